@@ -1,0 +1,114 @@
+"""The settings of a search, and the options of the solver that plans it."""
+
+import math
+from dataclasses import dataclass
+
+from uav_planner.model.declaration import Declared, declared, setting
+from uav_planner.model.errors import InputError
+from uav_planner.model.limits import MAX_DEADLINE, MAX_MOVES
+
+__all__ = ["BUDGETS", "DEFAULT_ENDURANCE", "Options", "Settings", "declared", "setting"]
+
+BUDGETS = ("horizon", "range", "endurance")
+DEFAULT_ENDURANCE = 900.0  # seconds, for a node that is given no budget
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Declared):
+    """What the fleet can do and what counts as a good plan. These are a scenario's keys."""
+
+    horizon: int | None = setting(
+        None, "Budget in steps: the cells in each route, counting the station at both ends.",
+        unit="steps", low=1, high=MAX_MOVES, kind=int,
+    )  # fmt: skip
+    range: float | None = setting(
+        None, "Budget in distance over the ground, from pad to pad.",
+        unit="m", low=0, high=1e8, kind=float,
+    )  # fmt: skip
+    endurance: float | None = setting(
+        None, "Budget in flight time, from take-off to landing, the reserve included.",
+        unit="s", low=0, high=1e7, kind=float,
+    )  # fmt: skip
+    alpha: float = setting(
+        1.0, "Weight of probability against time used. At 1, time only breaks ties.", low=0, high=1
+    )
+    revisit: bool = setting(True, "Whether a route may cross a cell that the plan already enters.")
+    detection: float = setting(
+        1.0, "Chance that one look at a cell finds a person who is there.", low=0.001, high=1
+    )
+    speed: float = setting(10.0, "Speed over the ground.", unit="m/s", low=0.1, high=200)
+    climb_rate: float = setting(2.0, "Rate of climb.", unit="m/s", low=0.01, high=100)
+    descent_rate: float = setting(1.0, "Rate of descent.", unit="m/s", low=0.01, high=100)
+    turn_time: float = setting(0.8, "Time lost in each 45° of turn.", unit="s", low=0, high=60)
+    altitude: float = setting(
+        50.0, "Height of the lowest layer above the pads.", unit="m", low=0.1, high=10_000
+    )
+    separation: float = setting(
+        5.0, "Least distance between two UAVs in the air.", unit="m", low=0.1, high=1000
+    )
+    reserve: float = setting(
+        0.2, "Share of the endurance at take-off that is left at landing.", low=0, high=0.95
+    )
+    swath: float | None = setting(
+        None, "Width of ground that the camera covers. Unset, it is one cell of the map.",
+        unit="m", low=0.01, high=100_000, kind=float,
+    )  # fmt: skip
+    camera_fov: float | None = setting(
+        None, "The camera's field of view across the track. With altitude, it gives the swath.",
+        unit="degrees", low=1, high=170, kind=float,
+    )  # fmt: skip
+    clearance: float = setting(
+        30.0, "With terrain, ground this close to the lowest layer is no-fly.",
+        unit="m", low=0, high=10_000,
+    )  # fmt: skip
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        given = [name for name in BUDGETS if getattr(self, name) is not None]
+        if len(given) != 1:
+            found = " and ".join(given) + " are set" if given else "none is set"
+            raise InputError(f"set exactly one of horizon, range and endurance: {found}")
+        if self.swath is not None and self.camera_fov is not None:
+            raise InputError("set swath or camera_fov, not both")
+        if self.horizon is not None and self.swath_width is not None:
+            raise InputError("a swath needs a range or an endurance: a horizon counts map cells")
+
+    @property
+    def budget_kind(self) -> str:
+        """Which of `BUDGETS` is set."""
+        return next(name for name in BUDGETS if getattr(self, name) is not None)
+
+    @property
+    def swath_width(self) -> float | None:
+        """The swath in metres, as given or from the camera. None means one cell."""
+        if self.camera_fov is not None:
+            return 2 * self.altitude * math.tan(math.radians(self.camera_fov) / 2)
+        return self.swath
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(Declared):
+    """Which solver plans, and for how long."""
+
+    solver: str = setting("vns", "The solver that plans.")
+    deadline: float = setting(
+        1.0, "Wall-clock time from request to plan.", unit="s", low=0, high=MAX_DEADLINE
+    )
+    seed: int = setting(0, "Seed of the solver's random numbers.", low=0, high=2**63 - 1)
+    threads: int = setting(
+        0, "Threads that search in parallel. 0 takes the cores available, at most 8.",
+        low=0, high=64,
+    )  # fmt: skip
+    iterations: int | None = setting(
+        None, "Work to do in place of a deadline. The same seed and threads give the same plan.",
+        low=0, high=10**9, kind=int,
+    )  # fmt: skip
+    neighborhood: float | None = setting(
+        None, "paper-vns: share of the horizon that is rebuilt. Unset, drawn from 0.3 to 0.9.",
+        low=0.01, high=1, kind=float,
+    )  # fmt: skip
+    nmax: int = setting(150, "paper-vns: neighbourhoods to search.", low=1, high=10**9)
+    kmax: int = setting(25, "paper-vns: searches in each neighbourhood.", low=1, high=10**9)
+    tmax: float = setting(
+        360.0, "paper-vns: its own time limit.", unit="s", low=0, high=MAX_DEADLINE
+    )

@@ -1,0 +1,1 @@
+"""Solvers. Each turns a `Problem` into a `Solution` through one interface."""

@@ -1,0 +1,118 @@
+"""Small problems for tests: drawn as text, drawn at random, and solved by brute force."""
+
+import itertools
+import math
+
+import numpy as np
+
+from uav_planner.model.checks import check_routes
+from uav_planner.model.errors import InvalidPlan
+from uav_planner.model.grid import Cell, Grid
+from uav_planner.model.problem import MOVES, Costs, Problem, Trip
+from uav_planner.model.scenario import Scenario
+from uav_planner.model.score import score
+
+METRES = Costs(1.0, math.sqrt(2), 0.0)
+SECONDS = Costs(1.0, math.sqrt(2), 0.3)
+
+
+def _read(picture):
+    """`S` is a station, `#` no-fly, `F` a flying UAV, `.` nothing, and a number is hundredths."""
+    marks = np.array([line.split() for line in picture.strip().splitlines()])
+    reward = np.array([[int(m) / 100 if m.isdigit() else 0.0 for m in row] for row in marks])
+    stations, flying = ([Cell(*map(int, at)) for at in np.argwhere(marks == m)] for m in "SF")
+    return reward, marks == "#", stations, flying
+
+
+def drawn(picture, *, horizon=None, budget=None, costs=METRES, uavs=1, **rules):
+    """Return a problem with `uavs` at each station, and one flying to the first from each `F`."""
+    reward, blocked, stations, flying = _read(picture)
+    stepped = horizon is not None
+    budget = horizon - 1 if stepped else budget
+    ends = [(cell, stations[0], True) for cell in flying]
+    ends += [(cell, cell, False) for cell in stations for _ in range(uavs)]
+    trips = tuple(Trip(f"uav{n}", a, b, budget, up) for n, (a, b, up) in enumerate(ends, start=1))
+    grid = Grid(*reward.shape, 30.0)
+    return Problem(grid, reward, blocked, trips, Costs() if stepped else costs, stepped, **rules)
+
+
+def drawn_scenario(picture, *, uavs=1, resolution=30.0, **settings):
+    """Return a scenario with `uavs` at each station."""
+    reward, blocked, stations, _ = _read(picture)
+    stations = [cell for cell in stations for _ in range(uavs)]
+    return Scenario.from_array(
+        reward, resolution=resolution, stations=stations, no_fly=blocked, **settings
+    )
+
+
+def random_problem(seed, *, side=7, most_uavs=5, most_moves=16, flying=0.0):
+    """Return an awkward problem: walls, empty maps, short budgets, crowded stations."""
+    rng = np.random.default_rng(seed)
+    shape = tuple(int(n) for n in rng.integers(1, side + 1, 2))
+    reward = rng.random(shape) ** 3 * (rng.random(shape) < rng.choice([0, 0.1, 0.5, 1, 1]))
+    reward /= max(1.0, reward.sum())
+    blocked = rng.random(shape) < rng.choice([0, 0, 0.15, 0.4])
+
+    def anywhere():
+        cell = Cell(int(rng.integers(shape[0])), int(rng.integers(shape[1])))
+        blocked[cell] = False
+        return cell
+
+    stations = [anywhere() for _ in range(rng.integers(1, 3))]
+    costs = [Costs(), METRES, SECONDS][rng.integers(3)]
+    stepped = costs == Costs()
+    trips = []
+    for n in range(rng.integers(1, most_uavs + 1)):
+        end, up = stations[rng.integers(len(stations))], bool(rng.random() < flying)
+        budget = float(rng.integers(most_moves + 1) if stepped else rng.uniform(0, most_moves))
+        trips.append(Trip(f"uav{n}", anywhere() if up else end, end, budget, up))
+        reward[end] = 0.0
+    return Problem(
+        Grid(*shape, 30.0), reward, blocked, tuple(trips), costs, stepped,
+        alpha=float(rng.choice([1, 1, 0.9, 0.6])),
+        detection=float(rng.choice([1, 1, 0.6])),
+        revisit=bool(rng.random() < 0.6),
+    )  # fmt: skip
+
+
+def is_valid(problem, routes):
+    try:
+        check_routes(problem, routes)
+    except InvalidPlan:
+        return False
+    return True
+
+
+def every_route(problem, trip):
+    """Yield each walk from a trip's start to its end within its budget, waits included."""
+
+    def free(row, col):
+        return (row, col) in problem.grid and not problem.blocked[row, col]
+
+    def extend(walk):
+        row, col = walk[-1]
+        spent = len(walk) - 1 if problem.stepped else problem.costs.of(np.array(walk))
+        way_home = max(abs(row - trip.end.row), abs(col - trip.end.col)) * problem.costs.straight
+        if spent + way_home > trip.budget + 1e-9:
+            return
+        if walk[-1] == trip.end:
+            if walk[-2:] != [trip.end] * 2:
+                yield np.array(walk)
+            if problem.stepped and len(problem.trips) > 1:
+                yield from extend([*walk, trip.end])
+        for down, right in MOVES:
+            if free(row + down, col + right) and free(row + down, col) and free(row, col + right):
+                yield from extend([*walk, (row + down, col + right)])
+
+    yield from extend([trip.start])
+
+
+def every_plan(problem):
+    """Yield each valid plan of a tiny problem."""
+    choices = [list(every_route(problem, trip)) for trip in problem.trips]
+    return (routes for routes in itertools.product(*choices) if is_valid(problem, routes))
+
+
+def brute_force(problem):
+    """Return the best objective of a tiny problem, or None where it has no plan."""
+    return max((score(problem, routes).objective for routes in every_plan(problem)), default=None)
