@@ -1,0 +1,127 @@
+"""Build uav_planner, with pip or with colcon.
+
+The metadata is here because colcon cannot read a `[project]` table in pyproject.toml.
+"""
+
+import os
+from pathlib import Path
+from xml.etree import ElementTree
+
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+
+NAME = "uav_planner"
+MANIFEST = ElementTree.parse("package.xml")
+KERNEL = Path("src/uav_planner/solvers/kernel")
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+    "infer_types": True,
+    "legacy_implicit_noexcept": True,
+}
+
+# What the node needs. Everything else is imported where it is used.
+REQUIRED = ["numpy>=1.21", "pyproj>=3.3", "pyyaml>=5.4", "shapely>=2.0"]
+EXTRAS = {
+    "bags": ["mcap>=1.2", "rosbags>=0.10.11"],
+    "glpk": ["swiglpk>=5.0.10"],
+    "maps": ["pillow>=9.0", "rasterio>=1.3"],
+    "plot": ["matplotlib>=3.6", "pillow>=9.0"],
+    "px4": ["mavsdk>=4.0,<5"],
+    "report": ["jinja2>=3.0", "matplotlib>=3.6"],
+    "studies": ["matplotlib>=3.6", "tqdm>=4.60"],
+}
+EXTRAS["all"] = sorted({package for extra in EXTRAS.values() for package in extra})
+EXTRAS["test"] = ["pytest"]  # without this, `colcon test` runs nothing and passes
+EXTRAS["dev"] = [
+    *EXTRAS["all"],
+    "cython>=3.0",
+    "gpxpy",
+    "mypy",
+    "playwright",
+    "pymavlink",
+    "pytest>=7",
+    "pyvrp; python_version >= '3.11'",
+    "ruff",
+    "types-pyyaml",
+]
+
+
+class BuildKernel(build_ext):
+    """Run Cython only when building, so that reading the metadata does not need it."""
+
+    def build_extensions(self):
+        from Cython.Build import cythonize
+
+        translated = cythonize(
+            self.extensions,
+            build_dir=self.build_temp,
+            include_path=["src"],
+            compiler_directives=DIRECTIVES,
+        )
+        for extension, in_c in zip(self.extensions, translated, strict=True):
+            extension.sources = in_c.sources
+        super().build_extensions()
+
+
+def kernel_modules():
+    """Return an extension for each module of the kernel that has a .pxd beside it."""
+    if os.environ.get("UAV_PLANNER_SKIP_KERNEL"):  # ./run compiles it in a step of its own
+        return []
+    return [
+        Extension(
+            ".".join(source.with_suffix("").parts[1:]),
+            [str(source)],
+            extra_compile_args=["-O3", "-g0"],
+        )
+        for source in sorted(KERNEL.rglob("*.py"))
+        if source.with_suffix(".pxd").exists() and source.stem != "__init__"
+    ]
+
+
+def bundled_files():
+    """Return the templates, models and scenarios that lie among the Python files."""
+    root = Path("src", NAME)
+    return [
+        str(path.relative_to(root))
+        for path in sorted(root.rglob("*"))
+        if path.is_file() and path.suffix not in {".py", ".pyc", ".so"}
+    ]
+
+
+def shared(folder):
+    return f"share/{NAME}/{folder}", [str(path) for path in sorted(Path(folder).glob("*.*"))]
+
+
+setup(
+    name=NAME,
+    version=MANIFEST.findtext("version"),
+    description=MANIFEST.findtext("description"),
+    license=MANIFEST.findtext("license"),
+    python_requires=">=3.10",
+    package_dir={"": "src"},
+    packages=find_packages("src", include=[NAME, f"{NAME}.*"]),
+    package_data={NAME: bundled_files()},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (f"share/{NAME}", ["package.xml"]),
+        shared("config"),
+        shared("launch"),
+    ],
+    ext_modules=kernel_modules(),
+    cmdclass={"build_ext": BuildKernel},
+    install_requires=REQUIRED,
+    extras_require=EXTRAS,
+    zip_safe=False,
+    entry_points={
+        "console_scripts": [
+            "uav-planner = uav_planner.cli.main:main",
+            "planner_node = uav_planner.ros.planner_node:main",
+            "scenario_publisher = uav_planner.ros.scenario_node:main",
+            "fleet_bridge = uav_planner.ros.bridge_node:main",
+        ]
+    },
+)
