@@ -1,0 +1,1 @@
+"""The ROS 2 nodes. They convert, schedule and publish; the decisions are made elsewhere."""
