@@ -1,0 +1,1 @@
+"""Flying the plans: one interface, the bridge's decisions, and the back ends."""

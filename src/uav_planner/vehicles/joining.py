@@ -1,0 +1,79 @@
+"""Taking up a route that does not begin just where, or when, the vehicle is."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from uav_planner.model.frames import Floats, Point
+from uav_planner.vehicles.trajectory import SAME_PLACE, Waypoint
+
+NEAR = 3.0  # metres: closer than this to a waypoint, a vehicle need not turn aside to touch it
+METRES_PER_SECOND_OFF = 0.2  # tells apart two passes over one spot, by when they are due
+
+
+def as_waypoints(rows: Floats) -> list[Waypoint]:
+    """Return rows of (x, y, z, t) as waypoints."""
+    return [Waypoint(Point(x, y, z), t) for x, y, z, t in rows.tolist()]
+
+
+def nearest_on_legs(path: Floats, position: Point, now: float) -> tuple[int, Floats]:
+    """Return the leg of a path that a vehicle is on, and the (x, y, z, t) nearest to it there."""
+    starts, spans = path[:-1], np.diff(path, axis=0)
+    squares = np.maximum((spans[:, :3] ** 2).sum(axis=1), SAME_PLACE**2)
+    shares = ((np.asarray(position) - starts[:, :3]) * spans[:, :3]).sum(axis=1) / squares
+    feet = starts + np.clip(shares, 0, 1)[:, None] * spans
+    misses = np.linalg.norm(feet[:, :3] - position, axis=1)
+    leg = int(np.argmin(misses + METRES_PER_SECOND_OFF * np.abs(feet[:, 3] - now)))
+    return leg, feet[leg]
+
+
+def join(route: Floats, position: Point, now: float) -> Floats:
+    """Return the (x, y, z, t) rows of a route that a vehicle in flight still has to reach.
+
+    It joins the nearest leg that has begun, so it never turns back to the first waypoint. From
+    far off it makes for that leg, since a straight line to the leg's end might cross no-fly ground.
+    """
+    begun = int(np.searchsorted(route[:-1, 3], now, side="right"))
+    leg, foot = nearest_on_legs(route[: max(begun, 1) + 1], position, now)
+    rest, miss = route[leg + 1 :], math.dist(foot[:3], position)
+    if miss <= NEAR:
+        return rest
+    span = rest[0] - foot
+    length = math.hypot(*span[:3])
+    if not begun:
+        return np.vstack([foot, rest])
+    # Merge at 45°, which costs far less time than two right angles.
+    return np.vstack([foot + span * miss / length, rest]) if length > miss + NEAR else rest
+
+
+def change_route(
+    position: Point, ahead: Sequence[Waypoint], route: Floats, now: float
+) -> list[Waypoint]:
+    """Return the waypoints that take a vehicle in flight from its old route onto a new one.
+
+    A replanned route starts where the planner expected the vehicle to be by then. If that place
+    is still `ahead`, the vehicle keeps to the old route, which is known to be clear, as far as it.
+    """
+    start, due = Point(*route[0, :3]), float(route[0, 3])
+    if ahead and math.dist(start, position) > NEAR:
+        old = np.array([(*position, now), *((*place, time) for place, time in ahead)])
+        # A place on a leg that is not due yet is a coincidence, not the planner's forecast.
+        old = old[: int(np.searchsorted(old[1:, 3], max(due, now), side="right")) + 2]
+        leg, foot = nearest_on_legs(old, start, due)
+        if math.dist(foot[:3], start) <= NEAR:
+            lead_in = [each for each in ahead[:leg] if math.dist(each.place, start) > NEAR]
+            return lead_in + as_waypoints(route)
+    return as_waypoints(join(route, position, now))
+
+
+def take_off(position: Point, route: Floats) -> list[Waypoint]:
+    """Return a route for a vehicle on the ground, which climbs straight up from where it stands."""
+    waypoints = as_waypoints(route)
+    pad = waypoints[0].place
+    for number, (place, time) in enumerate(waypoints):
+        if math.dist(place[:2], pad[:2]) > SAME_PLACE:
+            break
+        height = position.z if place.z == pad.z < position.z + NEAR else place.z
+        waypoints[number] = Waypoint(Point(position.x, position.y, height), time)
+    return waypoints
