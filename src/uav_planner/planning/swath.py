@@ -1,0 +1,112 @@
+"""Planning for a camera whose swath is not one cell of the map.
+
+Solvers count cells on a grid laid at the swath's spacing. What a plan reports is the probability
+under the legs that it flies, and a bound on that.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from uav_planner.model.frames import Floats
+from uav_planner.model.grid import Grid, Raster
+from uav_planner.model.limits import MAX_SIDE
+from uav_planner.model.problem import Problem
+from uav_planner.model.resampling import covering_grid, resample
+from uav_planner.model.scenario import Scenario
+from uav_planner.model.sweeping import swept_share
+
+CORNER_LOSS = 0.03  # of a cell, for each 45° of turn
+
+_CELLS_IN_A_SWATH = 8  # finer detail changes a plan's probability by far less than 1%
+_RINGS = 24
+_MOST_LOOKS = 12  # at one place that the bound tells apart
+
+
+def spacing(grid: Grid, width: float) -> float:
+    """Return the planning grid's resolution in metres: the swath, if the grid then fits."""
+    return max(width, max(grid.shape) * grid.resolution / MAX_SIDE)
+
+
+def swath_of(scenario: Scenario) -> float:
+    """Return the width of ground, in metres, that a scenario's camera covers."""
+    return scenario.settings.swath_width or scenario.map.grid.resolution
+
+
+def swept_probability(scenario: Scenario, tracks: Sequence[Floats]) -> float:
+    """Return the probability found within half a swath of tracks, whose rows start with x, y."""
+    prior = scoring_map(scenario)
+    share = swept_share(prior.grid, tracks, swath_of(scenario), scenario.settings.detection)
+    return float(np.vdot(share, prior.values))
+
+
+def scoring_map(scenario: Scenario) -> Raster:
+    """Return the map, with its cells merged where they are far finer than the swath."""
+    grid = scenario.map.grid
+    merged = int(swath_of(scenario) / grid.resolution / _CELLS_IN_A_SWATH)
+    if merged < 2:
+        return scenario.map
+    grid = covering_grid(grid, merged * grid.resolution)
+    return Raster(grid, resample(scenario.map, grid))
+
+
+def upper_bound(scenario: Scenario, problem: Problem) -> float:
+    """Return an objective that no flight within these budgets can beat, on the grid or off it.
+
+    A flight of length L looks at L * swath of ground, and a disc at its start. Of that, at most
+    (L - 2 d) * swath is further than d and half a swath from every place where a route starts or
+    ends. The bound spends those areas on the most probable ground, wherever it lies.
+    """
+    prior, width = scoring_map(scenario), swath_of(scenario)
+    ends = problem.grid.centres([cell for t in problem.trips for cell in (t.start, t.end)])
+    lengths = _flight_lengths(scenario, problem, ends)
+    cells = np.argwhere(prior.values > 0)
+    centres = prior.grid.centres(cells)
+    distance = np.full(len(cells), np.inf)
+    for x, y in np.unique(ends, axis=0):
+        distance = np.minimum(distance, np.hypot(centres[:, 0] - x, centres[:, 1] - y))
+    distance -= width / 2 + prior.grid.resolution / math.sqrt(2)
+    step = max(min(distance.max(initial=0.0), lengths.max() / 2), 1e-9) / _RINGS
+    ring = np.clip(distance / step, 0, _RINGS).astype(int)
+    probability = prior.values[tuple(cells.T)]
+    gains, sizes = _gains_of_looks(problem.detection)
+    value, area = np.zeros(0), np.zeros(0)  # of what has been chosen, by the cell and in cells
+    for index in range(_RINGS, -1, -1):
+        room = np.maximum(lengths - 2 * index * step, 0).sum() * width
+        room += (index == 0) * len(lengths) * math.pi * width**2 / 4
+        room /= prior.grid.resolution**2
+        best = np.sort(probability[ring == index])[::-1][: math.ceil(room)]
+        value = np.concatenate([value, np.outer(best, gains).ravel()])
+        area = np.concatenate([area, np.tile(sizes, len(best))])
+        order = np.argsort(-value, kind="stable")
+        value, area = value[order], area[order]
+        area = np.clip(room - (area.cumsum() - area), 0, area)
+        value, area = value[area > 0], area[area > 0]
+    return problem.alpha * float(value @ area)
+
+
+def _flight_lengths(scenario: Scenario, problem: Problem, ends: Floats) -> Floats:
+    """Return the most metres that each UAV can fly, its legs to and from the grid included."""
+    metres = problem.grid.resolution / problem.costs.straight
+    # Pads are spread round a station, as far out as a ring of the whole fleet would reach.
+    spread = scenario.settings.separation * (len(scenario.fleet) if len(scenario.fleet) > 1 else 0)
+    fleet = {uav.id: uav for uav in scenario.fleet}
+    lengths = []
+    for trip, (start, end) in zip(problem.trips, ends.reshape(-1, 2, 2), strict=True):
+        uav = fleet[trip.id]
+        first = uav.airborne.position if uav.airborne else uav.station
+        legs = math.dist(first[:2], start) + math.dist(uav.station[:2], end) + 2 * spread
+        lengths.append(trip.budget * metres + legs)
+    return np.array(lengths)
+
+
+def _gains_of_looks(detection: float) -> tuple[Floats, Floats]:
+    """Return the share of a cell that a look finds, and how many looks are taken to find that.
+
+    The looks past `_MOST_LOOKS` are all credited as the first of them, until nothing is left.
+    """
+    count = _MOST_LOOKS if detection < 1 else 1
+    sizes = np.ones(count)
+    sizes[-1] = 1 / detection
+    return detection * (1 - detection) ** np.arange(count), sizes

@@ -1,0 +1,14 @@
+"""The colours of maps and routes, which are the same in every picture."""
+
+# Routes are cool or dark, so that they stand out on the warm map.
+_ROUTES = (
+    "#0b5cad", "#00855f", "#7b2fbe", "#1d1d1f", "#c2187a",
+    "#0098b8", "#5d7a00", "#3f3fd6", "#8a4b2a", "#5b6b7d",
+)  # fmt: skip
+PROBABILITY = ("#fffdf7", "#feeab0", "#fdc574", "#f8994f", "#ea6a47")  # from none to the most
+NO_FLY = "#59616b"
+
+
+def colour_of(index: int) -> str:
+    """Return the colour, as #rrggbb, of the UAV at this place in the fleet."""
+    return _ROUTES[index % len(_ROUTES)]

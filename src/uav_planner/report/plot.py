@@ -1,0 +1,129 @@
+"""Draw maps and routes with Matplotlib, in metres east and north."""
+
+import io
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from uav_planner.files.output import write_whole
+from uav_planner.model.errors import InputError, require
+from uav_planner.model.grid import Grid, Raster
+from uav_planner.model.plan import Plan
+from uav_planner.model.resampling import covering_grid, resample, round_outward
+from uav_planner.model.scenario import Scenario
+from uav_planner.report.colours import NO_FLY, PROBABILITY, colour_of
+
+PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
+
+_MOST_PIXELS = 1024  # along a map's side
+_MOST_IN_LEGEND = 20
+_LONGEST_LABEL = 24
+
+
+def new_figure(width: float = 8.0, height: float = 7.0) -> Any:
+    """Return a figure of this size in inches, which needs no display and no pyplot."""
+    figure = require("matplotlib.figure", "Drawing a plot").Figure
+    return figure(figsize=(width, height), dpi=130, layout="constrained")
+
+
+def picture_format(path: Path) -> str:
+    """Return the format that a file's name asks for, or refuse one that cannot be drawn."""
+    kind = path.suffix.lower().lstrip(".")
+    if kind not in PICTURE_FORMATS:
+        raise InputError(f"{path}: a plot's name must end in .png, .svg, .pdf or .jpg")
+    require("matplotlib", "Drawing a plot")
+    return kind
+
+
+def save_figure(figure: Any, path: str | Path) -> None:
+    """Write a figure, whole, in the format that the file's name gives."""
+    picture = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # an id in a script the font lacks
+        figure.savefig(picture, format=picture_format(Path(path)))
+    write_whole(Path(path), picture.getvalue())
+
+
+def drawable(raster: Raster) -> Raster:
+    """Return a map or a mask with no more cells than a picture has pixels, losing no hotspot."""
+    merged = math.ceil(max(raster.grid.shape) / _MOST_PIXELS)
+    if merged == 1:
+        return raster
+    grid = covering_grid(raster.grid, merged * raster.grid.resolution)
+    return Raster(grid, (round_outward if raster.values.dtype == bool else resample)(raster, grid))
+
+
+def draw_map(axes: Any, probability: Raster, no_fly: Sequence[Raster] = ()) -> Any:
+    """Draw a map with its no-fly areas. Return its image, in percent a hectare."""
+    colors = require("matplotlib.colors", "Drawing a plot")
+    probability = drawable(probability)
+    density = probability.values * 100 / (probability.grid.resolution / 100) ** 2
+    shades = colors.LinearSegmentedColormap.from_list("probability", PROBABILITY)
+    image = _draw_cells(axes, probability.grid, density, cmap=shades, vmax=density.max() or 1)
+    grey = colors.ListedColormap([(0, 0, 0, 0), colors.to_rgba(NO_FLY, 0.6)])
+    for mask in map(drawable, no_fly):
+        _draw_cells(axes, mask.grid, mask.values.astype(np.uint8), cmap=grey, vmax=1)
+    (west, south), (east, north) = (f(probability.grid.corners, axis=0) for f in (np.min, np.max))
+    axes.set(xlim=(west, east), ylim=(south, north), xlabel="east (m)", ylabel="north (m)")
+    axes.set_aspect("equal")
+    return image
+
+
+def _draw_cells(axes: Any, grid: Grid, values: Any, **style: Any) -> Any:
+    affine = require("matplotlib.transforms", "Drawing a plot").Affine2D
+    return axes.imshow(
+        values,
+        extent=(0, grid.cols * grid.resolution, 0, grid.rows * grid.resolution),
+        origin="upper" if grid.first_row == "north" else "lower",
+        transform=affine().rotate(grid.yaw).translate(grid.x, grid.y) + axes.transData,
+        interpolation="nearest",
+        vmin=0,
+        **style,
+    )
+
+
+def draw_routes(axes: Any, routes: Mapping[str, ArrayLike], **style: Any) -> list[Any]:
+    """Draw each UAV's route, given as rows that start with x, y, and a triangle where it ends."""
+    lines = []
+    for index, (name, route) in enumerate(routes.items()):
+        x, y = np.asarray(route, float).T[:2]
+        look = {"color": colour_of(index), "linewidth": 1.3, "label": _as_text(name)} | style
+        lines += axes.plot(x, y, **look)
+        axes.plot(x[-1:], y[-1:], "^", color=look["color"], mec="white", ms=9, clip_on=False)
+    return lines
+
+
+def _as_text(name: str) -> str:
+    """Return a label that Matplotlib neither reads as mathematics nor hides from the legend."""
+    name = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return (" " if name.startswith("_") else "") + name.replace("$", r"\$")
+
+
+def plot_plan(scenario: Scenario, plan: Plan, path: str | Path) -> None:
+    """Write a picture of a plan over its map, as PNG, SVG, PDF or JPEG by the file's name."""
+    width, height = np.ptp(scenario.map.grid.corners, axis=0)
+    figure = new_figure(8.0, float(np.clip(1.6 + 6.0 * height / width, 3.5, 9.0)))
+    axes = figure.add_subplot()
+    image = draw_map(axes, scenario.map, [Raster(plan.grid, plan.no_fly)])
+    lines = draw_routes(axes, {uav.id: uav.waypoints for uav in plan.uavs})
+    points = np.vstack([scenario.map.grid.corners, *(uav.waypoints[:, :2] for uav in plan.uavs)])
+    (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+    axes.set(xlim=(west, east), ylim=(south, north))
+    axes.set_title(
+        f"{plan.probability:.1%} chance of a find, at detection {scenario.settings.detection:g} "
+        f"({_as_text(plan.solver)})"
+    )
+    figure.colorbar(image, ax=axes, shrink=0.7, label="probability (% a hectare)")
+    handles = lines if len(lines) <= _MOST_IN_LEGEND else []
+    if plan.no_fly.any():
+        patch = require("matplotlib.patches", "Drawing a plot").Patch
+        handles.append(patch(color=NO_FLY, alpha=0.6, label="no-fly"))
+    if handles:
+        figure.legend(handles=handles, loc="outside lower center", ncols=6, frameon=False)
+    save_figure(figure, path)
