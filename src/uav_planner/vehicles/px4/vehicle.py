@@ -1,0 +1,278 @@
+"""When one PX4 vehicle may be given a mission, and giving it one.
+
+The only mode change ever sent is the one that starts a mission on the ground. In the air the
+mission is replaced and nothing else, so there is no way to take a vehicle back from its pilot.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+import numpy as np
+
+from uav_planner.model.frames import Floats, Point
+from uav_planner.model.settings import Settings
+from uav_planner.vehicles.interface import Report, State
+from uav_planner.vehicles.joining import join
+from uav_planner.vehicles.px4.battery import EnduranceGauge
+from uav_planner.vehicles.px4.items import Part, first_part, is_ours, planned_speed
+from uav_planner.vehicles.px4.link import Autopilot, Reading, Refused
+from uav_planner.vehicles.px4.settings import Px4Settings
+from uav_planner.vehicles.trajectory import SAME_PLACE
+
+RETRY_WAITS = (0.3, 0.6, 1.2)  # seconds. PX4 often denies a start right after the upload
+HEARTBEAT_WAIT = 3.0  # seconds for a change of mode or of arming to show in the telemetry
+NEAR_GROUND = 10.0  # metres, below which a take-off or a landing is not disturbed
+OFF_PAD = 10.0  # metres: a route that starts further than this from a vehicle is not its own
+CALL_LAUNCH = "Call the launch service to use it again"
+UNREAD = "its mission has not been read"
+
+T = TypeVar("T")
+
+
+class _Overtaken(Exception):
+    """Events have made a request pointless. That is not a refusal."""
+
+
+class Vehicle:
+    """`step` runs on a thread of its own and waits for the autopilot. No other method waits."""
+
+    def __init__(
+        self, id: str, settings: Settings, px4: Px4Settings, arm: bool, closing: threading.Event
+    ) -> None:
+        self.id = id
+        self.autopilot: Autopilot | None = None
+        self._settings, self._item_limit = settings, px4.item_limit
+        self._arm, self._closing = arm, closing
+        self._gauge = EnduranceGauge(px4.flight_time)
+        self._now = 0.0
+        self._route: Floats | None = None  # the newest route; taken up once it is `_flown`
+        self._route_came = 0.0
+        self._flown: Floats | None = None
+        self._loaded: tuple[Floats, str] | None = None  # the route waiting on board, and the mode
+        self._part: Part | None = None
+        self._mission_is_ours: bool | None = None  # None until the mission on board has been read
+        self._grounded = UNREAD  # why it may not take off; else empty
+        self._fault = ""  # why it is out of use until `launch`
+        self._note = ""
+        self._starting = False
+
+    def report(self, now: float) -> Report | None:
+        """Return the vehicle's status, or None while nothing can be said of it."""
+        self._now = now
+        reading = self.autopilot.read() if self.autopilot else None
+        # In the air, silence is the honest report: the planner then keeps the layer clear.
+        if reading is None or (reading.lost and reading.armed):
+            return None
+        if self._arm and self._mission_is_ours is None and not (reading.armed or self._fault):
+            return None
+        state = State.FLYING if reading.armed else State.LANDED
+        if obstacle := self._obstacle(reading):
+            # The planner now gives its ground to others, so this route must never be flown.
+            state, self._route = State.UNAVAILABLE, None
+        endurance = self._gauge.read(reading.battery, reading.armed, reading.uptime)
+        return Report(
+            self.id, state, reading.position, reading.velocity, reading.home,
+            reading.local_origin, endurance, obstacle or self._note,
+        )  # fmt: skip
+
+    def fly(self, route: Floats, now: float) -> None:
+        """Take a route in place of any other."""
+        moves = len(route) > 1 and bool(np.ptp(route[:, :3], axis=0).max() > SAME_PLACE)
+        self._note = "it only reads: start with arm:=true to fly" if moves and not self._arm else ""
+        self._now = self._route_came = now
+        self._route = route if moves else None
+
+    def launch(self) -> bool:
+        """Forget any refusal, and allow one take-off. Return whether that changed anything."""
+        reading = self.autopilot.read() if self.autopilot else None
+        if reading is None or reading.lost or (self._mission_is_ours is None and not self._fault):
+            return False
+        # Leave to take off cannot be had in the air: it would outlast the landing.
+        cleared = bool(self._fault or (self._grounded and not reading.armed))
+        if cleared:
+            self._route, self._loaded, self._fault = None, None, ""
+            if not reading.armed:
+                self._grounded = ""
+        return cleared
+
+    def give_up(self, reason: str) -> None:
+        """Take the vehicle out of use until `launch`."""
+        self._fault = f"{reason}. {CALL_LAUNCH}"
+
+    def step(self, autopilot: Autopilot) -> None:
+        """Do whatever is due."""
+        reading = autopilot.read()
+        if not self._arm or reading is None or reading.lost:
+            return
+        if reading.armed:
+            self._grounded = "it has had its take-off"
+        try:
+            if self._fault:
+                return
+            if self._mission_is_ours is None or autopilot.mission_changed.is_set():
+                self._read_mission(autopilot)
+            elif self._obstacle(reading):
+                return
+            elif reading.armed:
+                self._step_in_flight(autopilot, reading)
+            else:
+                self._step_on_ground(autopilot, reading)
+        except Refused as refusal:
+            self.give_up(str(refusal))
+        except _Overtaken:
+            pass
+
+    def _obstacle(self, reading: Reading) -> str:
+        """Return why the planner cannot count on the vehicle, or nothing if it can."""
+        if reading.lost:
+            return "the link to its autopilot is lost"
+        if not self._arm or self._starting:
+            return ""
+        if self._fault:
+            return self._fault
+        if reading.armed and reading.mode != "MISSION":
+            return self._with_warnings(f"its pilot or a failsafe has it, in {reading.mode} mode")
+        if reading.armed:
+            return "it flies someone else's mission" if self._mission_is_ours is False else ""
+        if self._grounded:
+            return f"{self._grounded}. {CALL_LAUNCH}"
+        return "" if reading.armable else self._with_warnings("its pre-flight checks do not pass")
+
+    def _read_mission(self, autopilot: Autopilot) -> None:
+        autopilot.mission_changed.clear()
+        try:
+            items = self._insist(autopilot, "send its mission", autopilot.download)
+        except (Refused, _Overtaken):
+            autopilot.mission_changed.set()
+            raise
+        # An autopilot keeps its mission through a battery swap, and through our own restart.
+        # That makes it the one record of an earlier take-off that cannot be lost or go stale.
+        if self._mission_is_ours is None and self._grounded == UNREAD:
+            self._grounded = "it holds a mission, so it may have flown already" if items else ""
+        self._mission_is_ours = is_ours(items)
+        if not self._mission_is_ours:
+            if self._loaded:
+                self._grounded = "someone else has changed its mission"
+            self._loaded = self._part = None
+
+    def _step_on_ground(self, autopilot: Autopilot, reading: Reading) -> None:
+        route = self._route
+        if route is None or route is self._flown:
+            self._loaded = None
+            return
+        loaded_route, loaded_mode = self._loaded or (None, reading.mode)
+        if loaded_mode != reading.mode:
+            self._loaded, self._grounded = None, f"its pilot changed the mode to {reading.mode}"
+            return
+        if (miss := math.dist(route[0, :3], reading.position)) > OFF_PAD:
+            self._route = self._loaded = None
+            self._note = f"it ignores a route that starts {miss:.0f} m from where it stands"
+            return
+        lift_off = int(np.argmax(np.abs(route[:, :3] - route[0, :3]).max(axis=1) > SAME_PLACE)) - 1
+        if loaded_route is not route:
+            speed = planned_speed(route, self._settings)
+            part = first_part(route[lift_off:], speed, self._item_limit, take_off=True)
+            self._upload(autopilot, part, lambda now: self._route is route and not now.armed)
+            self._loaded = route, reading.mode
+        # The holds of an old plan count from its arrival, or all would leave the ground at once.
+        elif self._now >= route[lift_off, 3] + max(self._route_came - route[0, 3], 0.0):
+            self._take_off(autopilot, reading.mode)
+            self._flown = route
+
+    def _take_off(self, autopilot: Autopilot, mode: str) -> None:
+        def undisturbed(now: Reading) -> bool:
+            # MAVSDK passes through HOLD when it arms a vehicle that was left in mission mode.
+            expected = now.mode in (mode, "HOLD", "MISSION") and now.phase == "ON_GROUND"
+            return expected and self._route is not None
+
+        self._starting = True
+        try:
+            self._insist(autopilot, "arm", autopilot.arm, undisturbed)
+            self._grounded = "it has had its take-off"
+            try:
+                self._insist(autopilot, "start the mission", autopilot.start, undisturbed)
+            except Refused:
+                with suppress(Refused):  # PX4 disarms an idle vehicle by itself after 10 s
+                    autopilot.disarm()
+                    self._await(autopilot, lambda now: not now.armed)
+                raise
+            self._await(autopilot, lambda now: now.armed and now.mode == "MISSION")
+            self._loaded = None
+        except Refused as refusal:
+            self._loaded = None
+            self.give_up(str(refusal))
+        finally:
+            self._starting = False
+
+    def _step_in_flight(self, autopilot: Autopilot, reading: Reading) -> None:
+        # A mission that arrived as the vehicle touched down would lift it off again.
+        if reading.phase != "IN_AIR" and reading.position.z - reading.home.z < NEAR_GROUND:
+            return
+        route, part = self._route, self._part
+        if route is not None and route is not self._flown:
+            rest = _still_to_fly(route, reading.position, self._now)
+            self._take_over(autopilot, reading, rest, planned_speed(route, self._settings))
+            self._flown = route
+        elif part and part.is_half_flown(reading.item) and reading.phase == "IN_AIR":
+            rest = part.rest(reading.item, reading.position)
+            self._take_over(autopilot, reading, rest, part.speed)
+
+    def _take_over(self, autopilot: Autopilot, before: Reading, rest: Floats, speed: float) -> None:
+        """Replace the mission of a vehicle in flight."""
+
+        def on_mission(now: Reading) -> bool:
+            return now.armed and now.mode == "MISSION" and now.phase != "ON_GROUND"
+
+        rows = np.vstack([(*before.position, min(self._now, rest[0, 3])), rest])
+        part = first_part(rows, speed, self._item_limit, take_off=False)
+        self._upload(autopilot, part, on_mission)
+        # PX4 starts a new mission at its first item, which a slow upload may have left behind.
+        after = autopilot.read() or before
+        if item := part.item_after(after.uptime - before.uptime, after.position):
+            self._insist(autopilot, "skip ahead", lambda: autopilot.skip_to(item), on_mission)
+
+    def _upload(self, autopilot: Autopilot, part: Part, wanted: Callable[[Reading], bool]) -> None:
+        self._insist(autopilot, "take the mission", lambda: autopilot.upload(part.items), wanted)
+        self._part, self._mission_is_ours = part, True
+
+    def _insist(
+        self,
+        autopilot: Autopilot,
+        what: str,
+        request: Callable[[], T],
+        wanted: Callable[[Reading], bool] = lambda _: True,
+    ) -> T:
+        """Repeat a request a few times, for as long as the link is up and it is still `wanted`."""
+        waits = list(RETRY_WAITS)
+        while (reading := autopilot.read()) and not reading.lost and wanted(reading):
+            try:
+                return request()
+            except Refused as refusal:
+                if not waits:
+                    reason = f"its autopilot would not {what} ({refusal})"
+                    raise Refused(self._with_warnings(reason)) from None
+            self._closing.wait(waits.pop(0))
+        raise _Overtaken
+
+    def _await(self, autopilot: Autopilot, shows: Callable[[Reading], bool]) -> None:
+        deadline = time.monotonic() + HEARTBEAT_WAIT
+        while time.monotonic() < deadline and not self._closing.wait(0.02):
+            if (reading := autopilot.read()) and shows(reading):
+                return
+
+    def _with_warnings(self, reason: str) -> str:
+        warnings = self.autopilot.warnings() if self.autopilot else ""
+        return f"{reason}: {warnings}" if warnings else reason
+
+
+def _still_to_fly(route: Floats, position: Point, now: float) -> Floats:
+    """Return the rows that a vehicle in flight has yet to reach, and the rest of a hold begun."""
+    rest = join(route, position, now)
+    before = route[max(len(route) - len(rest) - 1, 0)]
+    if before[3] < rest[0, 3] > now and math.dist(before[:3], rest[0, :3]) <= SAME_PLACE:
+        return np.vstack([(*rest[0, :3], max(now, before[3])), rest])
+    return rest

@@ -1,0 +1,432 @@
+"""The PX4 back end against a scripted autopilot, over real MAVLink."""
+
+import math
+import socket
+import threading
+import time
+from contextlib import ExitStack
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+pytest.importorskip("mavsdk.plugins.mavlink_direct", reason="needs: pip install 'mavsdk>=4.1'")
+pytest.importorskip("pymavlink", reason="needs: pip install pymavlink")
+
+from uav_planner.model.errors import InputError
+from uav_planner.model.frames import GeoOrigin
+from uav_planner.model.settings import Settings
+from uav_planner.vehicles.interface import State
+from uav_planner.vehicles.px4 import fleet, vehicle
+from uav_planner.vehicles.px4.fleet import Px4Vehicles
+from uav_planner.vehicles.px4.settings import Px4Settings
+from vehicles.px4.peer import Peer, free_port
+
+ORIGIN = GeoOrigin(47.0, 8.0, 400.0)
+SETTINGS = Settings(endurance=900)
+PAD = (100.0, 50.0, 3.0)
+SQUARE = [(100, 50), (300, 50), (300, 250), (100, 250)]
+TAKE_OFF, SPEED, WAYPOINT, LAND = 22, 178, 16, 21
+ATTEMPTS = 4
+
+
+def timed(places, start):
+    lengths = [math.dist(a, b) for a, b in pairwise(places)]
+    return np.column_stack([places, start + np.cumsum([0, *lengths]) / 10])
+
+
+def from_air(corners, start):
+    return timed([*((x, y, 55) for x, y in corners), (*PAD[:2], 55), PAD], start)
+
+
+def from_pad(corners=SQUARE, start=0.0):
+    return timed([PAD, *((x, y, 55) for x, y in corners), (*PAD[:2], 55), PAD], start)
+
+
+def on_earth(x, y, z):
+    return *ORIGIN.to_earth(x, y), ORIGIN.alt + z
+
+
+def waypoints_of(mission):
+    places = (ORIGIN.to_map(i.x / 1e7, i.y / 1e7) for i in mission if i.command == WAYPOINT)
+    return [(round(x), round(y)) for x, y in places]
+
+
+class Rig:
+    """One scripted vehicle and a back end, which `until` ticks as the bridge would."""
+
+    def __init__(self):
+        port = free_port()
+        self.peer, self.url = Peer(port, on_earth(*PAD)), f"udpin://127.0.0.1:{port}"
+        self.now, self.fleet, self.report = 0.0, None, None
+
+    def start(self, *, arm=True, **px4):
+        if self.fleet:
+            self.fleet.close()
+        px4 = Px4Settings(addresses=self.url, **px4)
+        self.fleet = Px4Vehicles(["a"], ORIGIN, SETTINGS, px4, arm=arm)
+        self.until(lambda: self.report)
+
+    def until(self, condition):
+        deadline = time.monotonic() + 20
+        while True:
+            self.report = next(iter(self.fleet.reports(self.now)), None)
+            if condition():
+                return
+            assert time.monotonic() < deadline, f"{self.report} after {self.peer.requests}"
+            time.sleep(0.005)
+
+    def until_state(self, state):
+        self.until(lambda: self.report and self.report.state == state)
+
+    def settle(self):
+        """Wait until the back end has seen the vehicle as it is, and acted on that or not."""
+        self.peer.charge -= 1  # shows in the reading once all that went before has arrived
+        tended = self.fleet._vehicles["a"]
+        self.until(lambda: tended.autopilot.read().battery.charge == self.peer.charge / 100)
+        steps, step = [], tended.step
+        tended.step = lambda autopilot: steps.append(step(autopilot))
+        self.until(lambda: len(steps) >= 4)
+        del tended.step
+
+    def give(self, route):
+        self.fleet.fly("a", route, self.now)
+
+    def fly(self, seconds):
+        self.peer.fly(seconds)
+        self.now += seconds
+        self.settle()
+
+    def take_off(self, route=None, seconds=15.2):
+        """By default, leave it half way along the first side of the square, at (200, 50)."""
+        self.until_state(State.LANDED)
+        self.give(from_pad(start=self.now) if route is None else route)
+        self.until(lambda: self.peer.armed and self.peer.mode == "MISSION")
+        self.fly(seconds)
+        self.peer.requests.clear()
+
+
+@pytest.fixture(autouse=True)
+def short_waits(monkeypatch):
+    monkeypatch.setattr(vehicle, "RETRY_WAITS", (0.02,) * len(vehicle.RETRY_WAITS))
+    monkeypatch.setattr(fleet, "STEP", 0.005)
+
+
+@pytest.fixture
+def rig():
+    rig = Rig()
+    yield rig
+    rig.peer.close()
+    if rig.fleet:
+        rig.fleet.close()
+
+
+def test_status_is_in_the_map_frame(rig):
+    # 0.001 degrees are 111.2 m of latitude, and at 47 degrees north 76.1 m of longitude.
+    rig.peer.home, rig.peer.position = (47.001, 8.001, 405.0), (47.002, 7.999, 450.0)
+    rig.peer.velocity, rig.peer.armed, rig.peer.charge = (1, 2, 3), True, 81
+    rig.start(arm=False, flight_time=1000)
+    rig.settle()
+    assert rig.report.state == State.FLYING
+    assert rig.report.home == pytest.approx((76.1, 111.2, 5), abs=0.1)
+    assert rig.report.position == pytest.approx((-76.1, 222.3, 50), abs=0.1)
+    assert rig.report.local_origin == pytest.approx((74.1, 110.2, 2), abs=0.1)
+    assert rig.report.velocity == (2, 1, -3)
+    assert rig.report.endurance == pytest.approx(805, abs=6)
+
+
+def test_without_arm_it_only_reads(rig):
+    rig.start(arm=False)
+    rig.give(from_pad())
+    assert "arm:=true" in rig.fleet.launch()
+    rig.settle()
+    assert rig.peer.requests == []
+    assert rig.report.state == State.LANDED
+    assert "arm:=true" in rig.report.problem
+
+
+def test_route_goes_up_as_a_mission_and_starts_after_its_hold(rig):
+    rig.start()
+    rig.give(from_pad(start=30))
+    rig.now = 29.9
+    rig.until(lambda: rig.peer.uploads)
+    rig.settle()
+    assert rig.peer.requests == ["upload"]
+    mission = rig.peer.mission
+    assert [item.command for item in mission] == [TAKE_OFF, SPEED, *[WAYPOINT] * 5, LAND]
+    assert waypoints_of(mission) == [*SQUARE, SQUARE[0]]
+    assert mission[1].param2 == 10
+    assert {(item.frame, item.z) for item in [mission[0], *mission[2:-1]]} == {(5, 455)}
+    rig.now = 30
+    rig.until(lambda: rig.peer.mode == "MISSION")
+    assert rig.peer.requests == ["upload", "arm", "start"]
+    rig.until_state(State.FLYING)
+
+
+def test_route_withdrawn_during_the_hold_is_not_flown(rig):
+    rig.start()
+    rig.give(from_pad(start=30))
+    rig.until(lambda: rig.peer.uploads)
+    rig.give(np.array([(*PAD, 0)]))
+    rig.fly(60)
+    assert rig.peer.requests == ["upload"]
+    rig.take_off()
+
+
+def test_route_from_another_pad_is_not_flown(rig):
+    rig.start()
+    rig.give(from_pad() + np.array([80, 0, 0, 0]))
+    rig.settle()
+    assert rig.peer.requests == []
+    assert "starts 80 m from where it stands" in rig.report.problem
+
+
+def test_start_that_is_denied_at_first_is_tried_again(rig):
+    rig.peer.refusals["start"] = 2
+    rig.start()
+    rig.take_off()
+    assert rig.report.state == State.FLYING
+
+
+@pytest.mark.parametrize(
+    ("refused", "words", "requests"),
+    [
+        ("upload", "take the mission (denied)", ["upload"] * ATTEMPTS),
+        ("arm", "arm (command denied)", ["upload", *["arm"] * ATTEMPTS]),
+        ("start", "start the mission (denied)", ["upload", "arm", *["start"] * ATTEMPTS, "disarm"]),
+    ],
+)
+def test_refusal_is_retried_then_reported_until_launch(rig, refused, words, requests):
+    rig.peer.refusals[refused] = math.inf
+    rig.start()
+    rig.give(from_pad())
+    rig.until_state(State.UNAVAILABLE)
+    assert f"would not {words}: Scripted refusal to {refused}" in rig.report.problem
+    rig.peer.refusals.clear()
+    rig.give(from_pad())
+    rig.settle()
+    assert rig.peer.requests == requests
+    assert not rig.peer.armed
+    assert rig.fleet.launch() == "Cleared to fly the next plan: a."
+    rig.take_off()
+
+
+def test_failing_checks_make_it_unavailable_for_as_long_as_they_fail(rig):
+    rig.peer.armable = False
+    rig.start()
+    rig.peer.say("Preflight Fail: Compass not calibrated")
+    rig.until(lambda: "Compass not calibrated" in rig.report.problem)
+    assert rig.report.state == State.UNAVAILABLE
+    rig.peer.armable = True
+    rig.take_off()
+
+
+def test_replan_in_flight_neither_takes_off_nor_turns_back(rig):
+    rig.start()
+    rig.take_off()
+    rig.give(from_air([(180, 50), (400, 50), (400, 300)], start=rig.now - 2))
+    rig.settle()
+    assert rig.peer.requests == ["upload"]
+    assert TAKE_OFF not in [item.command for item in rig.peer.mission]
+    assert waypoints_of(rig.peer.mission) == [(400, 50), (400, 300), (100, 50)]
+
+
+def test_waypoints_passed_during_a_slow_upload_are_skipped(rig):
+    rig.start()
+    rig.take_off()
+    rig.peer.seconds_per_upload = 12  # on to (300, 70)
+    rig.give(from_air([(200, 50), (300, 50), (300, 400)], start=rig.now))
+    rig.settle()
+    assert waypoints_of(rig.peer.mission[rig.peer.current :]) == [(300, 400), (100, 50)]
+
+
+def test_hold_in_the_air_that_has_begun_is_waited_out(rig):
+    rig.start()
+    rig.take_off()
+    route = from_air([(192, 50), (192, 50), (400, 50)], start=rig.now - 1)
+    route[1:, 3] += 21
+    rig.give(route)
+    rig.settle()
+    assert waypoints_of(rig.peer.mission)[0] == (192, 50)
+    assert rig.peer.mission[1].param1 == pytest.approx(20)
+
+
+def test_rejected_replan_leaves_the_old_mission_to_be_flown(rig):
+    rig.start()
+    rig.take_off()
+    rig.peer.refusals["upload"] = math.inf
+    rig.give(from_air([(200, 50), (400, 50)], start=rig.now))
+    rig.until_state(State.UNAVAILABLE)
+    assert rig.peer.requests == ["upload"] * ATTEMPTS
+    assert waypoints_of(rig.peer.mission) == [*SQUARE, SQUARE[0]]
+
+
+def test_replan_does_not_lift_a_vehicle_that_is_touching_down(rig):
+    rig.start()
+    rig.take_off(seconds=90)
+    assert 0 < rig.report.position.z - PAD[2] < 5
+    rig.give(timed([rig.report.position, *from_pad()[1:, :3]], start=rig.now))
+    rig.settle()
+    assert rig.peer.requests == []
+
+
+def test_long_route_goes_up_in_parts_that_each_end_on_the_pad(rig):
+    corners = [(100 + 40 * step, 50 + 30 * (step % 2)) for step in range(25)]
+    rig.peer.item_limit = 12
+    rig.start(item_limit=12)
+    rig.take_off(from_pad(corners), seconds=1)
+    aimed_at = []
+    while rig.peer.current < len(rig.peer.mission) - 2:
+        rig.peer.fly(0)
+        aimed_at += waypoints_of([rig.peer.mission[rig.peer.current]])
+        rig.fly(4.5)
+    assert list(dict.fromkeys(aimed_at)) == corners[1:]
+    assert len(rig.peer.uploads) > 2
+    for mission in rig.peer.uploads:
+        assert (waypoints_of(mission)[-1], mission[-1].command) == (PAD[:2], LAND)
+    assert set(rig.peer.requests) == {"upload"}
+
+
+def test_item_limit_that_is_set_too_high_is_named(rig):
+    rig.peer.item_limit = 5
+    rig.start()
+    rig.give(from_pad())
+    rig.until_state(State.UNAVAILABLE)
+    assert "too many mission items" in rig.report.problem
+
+
+def test_dropped_link_in_flight_is_silence_and_the_replan_waits_for_it(rig):
+    rig.start()
+    rig.take_off()
+    rig.peer.silent = True
+    rig.give(from_air([(200, 50), (400, 50)], start=rig.now))
+    rig.until(lambda: rig.report is None)
+    rig.peer.silent = False
+    rig.until(lambda: waypoints_of(rig.peer.mission) == [(400, 50), (100, 50)])
+    rig.until_state(State.FLYING)
+    assert set(rig.peer.requests) == {"upload"}
+
+
+def test_dropped_link_during_the_hold_cancels_the_take_off(rig):
+    rig.start()
+    rig.give(from_pad(start=30))
+    rig.settle()
+    rig.peer.silent = True
+    rig.until_state(State.UNAVAILABLE)
+    assert "link" in rig.report.problem
+    rig.peer.silent = False
+    rig.fly(60)
+    assert (rig.report.state, rig.peer.requests) == (State.LANDED, ["upload"])
+
+
+@pytest.mark.parametrize("mode", ["POSCTL", "HOLD", "RETURN_TO_LAUNCH"])
+def test_pilot_who_takes_over_is_left_alone_until_they_hand_back(rig, mode):
+    rig.start()
+    rig.take_off()
+    rig.peer.mode = mode
+    rig.until_state(State.UNAVAILABLE)
+    assert f"its pilot or a failsafe has it, in {mode} mode" in rig.report.problem
+    rig.fleet.launch()
+    rig.give(from_air([(200, 50), (400, 50)], start=rig.now))
+    rig.settle()
+    assert (rig.peer.requests, rig.peer.mode) == ([], mode)
+    rig.peer.mode = "MISSION"
+    rig.settle()
+    assert (rig.report.state, rig.peer.requests) == (State.FLYING, [])
+
+
+def test_pilot_who_changes_the_mode_during_the_hold_stops_the_take_off(rig):
+    rig.start()
+    rig.give(from_pad(start=30))
+    rig.settle()
+    rig.peer.mode = "POSCTL"
+    rig.settle()
+    rig.fly(60)
+    assert (rig.report.state, rig.peer.requests) == (State.UNAVAILABLE, ["upload"])
+
+
+def test_someone_elses_mission_is_not_replaced(rig):
+    rig.start()
+    rig.take_off()
+    rig.peer.replace_mission(rig.peer.mission[2:5])
+    rig.until_state(State.UNAVAILABLE)
+    rig.start()
+    rig.give(from_air([(200, 50), (400, 50)], start=rig.now))
+    rig.settle()
+    assert (rig.report.problem, rig.peer.requests) == ("it flies someone else's mission", [])
+
+
+def test_second_take_off_needs_launch_whatever_plans_and_restarts_come(rig):
+    rig.start()
+    rig.take_off()
+    assert rig.fleet.launch() == "No vehicle is waiting for launch."  # not to be had in advance
+    rig.fly(200)
+    for restart in (False, True):
+        if restart:
+            rig.peer.uptime, rig.peer.mode = 1.0, "HOLD"  # a battery swap, too
+            rig.start()
+        rig.give(from_pad(start=rig.now))
+        rig.settle()
+        assert (rig.report.state, rig.peer.requests) == (State.UNAVAILABLE, [])
+        assert "launch service" in rig.report.problem
+    rig.fleet.launch()
+    rig.settle()
+    assert rig.peer.requests == []  # the plan from before the call is not flown either
+    rig.take_off()
+    assert rig.peer.take_offs == 2
+
+
+def test_restarted_bridge_joins_the_old_plan_where_the_vehicle_is(rig):
+    rig.start()
+    rig.take_off(seconds=35)  # on the second side
+    rig.start()
+    rig.give(from_pad())
+    rig.settle()
+    assert rig.peer.requests == ["upload"]
+    assert waypoints_of(rig.peer.mission) == [(300, 250), (100, 250), (100, 50)]
+
+
+def test_closing_sends_nothing_and_leaves_no_thread_or_port(rig):
+    threads = {thread for thread in threading.enumerate() if "Dummy" not in thread.name}
+    rig.start()
+    rig.take_off()
+    rig.fleet.close()
+    assert rig.peer.requests == []
+    assert {thread for thread in threading.enumerate() if "Dummy" not in thread.name} <= threads
+    rig.peer.fly(200)
+    assert not rig.peer.armed
+    rig.start()
+
+
+def test_vehicles_that_share_a_port_are_told_apart_by_system_id():
+    port = free_port()
+    url = f"udpin://127.0.0.1:{port}"
+    with ExitStack() as stack:
+        peers = [Peer(port, on_earth(100, 50 * n, 3), system_id=10 + n) for n in (0, 1)]
+        px4 = Px4Settings(addresses=f"{url}#10, {url}#11")
+        vehicles = Px4Vehicles(["a", "b"], ORIGIN, SETTINGS, px4, arm=True)
+        for each in [*peers, vehicles]:
+            stack.callback(each.close)
+        deadline = time.monotonic() + 20
+        while [report.state for report in vehicles.reports(0)] != [State.LANDED] * 2:
+            assert time.monotonic() < deadline
+            time.sleep(0.005)
+        vehicles.fly("b", from_pad(), 0)
+        while peers[1].mode != "MISSION":
+            assert time.monotonic() < deadline
+            time.sleep(0.005)
+        assert peers[0].requests == []
+
+
+def test_port_that_is_taken_is_named():
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as mavros:
+        mavros.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        mavros.bind(("127.0.0.1", 0))
+        port = mavros.getsockname()[1]
+        with pytest.raises(InputError, match=f"UDP port {port} is taken .* MAVROS"):
+            Px4Vehicles(["a"], ORIGIN, SETTINGS, Px4Settings(addresses=f"udpin://127.0.0.1:{port}"))
+
+
+def test_map_with_no_place_on_earth_is_refused():
+    with pytest.raises(InputError, match=r"set origin\.lat, origin\.lon and origin\.alt"):
+        Px4Vehicles(["a"], None, SETTINGS)
