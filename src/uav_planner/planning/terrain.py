@@ -16,9 +16,9 @@ from uav_planner.model.resampling import Mask, covering_grid, resample, round_ou
 from uav_planner.model.scenario import Scenario
 from uav_planner.planning.swath import spacing
 
-# A terrain file's pixel is read as 4 x 4 cells. The mean over that span is its bilinear height,
-# so two pads a few metres apart do not differ by a whole step between pixels.
-_SPAN = np.linspace(-2, 2, 33)[1::2]
+# A pad's height is the mean over two cells each way, so that two pads a few metres apart do not
+# differ by a whole step between the terrain file's pixels.
+_SPAN = np.linspace(-1, 1, 33)[1::2]
 
 
 def with_terrain(scenario: Scenario) -> Scenario:

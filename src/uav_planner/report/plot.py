@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from uav_planner.files.output import write_whole
+from uav_planner.model.colours import NO_FLY, PROBABILITY, colour_of
 from uav_planner.model.errors import InputError, require
 from uav_planner.model.grid import Grid, Raster
+from uav_planner.model.outline import no_fly_of
 from uav_planner.model.plan import Plan
 from uav_planner.model.resampling import covering_grid, resample, round_outward
 from uav_planner.model.scenario import Scenario
-from uav_planner.report.colours import NO_FLY, PROBABILITY, colour_of
 
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 
@@ -92,13 +93,13 @@ def draw_routes(axes: Any, routes: Mapping[str, ArrayLike], **style: Any) -> lis
     lines = []
     for index, (name, route) in enumerate(routes.items()):
         x, y = np.asarray(route, float).T[:2]
-        look = {"color": colour_of(index), "linewidth": 1.3, "label": _as_text(name)} | style
+        look = {"color": colour_of(index), "linewidth": 1.3, "label": as_text(name)} | style
         lines += axes.plot(x, y, **look)
         axes.plot(x[-1:], y[-1:], "^", color=look["color"], mec="white", ms=9, clip_on=False)
     return lines
 
 
-def _as_text(name: str) -> str:
+def as_text(name: str) -> str:
     """Return a label that Matplotlib neither reads as mathematics nor hides from the legend."""
     name = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
     name = "".join(letter if letter.isprintable() else " " for letter in name)
@@ -110,18 +111,18 @@ def plot_plan(scenario: Scenario, plan: Plan, path: str | Path) -> None:
     width, height = np.ptp(scenario.map.grid.corners, axis=0)
     figure = new_figure(8.0, float(np.clip(1.6 + 6.0 * height / width, 3.5, 9.0)))
     axes = figure.add_subplot()
-    image = draw_map(axes, scenario.map, [Raster(plan.grid, plan.no_fly)])
+    image = draw_map(axes, scenario.map, [no_fly_of(plan)])
     lines = draw_routes(axes, {uav.id: uav.waypoints for uav in plan.uavs})
     points = np.vstack([scenario.map.grid.corners, *(uav.waypoints[:, :2] for uav in plan.uavs)])
     (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
     axes.set(xlim=(west, east), ylim=(south, north))
     axes.set_title(
         f"{plan.probability:.1%} chance of a find, at detection {scenario.settings.detection:g} "
-        f"({_as_text(plan.solver)})"
+        f"({as_text(plan.solver)})"
     )
     figure.colorbar(image, ax=axes, shrink=0.7, label="probability (% a hectare)")
     handles = lines if len(lines) <= _MOST_IN_LEGEND else []
-    if plan.no_fly.any():
+    if no_fly_of(plan).values.any():
         patch = require("matplotlib.patches", "Drawing a plot").Patch
         handles.append(patch(color=NO_FLY, alpha=0.6, label="no-fly"))
     if handles:

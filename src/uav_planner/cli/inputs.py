@@ -1,0 +1,152 @@
+"""Read a search from the command line: a scenario file, or a bare map, and the flags over it."""
+
+import argparse
+import contextlib
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from uav_planner.cli.flags import add_settings, given
+from uav_planner.files.maps.source import MapSettings
+from uav_planner.files.text import naming
+from uav_planner.files.yaml_file import read_yaml
+from uav_planner.model.errors import InputError, TooLarge
+from uav_planner.model.limits import MAX_UAVS
+from uav_planner.model.scenario import Scenario
+from uav_planner.model.settings import BUDGETS, Settings
+
+if TYPE_CHECKING:
+    from uav_planner.files.scenario import Reading
+
+_RIVALS = (BUDGETS, ("swath", "camera_fov"))  # a flag for one of these replaces the file's other
+
+
+def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add SCENARIO, and the flags that stand in for a scenario's keys or override them."""
+    parser.add_argument(
+        "scenario", nargs="?", type=Path, metavar="SCENARIO", help="a scenario file, or a map"
+    )
+    fleet = parser.add_argument_group("fleet")
+    fleet.add_argument(
+        "--station", action="append", metavar="LAT,LON",
+        help="Where UAVs take off and land; or x=120,y=45 in metres, or row=3,col=4. "
+        "Repeat it for more stations.",
+    )  # fmt: skip
+    fleet.add_argument(
+        "--uavs", type=int, metavar="N",
+        help="UAVs in all, shared among the stations in turn. Default: one at each.",
+    )  # fmt: skip
+    ground = parser.add_argument_group("map")
+    ground.add_argument("--last-seen", metavar="LAT,LON", help="Make the map round this point.")
+    ground.add_argument(
+        "--radii", metavar="R25,R50,R75",
+        help="Distances within which 25%%, 50%% and 75%% of such people are found: "
+        "0.7km,1.6km,3.2km.",
+    )  # fmt: skip
+    ground.add_argument("--area", type=Path, metavar="FILE", help="Fly only inside this area.")
+    ground.add_argument(
+        "--no-fly", type=Path, action="append", metavar="FILE",
+        help="Keep out of these areas, and the scenario's. May be repeated.",
+    )  # fmt: skip
+    ground.add_argument(
+        "--terrain", type=Path, metavar="FILE", help="Heights of the ground, to keep clear of."
+    )
+    ground.add_argument(
+        "--origin", metavar="LAT,LON", help="The south-west corner of a map that does not say."
+    )
+    add_settings(parser, MapSettings, "reading the map")
+    add_settings(parser, Settings, "search (numbers may have units, as 25min or 10km)")
+
+
+def read_scenario(args: argparse.Namespace) -> Scenario:
+    """Return the scenario that the arguments of `add_scenario_arguments` describe."""
+    return read_input(args).scenario
+
+
+def read_input(args: argparse.Namespace) -> "Reading":
+    """Return the scenario, with what was understood of its files."""
+    from uav_planner.files.scenario import read_document
+
+    document = merged_document(args)
+    if not is_scenario_file(args.scenario) and (missing := still_needed(document)):
+        raise InputError(f"a map alone is not enough: add {missing}")
+    with naming_scenario(args):
+        return read_document(document, folder_of(args))
+
+
+def naming_scenario(args: argparse.Namespace) -> AbstractContextManager[None]:
+    """Put the scenario file's name, if there is one, in front of errors."""
+    return naming(args.scenario) if is_scenario_file(args.scenario) else contextlib.nullcontext()
+
+
+def folder_of(args: argparse.Namespace) -> Path:
+    """Return the folder that a scenario's file names are relative to."""
+    return args.scenario.parent if args.scenario else Path()
+
+
+def still_needed(document: dict[str, Any]) -> str:
+    """Return the flags that it would take to plan on a bare map, or nothing."""
+    needed = [] if document.get("fleet") else ["--station LAT,LON"]
+    if not any(name in document for name in BUDGETS):
+        needed.append("a budget such as --endurance 25min or --range 10km")
+    return ", and ".join(needed)
+
+
+def is_scenario_file(path: Path | None) -> bool:
+    """Whether a path names a scenario. A ROS map is YAML too, with an `image`."""
+    if path is None or path.suffix.lower() not in (".yaml", ".yml"):
+        return False
+    return "image" not in read_yaml(path)
+
+
+def merged_document(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the keys of the scenario file, if there is one, with the flags laid over them."""
+    from uav_planner.files.scenario import map_section
+
+    if not (args.scenario or args.last_seen or args.radii or args.area):
+        raise InputError("name a scenario file or a map, or give --last-seen and --radii")
+    in_file = is_scenario_file(args.scenario)
+    document = read_yaml(args.scenario) if in_file else {"map": {"file": args.scenario}}
+    settings = given(args, Settings)
+    for rivals in _RIVALS:
+        if settings.keys() & set(rivals):
+            document = {key: value for key, value in document.items() if key not in rivals}
+    document |= settings
+    if isinstance(section := map_section(document), dict):
+        document["map"] = _map_with_flags(section, args)
+    if args.station or args.uavs is not None or (args.last_seen and not in_file):
+        document["fleet"] = _fleet(args, document.get("fleet"))
+    return document
+
+
+def _map_with_flags(section: dict[str, Any], args: argparse.Namespace) -> dict[str, Any]:
+    names = ("last_seen", "radii", "area", "terrain", "origin")
+    flags = {name: value for name in names if (value := getattr(args, name)) is not None}
+    no_fly = section.get("no_fly") or []
+    no_fly = [*(no_fly if isinstance(no_fly, list) else [no_fly]), *(args.no_fly or [])]
+    return section | flags | given(args, MapSettings) | {"no_fly": no_fly}
+
+
+def _fleet(args: argparse.Namespace, in_file: Any) -> Any:
+    """Return the fleet that `--station` and `--uavs` make of the file's."""
+    entries = in_file if isinstance(in_file, list) else []
+    if not all(isinstance(entry, dict) for entry in entries):
+        return in_file  # for the scenario's reader to refuse
+    stations = args.station or []
+    for entry in [] if stations else entries:
+        if entry.get("station") not in stations:
+            stations.append(entry.get("station"))
+    stations = stations or ([args.last_seen] if args.last_seen else [])
+    if not stations:
+        return in_file
+    count = max(len(stations), len(entries)) if args.uavs is None else args.uavs
+    if count > MAX_UAVS:
+        raise TooLarge(f"the fleet has {count} UAVs, and the limit is {MAX_UAVS}")
+    if count < (least := len(args.station or "1")):
+        raise InputError(f"--uavs must be at least {least}, one for each station, not {count}")
+    fleet = []
+    for index in range(count):
+        entry = entries[index] if index < len(entries) else {}
+        moved = args.station or not entry
+        fleet.append(entry | {"station": stations[index % len(stations)]} if moved else entry)
+    return fleet

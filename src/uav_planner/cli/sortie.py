@@ -1,0 +1,127 @@
+"""The flags that take a plan into the field: searched ground, pictures and exports."""
+
+import argparse
+import dataclasses
+import sys
+from pathlib import Path
+
+from uav_planner.cli.flags import add_settings, given
+from uav_planner.files.exports.settings import ExportSettings
+from uav_planner.files.exports.writing import FORMATS, check_export, chosen_formats, export_plan
+from uav_planner.files.flown import read_tracks
+from uav_planner.files.output import check_writable
+from uav_planner.model.errors import InputError, require
+from uav_planner.model.plan import Plan
+from uav_planner.model.scenario import Scenario
+from uav_planner.model.sweeping import swept_share
+from uav_planner.planning.swath import swath_of
+from uav_planner.report.plot import picture_format, plot_plan
+
+_UNSAVED = Path("plan.json")  # what exports are named after when the plan itself is not saved
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add `--searched`, `--report`, `--plot`, `--export` and the limits of an export."""
+    section = parser.add_argument_group("in the field")
+    section.add_argument(
+        "--searched",
+        nargs="+",
+        action="extend",
+        type=Path,
+        metavar="FILE",
+        help="Earlier plans, or flown GPX tracks, whose ground is discounted by detection.",
+    )
+    section.add_argument(
+        "--report", type=Path, metavar="FILE.html", help="Write a briefing that works offline."
+    )
+    section.add_argument(
+        "--plot", type=Path, metavar="FILE.png", help="Draw the plan, as PNG, SVG, PDF or JPEG."
+    )
+    add_export_arguments(parser)
+
+
+def add_export_arguments(parser: argparse.ArgumentParser, *aliases: str, default: str = "") -> None:
+    """Add `--export`, under these other names too, and the limits of an export."""
+    parser.add_argument(
+        *aliases,
+        "--export",
+        dest="export",
+        nargs="+",
+        action="extend",
+        metavar="FORMAT",
+        help=f"Formats to write beside the plan: {', '.join(FORMATS)}, or all."
+        + (f" Default: {default}." if default else ""),
+    )
+    add_settings(parser, ExportSettings, "limits of an export")
+
+
+def prepare(args: argparse.Namespace, scenario: Scenario) -> Scenario:
+    """Refuse outputs that could not be written, and discount the ground already searched."""
+    if args.export:
+        check_export(scenario.origin, args.output or _UNSAVED, chosen_formats(args.export))
+    if args.plot:
+        picture_format(args.plot)
+        check_writable(args.plot)
+    if args.report:
+        if args.report.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"{args.report}: a report's name must end in .html")
+        check_writable(args.report)
+        require("jinja2", "The report")
+        require("PIL", "The report", "pillow")
+    return _without_searched(scenario, args.searched, args.output) if args.searched else scenario
+
+
+def _without_searched(scenario: Scenario, paths: list[Path], output: Path | None) -> Scenario:
+    from uav_planner.planning.searched import discount
+
+    tracks = []
+    for path in {path.resolve(): path for path in paths}.values():  # named twice, flown once
+        if output and path.resolve() == output.resolve():
+            raise InputError(
+                f"{path} is both --searched and --output: save the new sortie under a new name, "
+                "or the record of the earlier one is lost"
+            )
+        flown = read_tracks(path, scenario.origin)
+        if flown and not swept_share(scenario.map.grid, flown, swath_of(scenario)).any():
+            raise InputError(
+                f"{path}: none of its tracks passes over the map. Check that it is from this "
+                "search, and that latitude and longitude are not swapped"
+            )
+        tracks += flown
+    remaining = discount(scenario, tracks)
+    found = float(scenario.map.values.sum() - remaining.map.values.sum())
+    note = (
+        f"Earlier sorties had a {found:.1%} chance of a find. That ground is discounted, "
+        "so this plan's probability adds to theirs."
+    )
+    return dataclasses.replace(remaining, notes=(*remaining.notes, note))
+
+
+def write(args: argparse.Namespace, scenario: Scenario, plan: Plan) -> list[Path]:
+    """Write the plot, the report and the exports that were asked for, and return their paths."""
+    paths = []
+    if args.plot:
+        plot_plan(scenario, plan, args.plot)
+        paths.append(args.plot)
+    if args.report:
+        from uav_planner.report.page import write_report
+
+        write_report(scenario, plan, args.report)
+        paths.append(args.report)
+    if args.export:
+        try:
+            paths += export(args, plan, args.output or _UNSAVED)
+        except InputError as error:
+            if args.output:
+                error.args = (f"{error}. The plan is saved: `uav-planner export` can try again",)
+            raise
+    return paths
+
+
+def export(args: argparse.Namespace, plan: Plan, beside: Path) -> tuple[Path, ...]:
+    """Export a plan as the flags say, print the warnings, and return the files."""
+    limits = ExportSettings(**given(args, ExportSettings))
+    exported = export_plan(plan, beside, chosen_formats(args.export), limits)
+    for warning in exported.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    return exported.paths

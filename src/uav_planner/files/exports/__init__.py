@@ -1,0 +1,1 @@
+"""Write a plan for ground stations, GIS programs and spreadsheets."""

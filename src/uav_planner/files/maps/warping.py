@@ -1,0 +1,67 @@
+"""Carry values onto a grid from pixels that are not square, or that a projection has bent."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uav_planner.files.maps.placement import Placement
+from uav_planner.model.frames import Floats
+from uav_planner.model.grid import Grid
+
+_KNOTS = 65  # points of each row that are projected; the rest are interpolated between them
+
+
+def warp_probability(values: Floats, placement: Placement, grid: Grid) -> Floats:
+    """Return the probability in each cell of the placement's `covering_grid`, losing none.
+
+    Each row of pixels is cut at the grid's columns, and each column of pieces at the grid's rows.
+    """
+    rows, cols = values.shape
+    knots = np.linspace(0, cols, _KNOTS)
+    # Even lines are the edges of the pixels' rows, and odd ones their middles.
+    line, knot = np.meshgrid(np.arange(2 * rows + 1) / 2, knots, indexing="ij")
+    new_row, new_col = grid.to_grid(*placement.to_map(line, knot))
+    pixel_edges, middles = np.arange(cols + 1), np.arange(grid.cols) + 0.5
+    pieces = np.array(
+        [
+            _cut(values[row], np.interp(pixel_edges, knots, new_col[2 * row + 1]), grid.cols)
+            for row in range(rows)
+        ]
+    )
+    edges = np.array([np.interp(middles, new_col[n], new_row[n]) for n in range(0, len(line), 2)])
+    return np.column_stack([_cut(pieces[:, n], edges[:, n], grid.rows) for n in range(grid.cols)])
+
+
+def _cut(amounts: Floats, edges: Floats, count: int) -> Floats:
+    """Share amounts that lie between edges among `count` unit cells. The end cells take spills."""
+    total = np.concatenate([[0.0], amounts.cumsum()])
+    before = np.interp(np.arange(count + 1), np.maximum.accumulate(edges), total)
+    before[[0, -1]] = 0.0, total[-1]
+    return np.maximum(np.diff(before), 0.0)
+
+
+def warp_highest(values: NDArray[Any], placement: Placement, grid: Grid) -> NDArray[np.float32]:
+    """Return the highest value that each cell may touch, and NaN where it touches none.
+
+    This errs on the safe side for both no-fly flags and heights.
+    """
+    row, knot = np.meshgrid(
+        np.arange(grid.rows + 1), np.linspace(0, grid.cols, _KNOTS), indexing="ij"
+    )
+    padded = np.pad(values.astype(np.float32), 1, constant_values=np.nan)
+    spans = []
+    for at_knots, side in zip(
+        placement.to_grid(*grid.to_map(row, knot)), values.shape, strict=True
+    ):
+        at = np.array([np.interp(np.arange(grid.cols + 1), knot[0], line) for line in at_knots])
+        corners = np.float32([at[:-1, :-1], at[:-1, 1:], at[1:, :-1], at[1:, 1:]])
+        first, last = np.floor(corners.min(axis=0) + 1e-3), np.floor(corners.max(axis=0) - 1e-3)
+        spans.append([np.clip(end, -1, side).astype(np.int16) + 1 for end in (first, last)])
+    (top, bottom), (left, right) = spans
+    highest = np.full(grid.shape, np.nan, np.float32)
+    for down in range(int((bottom - top).max()) + 1):
+        for across in range(int((right - left).max()) + 1):
+            pixels = padded[np.minimum(top + down, bottom), np.minimum(left + across, right)]
+            np.fmax(highest, pixels, out=highest)
+    return highest

@@ -1,0 +1,56 @@
+"""Write a file whole, or leave the one that is there untouched."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from uav_planner.model.errors import InputError
+
+
+def check_writable(path: str | Path) -> None:
+    """Refuse a path that cannot be written. Call it before the work that would fill the file."""
+    path = Path(path)
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder, so add a file name")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise InputError(f"cannot write {path}: it is read-only")
+    if not _is_stream(path) and not os.access(path.resolve().parent, os.W_OK):
+        raise InputError(f"cannot write {path}: its folder is read-only")
+
+
+@contextmanager
+def replacing(path: str | Path) -> Iterator[Path]:
+    """Yield a scratch path with the same suffix, which replaces `path` if all goes well."""
+    check_writable(path)
+    if _is_stream(Path(path)):
+        yield Path(path)
+        return
+    target = Path(path).resolve()  # so that a link still points at the file afterwards
+    scratch = target.with_name(f".writing-{secrets.token_hex(6)}{Path(path).suffix}")
+    try:
+        yield scratch
+        with scratch.open("rb") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_whole(path: str | Path, content: str | bytes) -> None:
+    """Replace a file with this content in one step. Text is written as UTF-8."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def _is_stream(path: Path) -> bool:
+    """Whether this is a pipe or a device, which must be written to and never replaced."""
+    return path.exists() and not path.is_file()

@@ -1,0 +1,171 @@
+"""The plan file: JSON, version 1."""
+
+import dataclasses
+import json
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uav_planner.files.json_file import read_json
+from uav_planner.files.output import write_whole
+from uav_planner.files.text import naming
+from uav_planner.model.errors import InputError
+from uav_planner.model.frames import GeoOrigin
+from uav_planner.model.grid import Cells, Grid
+from uav_planner.model.plan import Plan, UavPlan
+from uav_planner.model.resampling import Mask
+
+VERSION = 1
+MAX_PLAN_BYTES = 2_000_000_000  # the largest fleet, turning at every move of the longest routes
+_FIGURES = ("objective", "probability", "time_used", "mean_time_to_find", "upper_bound")
+_METRE_DIGITS, _DEGREE_DIGITS = 4, 9  # both a tenth of a millimetre
+
+
+def save_plan(plan: Plan, path: str | Path) -> None:
+    """Write a plan as JSON. The file is replaced whole, or left as it was."""
+    write_whole(path, plan_to_json(plan))
+
+
+def plan_to_json(plan: Plan) -> str:
+    """Return a plan file's text, with a line for each figure and each waypoint."""
+    head = {
+        "version": VERSION,
+        "solver": plan.solver,
+        "fallback_reason": plan.fallback_reason,
+        **{name: _finite(getattr(plan, name)) for name in _FIGURES},
+        "optimal": bool(plan.optimal),
+        "solve_time": plan.solve_time,
+        "notes": list(plan.notes),
+        "settings": dict(plan.settings),
+        "grid": dataclasses.asdict(plan.grid),
+        "origin": plan.origin and dataclasses.asdict(plan.origin),
+        "terrain": bool(plan.terrain),
+        "no_fly": [] if plan.no_fly is None else _runs(plan.no_fly),
+    }
+    lines = "".join(f'  "{key}": {_dumps(value)},\n' for key, value in head.items())
+    uavs = ",\n".join(_uav_to_json(uav, plan.origin) for uav in plan.uavs)
+    return f'{{\n{lines}  "uavs": [\n{uavs}\n  ]\n}}\n'
+
+
+def _runs(mask: Mask) -> Cells:
+    """Return each unbroken run of true cells as its row, its first column and its last."""
+    rows, cols = np.nonzero(np.diff(mask, axis=1, prepend=False, append=False))
+    return np.column_stack([rows[::2], cols[::2], cols[1::2] - 1])
+
+
+def _mask(runs: list[Any], grid: Grid) -> Mask:
+    mask = np.zeros(grid.shape, bool)
+    for row, first, last in runs:
+        if not (0 <= row < grid.rows and 0 <= first <= last < grid.cols):
+            raise InputError(f"{[row, first, last]} is not a run of cells on the plan's grid")
+        mask[row, first : last + 1] = True
+    return mask
+
+
+def _uav_to_json(uav: UavPlan, origin: GeoOrigin | None) -> str:
+    table = np.round(uav.waypoints, _METRE_DIGITS) + 0.0  # adding zero turns -0.0 into 0.0
+    if origin is not None:
+        degrees = np.round(origin.to_earth(table[:, 0], table[:, 1]), _DEGREE_DIGITS)
+        table = np.column_stack([table, *degrees])
+    keys = ("x", "y", "z", "t", "lat", "lon")
+    points = (json.dumps(dict(zip(keys, row, strict=False))) for row in table.tolist())
+    waypoints = ",\n".join(f"        {point}" for point in points)
+    return (
+        f'    {{\n      "id": {_dumps(uav.id)},\n      "cells": {_dumps(uav.cells)},\n'
+        f'      "waypoints": [\n{waypoints}\n      ]\n    }}'
+    )
+
+
+def _dumps(value: Any) -> str:
+    return json.dumps(value, allow_nan=False, default=lambda array: array.tolist())
+
+
+def _finite(figure: float) -> float | None:
+    """JSON has no NaN or infinity."""
+    return float(figure) if math.isfinite(figure) else None
+
+
+def load_plan(path: str | Path) -> Plan:
+    """Read a plan that `save_plan` wrote."""
+    with naming(path):
+        content = read_json(path, MAX_PLAN_BYTES)
+        if not isinstance(content, dict) or not {"version", "uavs"} <= content.keys():
+            raise InputError("this is not a plan file, as `uav-planner plan --output` writes")
+        if content["version"] != VERSION:
+            raise InputError(
+                f"this plan has version {content['version']!r}, and this planner reads version "
+                f"{VERSION}: upgrade uav_planner"
+            )
+        with _reading("grid"):
+            sizes = {name: _entry(content["grid"], name, int) for name in ("rows", "cols")}
+            place = {name: content["grid"][name] for name in ("resolution", "x", "y", "yaw")}
+            grid = Grid(**sizes, **place, first_row=content["grid"]["first_row"])
+        with _reading("origin"):
+            origin = GeoOrigin(**content["origin"]) if content.get("origin") else None
+        with _reading("no_fly"):
+            no_fly = _mask(content.get("no_fly", []), grid)
+        figures = {name: _entry(content, name, int | float | None) for name in _FIGURES}
+        unknown = dict.fromkeys(_FIGURES, math.nan) | {"upper_bound": math.inf}
+        return Plan(
+            uavs=_read_uavs(_entry(content, "uavs", list), grid),
+            grid=grid,
+            origin=origin,
+            solver=_entry(content, "solver", str),
+            fallback_reason=_entry(content, "fallback_reason", str | None) or "",
+            optimal=_entry(content, "optimal", bool),
+            solve_time=_entry(content, "solve_time", int | float),
+            notes=tuple(map(str, _entry(content, "notes", list))),
+            settings=_entry(content, "settings", dict),
+            no_fly=no_fly,
+            terrain=content.get("terrain") is True,
+            **unknown
+            | {name: float(value) for name, value in figures.items() if value is not None},
+        )
+
+
+def _read_uavs(entries: list[Any], grid: Grid) -> tuple[UavPlan, ...]:
+    uavs: dict[str, UavPlan] = {}
+    for index, entry in enumerate(entries):
+        with _reading(f"uavs[{index}]"):
+            name, cells = _entry(entry, "id", str), np.array(entry["cells"])
+            waypoints = np.array([[at[key] for key in "xyzt"] for at in entry["waypoints"]], float)
+            if name in uavs:
+                raise InputError(f"the id {name!r} is used twice")
+            if cells.ndim != 2 or cells.shape[1] != 2 or cells.dtype.kind != "i":
+                raise InputError("cells must be a list of whole [row, col] pairs")
+            if (cells < 0).any() or (cells >= grid.shape).any():
+                raise InputError(f"a cell is off the plan's {grid.rows} x {grid.cols} grid")
+            if waypoints.ndim != 2 or not np.isfinite(waypoints).all():
+                raise InputError("it needs waypoints, each with numbers for x, y, z and t")
+            if (np.diff(waypoints[:, 3]) < 0).any():
+                raise InputError("its waypoints' times run backwards")
+            uavs[name] = UavPlan(name, cells.astype(np.int64), waypoints)
+    if not uavs:
+        raise InputError("the plan has no UAVs")
+    return tuple(uavs.values())
+
+
+def _entry(content: dict[str, Any], key: str, kind: Any) -> Any:
+    if key not in content:
+        raise InputError(f"the key {key!r} is missing")
+    if not isinstance(content[key], kind):
+        raise InputError(f"{key} cannot be {content[key]!r:.60}")
+    return content[key]
+
+
+@contextmanager
+def _reading(part: str) -> Iterator[None]:
+    """Turn the faults of a hand-edited part into a message that names it."""
+    with naming(part):
+        try:
+            yield
+        except InputError:
+            raise
+        except KeyError as error:
+            raise InputError(f"the key {error} is missing") from None
+        except (TypeError, ValueError, OverflowError) as error:
+            raise InputError(f"this is not as a plan file has it ({error})") from None

@@ -1,0 +1,127 @@
+"""The scenario file: a map, a fleet and the settings, in YAML."""
+
+import dataclasses
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from uav_planner.files.maps.layers import Barred, load_heights, load_no_fly
+from uav_planner.files.maps.prior import Prior, load_prior
+from uav_planner.files.maps.source import MapSettings, MapSource, parse_source
+from uav_planner.files.quantities import parse_setting
+from uav_planner.files.stations import extended_to, parse_station
+from uav_planner.files.text import naming
+from uav_planner.files.yaml_file import checked_keys, read_yaml
+from uav_planner.model.errors import InputError, TooLarge
+from uav_planner.model.fleet import Uav
+from uav_planner.model.limits import MAX_UAVS
+from uav_planner.model.scenario import Scenario
+from uav_planner.model.settings import BUDGETS, Options, Settings, declared
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A scenario, with what was understood of the files that it came from."""
+
+    scenario: Scenario
+    source: MapSource
+    prior: Prior
+    barred: tuple[Barred, ...]
+
+
+def load_scenario(path: str | Path) -> Scenario:
+    """Read a scenario file and the maps that it names. Any fault in them is an `InputError`."""
+    with naming(path):
+        return read_document(read_yaml(path), Path(path).parent).scenario
+
+
+def read_document(document: dict[str, Any], folder: Path) -> Reading:
+    """Build a scenario from a scenario file's keys. Its files' names are relative to `folder`."""
+    keys = _top_level_keys(document)
+    settings = Settings(**_parsed(keys, Settings))
+    entries = _fleet_entries(keys.get("fleet"))
+    source = parse_source(map_section(document), folder)
+    prior = load_prior(source, settings.swath_width)
+    fleet = [_uav(entry, number, prior) for number, entry in enumerate(entries, start=1)]
+
+    extended = extended_to(prior.map, [uav.station for uav in fleet])
+    notes = list(prior.notes)
+    if extended is not prior.map:
+        rows, cols = extended.grid.shape
+        notes.append(
+            f"A station lies just off the map, which was extended to {rows} x {cols} cells."
+        )
+    prior = dataclasses.replace(prior, map=extended)
+
+    barred = load_barred(source, prior)
+    _check_stations_are_free(fleet, source, barred)
+    scenario = Scenario(
+        prior.map,
+        tuple(fleet),
+        settings,
+        no_fly=tuple(layer.mask for layer in barred if layer.mask),
+        origin=prior.origin,
+        terrain=source.terrain and load_heights(source.terrain, prior),
+        notes=(*notes, *(note for layer in barred for note in layer.notes)),
+    )
+    return Reading(scenario, source, prior, barred)
+
+
+def map_section(document: dict[str, Any]) -> Any:
+    """Return the keys under `map`, which may be given as just a file's name."""
+    section = document.get("map") or {}
+    return {"file": section} if isinstance(section, str) else section
+
+
+def load_barred(source: MapSource, prior: Prior) -> tuple[Barred, ...]:
+    """Return each no-fly file's ground, and then the ground outside the area."""
+    no_fly = tuple(load_no_fly(file, prior) for file in source.no_fly)
+    return (*no_fly, load_no_fly(source.area, prior, outside=True)) if source.area else no_fly
+
+
+def _top_level_keys(document: dict[str, Any]) -> dict[str, Any]:
+    if "image" in document:
+        raise InputError("this is a ROS map, not a scenario: name it as map.file in one")
+    for key in document:
+        if key in declared(Options):
+            raise InputError(f"{key} is not a scenario's key: give it when planning, as --{key}")
+        if key in ("file", "no_fly", "origin", *declared(MapSettings)):
+            raise InputError(f"{key} belongs under map: indent it there")
+    return checked_keys(document, ["map", "fleet", *declared(Settings)])
+
+
+def _parsed(keys: dict[str, Any], group: type) -> dict[str, Any]:
+    settings = declared(group)
+    return {key: parse_setting(settings[key], keys[key]) for key in keys if key in settings}
+
+
+def _fleet_entries(fleet: Any) -> list[Any]:
+    if not isinstance(fleet, list) or not fleet:
+        raise InputError("fleet must list the UAVs, each as `- {id: uav1, station: [0, 0]}`")
+    if len(fleet) > MAX_UAVS:
+        raise TooLarge(f"the fleet has {len(fleet)} UAVs, and the limit is {MAX_UAVS}")
+    return fleet
+
+
+def _uav(entry: Any, number: int, prior: Prior) -> Uav:
+    name = entry.get("id") if isinstance(entry, dict) else None
+    name = f"uav{number}" if name is None else name
+    with naming(name if isinstance(name, str) and name else f"fleet entry {number}"):
+        keys = checked_keys(entry, ("id", "station", *BUDGETS))
+        return Uav(name, parse_station(keys.get("station"), prior), **_parsed(keys, Settings))
+
+
+def _check_stations_are_free(
+    fleet: list[Uav], source: MapSource, barred: tuple[Barred, ...]
+) -> None:
+    places = [f"in a no-fly area of {file.path}" for file in source.no_fly]
+    places += [f"outside the area of {source.area.path}, or on its edge"] if source.area else []
+    for place, layer in zip(places, barred, strict=True):
+        for uav in fleet:
+            mask = layer.mask
+            if (
+                mask
+                and mask.grid.covers(uav.station)
+                and mask.values[mask.grid.cell_at(uav.station)]
+            ):
+                raise InputError(f"{uav.id}: its station is {place}: move the one or the other")

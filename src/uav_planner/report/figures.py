@@ -1,0 +1,81 @@
+"""The figures that a report adds to a plan's own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uav_planner.model.errors import PlannerError
+from uav_planner.model.frames import Floats
+from uav_planner.model.plan import Plan
+from uav_planner.model.scenario import Scenario
+from uav_planner.model.sweeping import swept_share
+from uav_planner.planning import planner
+from uav_planner.planning.briefing import Flight
+from uav_planner.planning.swath import scoring_map, swath_of
+
+_MOMENTS = 61  # at which the probability found is worked out
+_PATTERN_DEADLINE = 10.0  # seconds: ample, so that the comparison is with a well-placed pattern
+
+
+def found_over_time(scenario: Scenario, plan: Plan, end: float) -> Floats:
+    """Return rows of a time, from 0 to `end` seconds, and the probability found by then.
+
+    The curve's shape comes from the ground that is swept, and it ends at the plan's own figure.
+    """
+    prior, detection = scoring_map(scenario), scenario.settings.detection
+    values = prior.values.copy()
+    if scenario.settings.swath_width is None:  # the plan counts cells, and stations give nothing
+        for uav in scenario.fleet:
+            values[prior.grid.nearest_cell(uav.station)] = 0.0
+    flights = [flight for flight in map(Flight.of, plan.uavs) if flight.flies]
+    times = np.linspace(0.0, end, _MOMENTS)
+    found = np.zeros(_MOMENTS)
+    for index, time in enumerate(times):
+        tracks = [_flown_by(flight, time) for flight in flights if flight.launch < time]
+        found[index] = np.vdot(
+            swept_share(prior.grid, tracks, swath_of(scenario), detection), values
+        )
+    found = np.maximum.accumulate(found)
+    return np.column_stack([times, found * plan.probability / (found[-1] or 1.0)])
+
+
+def _flown_by(flight: Flight, time: float) -> Floats:
+    x, y, _, t = flight.waypoints.T
+    now = np.interp(time, t, x), np.interp(time, t, y)
+    return np.vstack([flight.waypoints[t < time, :2], now])
+
+
+def lawnmower_plan(scenario: Scenario, plan: Plan) -> Plan | None:
+    """Return the lawnmower's plan for the same search, or None where it has none."""
+    if plan.solver == "lawnmower":
+        return plan
+    try:
+        pattern = planner.plan(scenario, solver="lawnmower", deadline=_PATTERN_DEADLINE)
+    except PlannerError:
+        return None
+    return None if pattern.fallback_reason else pattern
+
+
+@dataclass(frozen=True)
+class Battery:
+    """How much of its budget a flight uses, in `unit`."""
+
+    used: float
+    budget: float
+    unit: str
+
+    @property
+    def share(self) -> float:
+        """From 0 to 1."""
+        return self.used / self.budget if self.budget else 0.0
+
+
+def battery_of(scenario: Scenario, plan: Plan, flight: Flight) -> Battery:
+    """Return a flight's use of its UAV's endurance, range or horizon."""
+    budget = next(uav for uav in scenario.fleet if uav.id == flight.id).budget(scenario.settings)
+    if scenario.settings.budget_kind == "endurance":
+        return Battery(flight.duration / 60, budget / 60, "min")
+    if scenario.settings.budget_kind == "range":
+        return Battery(flight.distance / 1000, budget / 1000, "km")
+    cells = next(uav.cells for uav in plan.uavs if uav.id == flight.id)
+    return Battery(float((cells != cells[-1]).any(axis=1).sum()), budget, "steps")
