@@ -1,35 +1,20 @@
 """ROS parameters, made from the settings' declarations."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 from rclpy.exceptions import InvalidParameterValueException
 from rclpy.node import Node
 
-from uav_planner.model.declaration import Declaration, Declared, declared, setting
+from uav_planner.model.declaration import Declaration, declared
 from uav_planner.model.errors import InputError
 from uav_planner.model.frames import GeoOrigin
 from uav_planner.model.settings import BUDGETS, DEFAULT_ENDURANCE, Settings
+from uav_planner.ros.settings import Origin
 
 Group = TypeVar("Group")
 UNSET = -1  # a ROS parameter cannot be emptied once it is set, so a number has to say so
-
-
-@dataclass(frozen=True, kw_only=True)
-class Origin(Declared):
-    """The `origin.` parameters."""
-
-    lat: float | None = setting(
-        None, "Latitude of the map frame's origin.", unit="degrees", low=-90, high=90, kind=float
-    )
-    lon: float | None = setting(
-        None, "Longitude of the map frame's origin.", unit="degrees", low=-180, high=180, kind=float
-    )
-    alt: float = setting(
-        0.0, "Height of the map frame's origin above mean sea level.", unit="m", low=-500, high=9000
-    )
 
 
 def default_of(declaration: Declaration) -> Any:
@@ -45,6 +30,11 @@ def _takes_unset(declaration: Declaration) -> bool:
     return declaration.default is None and declaration.low is not None and declaration.low >= 0
 
 
+def allowed(declaration: Declaration) -> str:
+    """Return the numbers that a parameter takes, in words."""
+    return declaration.allowed + (f", or {UNSET} for unset" if _takes_unset(declaration) else "")
+
+
 def _descriptor(declaration: Declaration, read_only: bool) -> ParameterDescriptor:
     # Dynamic typing, because `deadline:=2` is an integer. The declaration checks the type.
     descriptor = ParameterDescriptor(
@@ -52,11 +42,8 @@ def _descriptor(declaration: Declaration, read_only: bool) -> ParameterDescripto
     )
     if declaration.kind not in (int, float):
         return descriptor
-    descriptor.additional_constraints = declaration.allowed
-    low, high = declaration.low, declaration.high
-    if _takes_unset(declaration):
-        descriptor.additional_constraints += f", or {UNSET} for unset"
-        low = UNSET
+    descriptor.additional_constraints = allowed(declaration)
+    low, high = UNSET if _takes_unset(declaration) else declaration.low, declaration.high
     if low is not None and high is not None:
         if declaration.kind is int:
             descriptor.integer_range = [IntegerRange(from_value=int(low), to_value=int(high))]
@@ -67,18 +54,26 @@ def _descriptor(declaration: Declaration, read_only: bool) -> ParameterDescripto
 
 
 def declare(
-    node: Node, group: type, *, prefix: str = "", read_only: bool | Collection[str] = False
+    node: Node,
+    group: type,
+    *,
+    prefix: str = "",
+    read_only: bool | Collection[str] = False,
+    defaults: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
     """Declare a parameter for each setting of a group, and return their values by name.
 
-    `read_only` is true for all of them, or names some.
+    `read_only` is true for all of them, or names some. `defaults` replace the declared ones, by
+    the setting's name.
     """
     values = {}
     for name, declaration in declared(group).items():
         fixed = read_only if isinstance(read_only, bool) else name in read_only
         descriptor = _descriptor(declaration, fixed)
+        default = (defaults or {}).get(name)
+        default = default_of(declaration) if default is None else default
         try:
-            parameter = node.declare_parameter(prefix + name, default_of(declaration), descriptor)
+            parameter = node.declare_parameter(prefix + name, default, descriptor)
         except InvalidParameterValueException as error:
             raise InputError(
                 f"the parameter {prefix}{name} is out of range: it must be {declaration.allowed}"

@@ -1,0 +1,1 @@
+"""Read, write and play rosbag2 files, without the rosbag2 package."""

@@ -1,0 +1,37 @@
+"""Record what the planner hears and the plans that it makes."""
+
+from collections.abc import Callable
+
+from nav_msgs.msg import OccupancyGrid
+from rclpy.node import Node
+from rclpy.serialization import serialize_message
+from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, SearchPlan
+
+from uav_planner.ros.bags.records import Record, Topic
+from uav_planner.ros.process import steady_timer
+from uav_planner.ros.qos import FLEET_DEPTH, Listener
+
+_TOPICS: dict[str, type] = {
+    "no_fly_map": OccupancyGrid,
+    "probability_grid": ProbabilityGrid,
+    "fleet_status": FleetStatus,
+    "search_plan": SearchPlan,
+}
+
+
+def record_mission(node: Node, write: Callable[[Record], None]) -> None:
+    """Have a node write a mission's topics as it spins, timed by its own clock."""
+    listeners = {}
+    for name, kind in _TOPICS.items():
+        latched = kind is not FleetStatus
+        listener = Listener(node, kind, name, 1 if latched else FLEET_DEPTH)
+        package = kind.__module__.partition(".")[0]
+        listeners[Topic(listener.topic, f"{package}/msg/{kind.__name__}", latched)] = listener
+
+    def record() -> None:
+        now = node.get_clock().now().nanoseconds
+        for topic, listener in listeners.items():
+            for message in listener.take():
+                write(Record(topic, now, serialize_message(message)))
+
+    steady_timer(node, 0.02, record)
