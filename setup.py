@@ -26,12 +26,12 @@ DIRECTIVES = {
 # What the node needs. Everything else is imported where it is used.
 REQUIRED = ["numpy>=1.21", "pyproj>=3.3", "pyyaml>=5.4", "shapely>=2.0"]
 EXTRAS = {
-    "bags": ["mcap>=1.2", "rosbags>=0.10.11"],
+    "bags": ["mcap>=1.2", "rosbags>=0.11"],
     "glpk": ["swiglpk>=5.0.10"],
-    "maps": ["pillow>=9.0", "rasterio>=1.3"],
+    "maps": ["gpxpy>=1.5", "pillow>=9.0", "rasterio>=1.3"],
     "plot": ["matplotlib>=3.6", "pillow>=9.0"],
     "px4": ["mavsdk>=4.0,<5"],
-    "report": ["jinja2>=3.0", "matplotlib>=3.6"],
+    "report": ["jinja2>=3.0", "matplotlib>=3.6", "pillow>=9.0"],
     "studies": ["matplotlib>=3.6", "tqdm>=4.60"],
 }
 EXTRAS["all"] = sorted({package for extra in EXTRAS.values() for package in extra})
@@ -39,10 +39,10 @@ EXTRAS["test"] = ["pytest"]  # without this, `colcon test` runs nothing and pass
 EXTRAS["dev"] = [
     *EXTRAS["all"],
     "cython>=3.0",
-    "gpxpy",
     "mypy",
     "playwright",
     "pymavlink",
+    "pyogrio",
     "pytest>=7",
     "pyvrp; python_version >= '3.11'",
     "ruff",
