@@ -1,0 +1,1 @@
+"""The two heuristics of the paper as it describes them, to compare with. See docs/paper.md."""
