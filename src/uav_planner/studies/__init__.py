@@ -1,0 +1,1 @@
+"""Experiments on the planner: generated scenarios, the paper, trade-offs and benchmarks."""
