@@ -7,20 +7,24 @@ from uav_planner.model.errors import InputError
 from uav_planner.model.frames import Point
 from uav_planner.model.settings import BUDGETS, Settings, declared
 
+STILL = Point(0.0, 0.0, 0.0)
+
 
 @dataclass(frozen=True)
 class Airborne:
     """Where a flying UAV's new route starts, and what it keeps from its flight so far."""
 
     position: Point
-    velocity: Point = Point(0.0, 0.0, 0.0)
+    velocity: Point = STILL
     layer: float | None = None  # the height, in the map frame, of the layer that it is on
-    reserve: float | None = None  # seconds, as fixed at take-off
 
 
 @dataclass(frozen=True)
 class Uav:
-    """One UAV. `horizon`, `range` or `endurance` overrides the fleet's budget, in the same unit."""
+    """One UAV. `horizon`, `range` or `endurance` overrides the fleet's budget, in the same unit.
+
+    For a UAV in the middle of a flight, that budget is what is left of it.
+    """
 
     id: str
     station: Point
@@ -30,6 +34,9 @@ class Uav:
     fixed_pad: bool = False  # the station is a home that the vehicle reported, so it stays put
     time_left: float | None = None  # seconds that the vehicle reports; caps any budget
     airborne: Airborne | None = None
+    reserve: float | None = None  # seconds, once a take-off has fixed them
+    caution: float = 0.0  # seconds more to hold back, from one that is slower than planned
+    homing: str = ""  # why it is to fly straight home, or stay there
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not self.id:

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from uav_planner.model.frames import Floats, GeoOrigin
 from uav_planner.model.grid import Cells, Grid
 
@@ -13,13 +16,16 @@ class UavPlan:
     """One UAV's route.
 
     `cells` has a (row, col) of the plan's grid in each row. `waypoints` has an (x, y, z, t) in
-    each row: metres in the map frame, and seconds from the plan's start. A UAV that stays on the
-    ground has one waypoint, its pad.
+    each row: metres in the map frame, and seconds from the plan's start. The first is the pad at
+    the time of take-off, or where a flying UAV takes up the route. Two in one place are a hold. A
+    UAV that stays on the ground has one waypoint, its pad.
     """
 
     id: str
     cells: Cells
     waypoints: Floats
+    homing: bool = False  # it is in the air, and flies straight home
+    trouble: str = ""  # why a flying UAV's route is not safe; it is among the plan's notes too
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,3 +46,5 @@ class Plan:
     solve_time: float  # seconds
     notes: tuple[str, ...]
     settings: Mapping[str, Any]  # all that reruns it: settings, options and the planner's version
+    no_fly: NDArray[np.bool_] | None = None  # the cells of `grid` that routes keep out of
+    terrain: bool = False  # whether the heights were checked against a terrain file

@@ -1,0 +1,95 @@
+"""Put a plan together from valid routes: its flights, its figures and its notes."""
+
+import dataclasses
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from uav_planner import __version__
+from uav_planner.model.checks import check_routes
+from uav_planner.model.frames import Floats
+from uav_planner.model.plan import Plan, UavPlan
+from uav_planner.model.problem import Route
+from uav_planner.model.score import Score, mean_time_to_find, score
+from uav_planner.model.settings import Options
+from uav_planner.planning import swath
+from uav_planner.planning.flights import fly
+from uav_planner.planning.notes import describe, troubles
+from uav_planner.planning.problem import Sortie, Task
+from uav_planner.solvers.interface import Solution
+
+_REACHED = 1e-9  # an objective this near its bound is optimal
+_CORNERS = 0.7  # waypoints for each move, in a winding route
+
+
+@dataclass(frozen=True, eq=False)
+class Assembler:
+    """Makes plans for one task. `started` is a reading of `time.monotonic()`.
+
+    `bound` is on the objective that plans report, which under a swath is not the solvers' own.
+    """
+
+    task: Task
+    options: Options
+    started: float
+    bound: float
+    traffic: Sequence[Floats] = ()
+
+    def seconds_needed(self, routes: Sequence[Route], per_waypoint: float) -> float:
+        """Return about how long it takes to check routes like these, and make a plan of them."""
+        moves = sum(map(len, routes))
+        swept = 0.02 if self.task.scenario.settings.swath_width else 0.0
+        return 0.002 + swept + 5e-4 * len(routes) + (2e-6 + _CORNERS * per_waypoint) * moves
+
+    def plan(self, solution: Solution, solver: str, fallback_reason: str = "") -> Plan:
+        """Return the plan that flies a solution, once it has passed every check."""
+        task, problem, routes = self.task, self.task.problem, solution.routes
+        check_routes(problem, routes)
+        flights = fly(task, routes, self.traffic)
+        figures, bound, optimal = score(problem, routes), self.bound, False
+        if task.scenario.settings.swath_width:
+            found = swath.swept_probability(task.scenario, flights.waypoints)
+            objective = figures.objective + problem.alpha * (found - figures.probability)
+            figures = Score(objective, found, figures.time_used)
+        elif solution.upper_bound >= figures.objective - _REACHED:
+            bound, optimal = min(bound, solution.upper_bound), solution.optimal
+        optimal = optimal or figures.objective >= bound - _REACHED
+        unsafe = troubles(task, flights)
+        notes = [*filter(None, unsafe), *task.notes, *describe(task, routes, flights)]
+        return Plan(
+            uavs=tuple(
+                UavPlan(s.uav.id, self._cells(s, route), track, s.way_home is not None, trouble)
+                for s, route, track, trouble in zip(
+                    task.sorties, routes, flights.waypoints, unsafe, strict=True
+                )
+            ),
+            grid=problem.grid,
+            origin=task.scenario.origin,
+            solver=solver,
+            fallback_reason=fallback_reason,
+            objective=figures.objective,
+            probability=figures.probability,
+            time_used=figures.time_used,
+            mean_time_to_find=mean_time_to_find(problem, routes, flights.cell_times),
+            upper_bound=figures.objective if optimal else bound,
+            optimal=bool(optimal),
+            notes=(*notes, *solution.notes),
+            settings={
+                **dataclasses.asdict(task.scenario.settings),
+                **dataclasses.asdict(self.options),
+                "version": __version__,
+            },
+            no_fly=problem.blocked,
+            terrain=task.scenario.terrain is not None,
+            solve_time=time.monotonic() - self.started,
+        )
+
+    def _cells(self, sortie: Sortie, route: Route) -> Route:
+        """Under a horizon, a route is filled out with waits at its station."""
+        if not self.task.problem.stepped:
+            return route
+        waits = math.floor(sortie.uav.budget(self.task.scenario.settings)) - len(route)
+        return np.concatenate([route, np.repeat(route[-1:], max(waits, 0), axis=0)])

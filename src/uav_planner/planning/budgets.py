@@ -1,0 +1,82 @@
+"""What is left of a UAV's budget for moves between cells, and what each move takes from it."""
+
+import math
+from dataclasses import dataclass
+
+from uav_planner.model.fleet import Uav
+from uav_planner.model.problem import Costs
+from uav_planner.model.settings import Settings
+
+TIME_MARGIN = 5.0  # seconds by which an autopilot may be early or late
+RIGHT_ANGLE, ABOUT_TURN = 2, 4  # in turns of 45°
+
+_TURNS_A_MOVE = 1.25  # in a typical search route
+
+
+@dataclass(frozen=True)
+class Overhead:
+    """The most that a flight takes besides its moves between cells."""
+
+    metres: float
+    seconds: float
+
+
+def time_costs(settings: Settings, resolution: float) -> Costs:
+    """Return the seconds that moves take on a grid of this many metres a cell."""
+    straight = resolution / settings.speed
+    return Costs(straight, straight * math.sqrt(2), settings.turn_time)
+
+
+def budget_costs(settings: Settings, resolution: float) -> Costs:
+    """Return what moves take in the budget's own unit."""
+    if settings.horizon is not None:
+        return Costs()
+    if settings.range is not None:
+        return Costs(resolution, resolution * math.sqrt(2))
+    return time_costs(settings, resolution)
+
+
+def endurance_of(uav: Uav, settings: Settings) -> float:
+    """Return the seconds that a UAV can stay up, the reserve included. Infinite if unknown."""
+    planned = math.inf if settings.endurance is None else uav.budget(settings)
+    return min(planned, math.inf if uav.time_left is None else uav.time_left)
+
+
+def flight_time(uav: Uav, settings: Settings) -> float:
+    """Return the seconds that a UAV may fly before it is down to its reserve."""
+    endurance = endurance_of(uav, settings)
+    return endurance * (1 - settings.reserve) if uav.reserve is None else endurance - uav.reserve
+
+
+def vertical_time(settings: Settings, start: float, end: float) -> float:
+    """Return the seconds that it takes to get from one height to another, and set off again."""
+    rate = settings.climb_rate if end > start else settings.descent_rate
+    return abs(end - start) / rate + RIGHT_ANGLE * settings.turn_time * (start != end)
+
+
+def hold_allowance(settings: Settings) -> float:
+    """Return the seconds that it takes to let another UAV descend through one's layer."""
+    return 2 * settings.separation / settings.descent_rate + 2 * TIME_MARGIN
+
+
+def moves_budget(uav: Uav, settings: Settings, resolution: float, overhead: Overhead) -> float:
+    """Return the budget that a solver may spend on a UAV, in the unit of `budget_costs`."""
+    seconds = flight_time(uav, settings) - overhead.seconds
+    if settings.endurance is not None:
+        return max(seconds, 0.0)
+    # Steps and metres take no fixed time. The cap is set for a typical route, and one that takes
+    # longer is cut back. Without revisits there may be no way to do that, so it is set for any.
+    time = time_costs(settings, resolution)
+    turning = time.turn * (_TURNS_A_MOVE if settings.revisit else ABOUT_TURN)
+    if settings.range is not None:
+        length = resolution * ((1 + math.sqrt(2)) / 2 if settings.revisit else 1)
+        cap = seconds / (1 / settings.speed + turning / length)
+        return max(min(uav.budget(settings) - overhead.metres, cap), 0.0)
+    move = (time.straight + time.diagonal) / 2 if settings.revisit else time.diagonal
+    return float(max(math.floor(min(uav.budget(settings) - 1, seconds / (move + turning))), 0))
+
+
+def reach(uav: Uav, settings: Settings) -> float:
+    """Return the most metres that a UAV can fly on a range or an endurance."""
+    metres = math.inf if settings.range is None else uav.budget(settings)
+    return min(metres, flight_time(uav, settings) * settings.speed)
