@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from uav_planner.files.quantities import parse_setting
+from uav_planner.files.reference import default_of
 from uav_planner.model.declaration import Declaration, declared
 from uav_planner.model.errors import InputError, unknown
 from uav_planner.model.settings import Options
@@ -53,7 +54,7 @@ def _help(declaration: Declaration) -> str:
     if declaration.name == "solver":
         words += f" One of {', '.join(SOLVER_NAMES)}; or your own, as module:function."
     if declaration.default not in (None, ""):
-        words += f" Default: {str(declaration.default).lower().removesuffix('.0')}."
+        words += f" Default: {default_of(declaration)}."
     return words.replace("%", "%%")
 
 

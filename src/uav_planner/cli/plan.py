@@ -1,25 +1,23 @@
 """`uav-planner plan`: plan a search, say what it is worth, and write it out."""
 
 import argparse
-from collections.abc import Iterable
 from pathlib import Path
 
 from uav_planner.cli import sortie
 from uav_planner.cli.flags import add_solver_arguments, solver_keywords
 from uav_planner.cli.inputs import add_scenario_arguments, read_input
 from uav_planner.cli.summary import plan_summary
-from uav_planner.files.output import check_writable
+from uav_planner.files.output import check_outputs
 from uav_planner.files.plans import load_plan, save_plan
-from uav_planner.model.errors import InputError
 
 HELP = "Plan a search from a scenario file, a map or a last-seen point."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's arguments."""
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write the plan, as JSON")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="Save the plan, as JSON.")
     parser.add_argument(
-        "--start-from", type=Path, metavar="PLAN", help="improve an earlier plan of this scenario"
+        "--start-from", type=Path, metavar="PLAN", help="Improve an earlier plan of this search."
     )
     add_scenario_arguments(parser)
     add_solver_arguments(parser)
@@ -32,7 +30,8 @@ def run(args: argparse.Namespace) -> int:
 
     options = solver_keywords(args)
     reading = read_input(args)
-    _check_outputs([args.output, args.plot, args.report], [args.scenario, *reading.source.paths])
+    inputs = [args.scenario, *reading.source.paths]
+    check_outputs([args.output, args.plot, args.report], inputs)
     earlier = load_plan(args.start_from) if args.start_from else None
     scenario = sortie.prepare(args, reading.scenario)
     result = plan(scenario, start_from=earlier, **options)
@@ -42,12 +41,3 @@ def run(args: argparse.Namespace) -> int:
     for path in filter(None, [args.output, *sortie.write(args, scenario, result)]):
         print(f"Wrote {path}")
     return 0
-
-
-def _check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
-    taken = {path.resolve() for path in inputs if path}
-    for path in filter(None, outputs):
-        check_writable(path)
-        if path.resolve() in taken:
-            raise InputError(f"{path} is already read or written here: choose another name")
-        taken.add(path.resolve())

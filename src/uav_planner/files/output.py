@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -21,6 +21,16 @@ def check_writable(path: str | Path) -> None:
         raise InputError(f"cannot write {path}: it is read-only")
     if not _is_stream(path) and not os.access(path.resolve().parent, os.W_OK):
         raise InputError(f"cannot write {path}: its folder is read-only")
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """Refuse outputs that cannot be written, or that would replace an input or each other."""
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        check_writable(path)
+        if path.resolve() in taken:
+            raise InputError(f"{path} is already read or written here: choose another name")
+        taken.add(path.resolve())
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from uav_planner.files.output import write_whole
 from uav_planner.model.colours import NO_FLY, PROBABILITY, colour_of
 from uav_planner.model.errors import InputError, require
+from uav_planner.model.frames import Floats, Point
 from uav_planner.model.grid import Grid, Raster
 from uav_planner.model.outline import no_fly_of
 from uav_planner.model.plan import Plan
@@ -108,21 +109,39 @@ def as_text(name: str) -> str:
 
 def plot_plan(scenario: Scenario, plan: Plan, path: str | Path) -> None:
     """Write a picture of a plan over its map, as PNG, SVG, PDF or JPEG by the file's name."""
-    width, height = np.ptp(scenario.map.grid.corners, axis=0)
-    figure = new_figure(8.0, float(np.clip(1.6 + 6.0 * height / width, 3.5, 9.0)))
-    axes = figure.add_subplot()
-    image = draw_map(axes, scenario.map, [no_fly_of(plan)])
-    lines = draw_routes(axes, {uav.id: uav.waypoints for uav in plan.uavs})
-    points = np.vstack([scenario.map.grid.corners, *(uav.waypoints[:, :2] for uav in plan.uavs)])
-    (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
-    axes.set(xlim=(west, east), ylim=(south, north))
-    axes.set_title(
+    title = (
         f"{plan.probability:.1%} chance of a find, at detection {scenario.settings.detection:g} "
         f"({as_text(plan.solver)})"
     )
+    routes = {uav.id: uav.waypoints for uav in plan.uavs}
+    _plot(scenario.map, [no_fly_of(plan)], routes, title, path)
+
+
+def plot_map(
+    probability: Raster, no_fly: Sequence[Raster], stations: Mapping[str, Point], path: str | Path
+) -> None:
+    """Write a picture of a map, with its no-fly areas and each UAV's station."""
+    routes = {name: np.array([station]) for name, station in stations.items()}
+    _plot(probability, no_fly, routes, "The map as it was read", path)
+
+
+def _plot(
+    probability: Raster,
+    no_fly: Sequence[Raster],
+    routes: Mapping[str, Floats],
+    title: str,
+    path: str | Path,
+) -> None:
+    points = np.vstack([probability.grid.corners, *(route[:, :2] for route in routes.values())])
+    (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+    figure = new_figure(8.0, float(np.clip(1.6 + 6.0 * (north - south) / (east - west), 3.5, 9.0)))
+    axes = figure.add_subplot()
+    image = draw_map(axes, probability, no_fly)
+    lines = draw_routes(axes, routes)
+    axes.set(xlim=(west, east), ylim=(south, north), title=title)
     figure.colorbar(image, ax=axes, shrink=0.7, label="probability (% a hectare)")
     handles = lines if len(lines) <= _MOST_IN_LEGEND else []
-    if no_fly_of(plan).values.any():
+    if any(mask.values.any() for mask in no_fly):
         patch = require("matplotlib.patches", "Drawing a plot").Patch
         handles.append(patch(color=NO_FLY, alpha=0.6, label="no-fly"))
     if handles:

@@ -59,6 +59,7 @@ class Sheet:
     notes: tuple[str, ...] = ()
     blocked: NDArray[np.bool_] | None = None  # for formats with their own rule for no-fly
     numbered: bool = True  # whether the rows and columns are ones that the user can see
+    spread: bool = False  # values were shared among cells, which suits amounts and not heights
 
     def __post_init__(self) -> None:
         if self.transform and not (

@@ -58,7 +58,7 @@ def load_heights(file: MapFile, prior: Prior) -> Raster:
     """Return the heights round a map, with NaN for no data. Resampling keeps the highest."""
     with naming(file.path):
         sheet = read_map_file(file)
-        if not isinstance(sheet, Sheet) or sheet.blocked is not None:
+        if not isinstance(sheet, Sheet) or sheet.blocked is not None or sheet.spread:
             raise InputError("terrain must be a grid of heights in metres, such as a GeoTIFF")
         heights = _place(sheet.values.astype(float), sheet, file, prior, cells_per_pixel=2)
         if heights is None or np.isnan(heights.values).all():

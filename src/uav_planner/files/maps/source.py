@@ -34,8 +34,14 @@ class MapSettings(Declared):
         None, "The polygons' property, or the table's column, that holds the weights.", kind=str
     )
 
+    labels: str | None = setting(
+        None, "Which numbers round a CSV matrix are labels: none, top, left or both.", kind=str
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.labels not in (None, "none", "top", "left", "both"):
+            raise InputError(f"labels must be none, top, left or both, not {self.labels!r}")
         if self.first_row not in ("north", "south"):
             raise InputError(f"first_row must be north or south, not {self.first_row!r}")
 
@@ -79,6 +85,7 @@ class MapSource:
 
 
 _KEYS = ("file", "no_fly", "area", "terrain", "origin", "last_seen", "radii")
+_LAYER_KEYS = ("file", "band", "crs", "weight", "labels", "resolution")
 
 
 def parse_source(section: Any, folder: Path) -> MapSource:
@@ -90,15 +97,15 @@ def parse_source(section: Any, folder: Path) -> MapSource:
         def layer(key: str, entry: Any) -> MapFile:
             with naming(key):
                 own = entry if isinstance(entry, dict) else {"file": entry}
-                own = {"crs": settings.crs} | checked_keys(own, ("file", "band", "crs", "weight"))
-                return MapFile(_path(own.get("file"), folder), _settings(own))
+                own = {"crs": settings.crs} | checked_keys(own, _LAYER_KEYS)
+                return MapFile(named_file(own.get("file"), folder), _settings(own))
 
         no_fly = keys.get("no_fly", [])
         no_fly = no_fly if isinstance(no_fly, list) else [no_fly]
         radii = split_list(keys.get("radii", []))
         return MapSource(
             settings=settings,
-            file=MapFile(_path(keys["file"], folder), settings) if "file" in keys else None,
+            file=MapFile(named_file(keys["file"], folder), settings) if "file" in keys else None,
             last_seen=parse_lat_lon(keys["last_seen"], "last_seen")
             if "last_seen" in keys
             else None,
@@ -119,7 +126,8 @@ def _settings(keys: dict[str, Any]) -> MapSettings:
     return MapSettings(**values | {"first_row": values.get("first_row", "north").lower()})
 
 
-def _path(name: Any, folder: Path) -> Path:
+def named_file(name: Any, folder: Path) -> Path:
+    """Return the file that a YAML file in `folder` names."""
     if isinstance(name, Path):
         return name
     if not isinstance(name, str) or "\0" in name:

@@ -1,0 +1,24 @@
+"""`uav-planner init`: write a scenario and a map to start from."""
+
+import argparse
+import shlex
+from pathlib import Path
+
+from uav_planner.files.starter import write_starter
+
+HELP = "Write a commented scenario and a small map, to start from."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add this command's arguments."""
+    parser.add_argument(
+        "folder", nargs="?", type=Path, default=Path(), help="Where to. Default: here."
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Write the files, unless any of them exists."""
+    paths = write_starter(args.folder)
+    print(*(f"Wrote {path}" for path in paths), sep="\n")
+    print(f"Next: uav-planner plan {shlex.quote(str(paths[0]))} --output plan.json")
+    return 0
