@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from uav_planner.model.errors import InputError
 from uav_planner.model.frames import Floats, Point
+from uav_planner.planning.status import State
 from uav_planner.vehicles.faults import Fault
-from uav_planner.vehicles.interface import STILL, Report, State
+from uav_planner.vehicles.interface import STILL, Report
 from uav_planner.vehicles.joining import change_route, take_off
 from uav_planner.vehicles.trajectory import Limits, Trajectory, Waypoint, moved
 
@@ -44,6 +45,12 @@ class Aircraft:
         self._silent_until = 0.0
         self._unheard: Floats | None = None
 
+    @property
+    def arrived(self) -> bool:
+        """Whether its trajectory has ended, on the ground."""
+        ground = self.airframe.pad.z + TOUCHDOWN
+        return self._now >= self.trajectory.end_time and self.trajectory.destination.z <= ground
+
     def fly(self, route: Floats) -> None:
         """Take up a route of (x, y, z, t) rows, as soon as the radio works."""
         if self.lost or self._now < self._silent_until:
@@ -72,7 +79,9 @@ class Aircraft:
         if self.lost or self._now < self._silent_until:
             return None
         state, pad = State.FLYING if self.flying else State.LANDED, self.airframe.pad
-        return Report(self.airframe.id, state, position, velocity, pad, pad, self.battery)
+        return Report(
+            self.airframe.id, state, position, velocity, pad, self.battery, local_origin=pad
+        )
 
     def _follow(self, waypoints: list[Waypoint]) -> None:
         position, velocity = self.trajectory.at(self._now)
@@ -85,9 +94,7 @@ class Aircraft:
         if now > self._lift_off:
             self.flying, before, self._lift_off = True, max(before, self._lift_off), math.inf
         if self.flying:
-            ground = self.airframe.pad.z + TOUCHDOWN
-            arrived = now >= self.trajectory.end_time and self.trajectory.destination.z <= ground
-            if arrived and (height is None or height <= ground):
+            if self.arrived and (height is None or height <= self.airframe.pad.z + TOUCHDOWN):
                 self.flying = False
                 self._landed_at = max(before, self.trajectory.end_time) if height is None else now
             self._drain((now if self.flying else self._landed_at) - before)

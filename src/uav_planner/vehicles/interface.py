@@ -3,40 +3,34 @@
 Positions are metres in the map frame. Times are seconds on the bridge's clock. No call blocks.
 """
 
-import enum
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
 from uav_planner.model.errors import PlannerError
 from uav_planner.model.frames import Floats, Point
+from uav_planner.planning.status import State, Status
 
 STILL = Point(0.0, 0.0, 0.0)
+OFF_THE_GROUND = 3.0  # metres: more than a standing vehicle's height drifts
 
 
 class SimulatorStopped(PlannerError):
     """The simulator ended, or never started."""
 
 
-class State(enum.IntEnum):
-    """What a vehicle is doing, numbered as in the UavStatus message."""
-
-    LANDED = 0
-    FLYING = 1
-    UNAVAILABLE = 2
-
-
 @dataclass(frozen=True)
-class Report:
-    """One vehicle's status. None means unknown."""
+class Report(Status):
+    """A vehicle's status, and what else its back end knows. With no stamp, it is of now."""
 
-    id: str
-    state: State
-    position: Point
-    velocity: Point = STILL
-    home: Point | None = None
     local_origin: Point | None = None
-    endurance: float | None = None  # seconds of flight left, the reserve included
     problem: str = ""  # a sentence for the operator, such as why it is UNAVAILABLE
+
+    @property
+    def airborne(self) -> bool:
+        """Whether it is off the ground, as one that a pilot has taken over may be."""
+        if self.state is State.UNAVAILABLE and self.home is not None:
+            return self.position.z > self.home.z + OFF_THE_GROUND
+        return self.state is State.FLYING
 
 
 class Vehicles(Protocol):
@@ -53,7 +47,10 @@ class Vehicles(Protocol):
         """
 
     def launch(self) -> str:
-        """Let the vehicles that have landed take off once more, and say what that did."""
+        """Let the vehicles that have landed take off once more, and say what that did.
+
+        Raise `InputError` if this back end may not fly them.
+        """
 
     def close(self) -> None:
         """Release every process, thread and port. Real vehicles fly on and land."""

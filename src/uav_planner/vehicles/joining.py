@@ -20,8 +20,13 @@ def as_waypoints(rows: Floats) -> list[Waypoint]:
 def nearest_on_legs(path: Floats, position: Point, now: float) -> tuple[int, Floats]:
     """Return the leg of a path that a vehicle is on, and the (x, y, z, t) nearest to it there."""
     starts, spans = path[:-1], np.diff(path, axis=0)
-    squares = np.maximum((spans[:, :3] ** 2).sum(axis=1), SAME_PLACE**2)
-    shares = ((np.asarray(position) - starts[:, :3]) * spans[:, :3]).sum(axis=1) / squares
+    squares = (spans[:, :3] ** 2).sum(axis=1)
+    along = ((np.asarray(position) - starts[:, :3]) * spans[:, :3]).sum(axis=1)
+    shares = np.where(
+        squares > SAME_PLACE**2,
+        along / np.maximum(squares, SAME_PLACE**2),
+        (now - starts[:, 3]) / np.maximum(spans[:, 3], 1e-9),  # only time moves through a hold
+    )
     feet = starts + np.clip(shares, 0, 1)[:, None] * spans
     misses = np.linalg.norm(feet[:, :3] - position, axis=1)
     leg = int(np.argmin(misses + METRES_PER_SECOND_OFF * np.abs(feet[:, 3] - now)))

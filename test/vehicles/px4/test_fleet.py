@@ -16,7 +16,7 @@ pytest.importorskip("pymavlink", reason="needs: pip install pymavlink")
 from uav_planner.model.errors import InputError
 from uav_planner.model.frames import GeoOrigin
 from uav_planner.model.settings import Settings
-from uav_planner.vehicles.interface import State
+from uav_planner.planning.status import State
 from uav_planner.vehicles.px4 import fleet, vehicle
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 from uav_planner.vehicles.px4.settings import Px4Settings
@@ -138,7 +138,8 @@ def test_status_is_in_the_map_frame(rig):
 def test_without_arm_it_only_reads(rig):
     rig.start(arm=False)
     rig.give(from_pad())
-    assert "arm:=true" in rig.fleet.launch()
+    with pytest.raises(InputError, match="arm:=true"):
+        rig.fleet.launch()
     rig.settle()
     assert rig.peer.requests == []
     assert rig.report.state == State.LANDED

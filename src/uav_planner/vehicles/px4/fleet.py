@@ -66,7 +66,7 @@ class Px4Vehicles:
     def launch(self) -> str:
         """Allow each landed vehicle one more take-off, and try again those that refused."""
         if not self._arm:
-            return "Nothing is launched: the bridge only reads. Start it with arm:=true."
+            raise InputError("nothing is launched: the bridge only reads. Start it with arm:=true")
         cleared = [id for id, vehicle in self._vehicles.items() if vehicle.launch()]
         if not cleared:
             return "No vehicle is waiting for launch."

@@ -23,6 +23,8 @@ WARNING_LIFE = 5.0  # seconds for which an autopilot's warning may explain a ref
 # A ground station, since PX4 gives its reasons to no one else. QGroundControl is system 255.
 SYSTEM_ID, COMPONENT_ID = 245, 190
 FRAME_MISSION, FRAME_ABOVE_SEA_LEVEL = 2, 5
+# Until each of these has come, MAVSDK would pass a flying vehicle off as disarmed and unfit.
+ESSENTIALS = ("GLOBAL_POSITION_INT", "HEARTBEAT", "SYS_STATUS")
 
 _log = logging.getLogger(__name__)
 
@@ -108,7 +110,7 @@ class Autopilot:
         self._warnings: deque[tuple[float, str]] = deque(maxlen=3)
         self._own_change_until = -math.inf
         self.mission_changed = threading.Event()  # set when someone else uploads a mission
-        for name in ("GLOBAL_POSITION_INT", "MISSION_CURRENT"):
+        for name in (*ESSENTIALS, "MISSION_CURRENT"):
             self._messages.subscribe_message(name, self._on_message)
         self._telemetry.subscribe_status_text(self._on_text)
         self._mission.subscribe_mission_changed(self._on_mission_changed)
@@ -116,8 +118,8 @@ class Autopilot:
     def read(self) -> Reading | None:
         """Return the newest telemetry, or None until the vehicle knows where it is."""
         telemetry = self._telemetry
-        home, mode = telemetry.home(), telemetry.flight_mode().name
-        if "GLOBAL_POSITION_INT" not in self._newest or not math.isfinite(home.latitude_deg):
+        home = telemetry.home()
+        if any(name not in self._newest for name in ESSENTIALS) or math.isnan(home.latitude_deg):
             return None
         heard, text = self._newest["GLOBAL_POSITION_INT"]
         fix = json.loads(text)
@@ -133,7 +135,7 @@ class Autopilot:
                 pad.x - home.local_east_m, pad.y - home.local_north_m, pad.z + home.local_down_m
             ),
             battery=_battery(telemetry.battery()),
-            mode=mode,
+            mode=telemetry.flight_mode().name,
             armed=telemetry.armed(),
             armable=telemetry.health().is_armable,
             phase=telemetry.landed_state().name,

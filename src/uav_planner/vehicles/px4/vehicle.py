@@ -15,7 +15,8 @@ import numpy as np
 
 from uav_planner.model.frames import Floats, Point
 from uav_planner.model.settings import Settings
-from uav_planner.vehicles.interface import Report, State
+from uav_planner.planning.status import State
+from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.joining import join
 from uav_planner.vehicles.px4.battery import EnduranceGauge
 from uav_planner.vehicles.px4.items import Part, first_part, is_ours, planned_speed
@@ -75,8 +76,8 @@ class Vehicle:
             state, self._route = State.UNAVAILABLE, None
         endurance = self._gauge.read(reading.battery, reading.armed, reading.uptime)
         return Report(
-            self.id, state, reading.position, reading.velocity, reading.home,
-            reading.local_origin, endurance, obstacle or self._note,
+            self.id, state, reading.position, reading.velocity, reading.home, endurance,
+            local_origin=reading.local_origin, problem=obstacle or self._note,
         )  # fmt: skip
 
     def fly(self, route: Floats, now: float) -> None:

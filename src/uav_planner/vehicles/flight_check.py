@@ -1,0 +1,139 @@
+"""The flight check: how closely a fleet flew what was planned."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from uav_planner.model.frames import Floats, Point
+from uav_planner.model.grid import Raster
+from uav_planner.model.settings import Settings
+from uav_planner.model.sweeping import looks_at_centres, swept_share
+from uav_planner.vehicles.flight_log import FlightLog
+from uav_planner.vehicles.joining import nearest_on_legs
+
+
+@dataclass(frozen=True, eq=False)
+class UavCheck:
+    """One UAV's errors at each moment that it was heard in the air."""
+
+    times: Floats
+    cross_track: Floats  # metres from its route, height included
+    lateness: Floats  # seconds behind the time planned for that point of the route
+    landing_error: float | None  # metres from its pad; None if it was not seen to land
+    planned_time: float  # seconds
+    flight_time: float
+
+
+@dataclass(frozen=True, eq=False)
+class FlightCheck:
+    """A whole flight. With no map, the probabilities are None."""
+
+    uavs: Mapping[str, UavCheck]
+    times: Floats
+    separations: Floats  # metres between the closest two in the air; infinite with fewer up
+    planned_probability: float | None
+    covered_probability: float | None
+
+    @property
+    def cross_track_rms(self) -> float:
+        """The root mean square of every UAV's cross-track error, in metres."""
+        return _rms(np.concatenate([[], *(uav.cross_track for uav in self.uavs.values())]))
+
+    @property
+    def least_separation(self) -> float:
+        """The closest that two UAVs came in the air, in metres."""
+        return float(self.separations.min(initial=math.inf))
+
+
+def check_flight(log: FlightLog, settings: Settings) -> FlightCheck:
+    """Compare a flight with its plans. Probabilities are of the last map in the log."""
+    planned, flown = log.planned(), log.flown()
+    uavs = {
+        uav: _check_uav(log, uav, np.vstack(planned[uav]), np.vstack(flown[uav]))
+        for uav in log.uavs
+        if planned[uav] and flown[uav]
+    }
+    times, positions = log.samples()
+    planned_probability, covered_probability = (
+        probability_under(tracks.values(), log, log.maps[-1][1], settings) if log.maps else None
+        for tracks in (planned, flown)
+    )
+    return FlightCheck(
+        uavs, times, _separations(positions), planned_probability, covered_probability
+    )
+
+
+def probability_under(
+    fleet_tracks: Iterable[Sequence[Floats]],
+    log: FlightLog,
+    probability: Raster,
+    settings: Settings,
+) -> float:
+    """Return what each UAV's tracks find, as the planner counts: by swath, or else by cell."""
+    grid, tracks = probability.grid, [track for tracks in fleet_tracks for track in tracks]
+    if settings.swath_width is not None:
+        share = swept_share(grid, tracks, settings.swath_width, settings.detection)
+    else:
+        share = np.zeros(grid.shape)
+        cells, looks = looks_at_centres(grid, tracks, grid.resolution)
+        share.flat[cells] = 1.0 - (1.0 - settings.detection) ** looks
+        for pad in log.pads():
+            share[grid.nearest_cell(pad)] = 0.0
+    return float((share * probability.values).sum())
+
+
+def describe(check: FlightCheck) -> str:
+    """Return the check as a table and a few lines, for a terminal."""
+    width = max(map(len, ["UAV", *check.uavs]))
+    lines = [
+        "Flight check",
+        f"  {'UAV':{width}}  cross-track RMS    worst  most late  planned    flown  off its pad",
+    ]
+    for name, uav in check.uavs.items():
+        off = "not landed" if uav.landing_error is None else f"{uav.landing_error:.2f} m"
+        lines.append(
+            f"  {name:{width}}  {_rms(uav.cross_track):13.2f} m {uav.cross_track.max():6.2f} m "
+            f"{uav.lateness.max():8.1f} s {uav.planned_time:6.0f} s {uav.flight_time:6.0f} s "
+            f"{off:>12}"
+        )
+    lines.append(f"  Cross-track error: {check.cross_track_rms:.2f} m RMS")
+    if math.isfinite(check.least_separation):
+        lines.append(f"  Least separation: {check.least_separation:.2f} m")
+    if check.planned_probability and check.covered_probability is not None:
+        lines.append(
+            f"  Probability: {check.planned_probability:.2%} planned, "
+            f"{check.covered_probability:.2%} covered "
+            f"({check.covered_probability / check.planned_probability:.1%} of it)"
+        )
+    return "\n".join(lines)
+
+
+def _rms(values: Floats) -> float:
+    return math.sqrt(np.mean(values**2)) if len(values) else 0.0
+
+
+def _check_uav(log: FlightLog, uav: str, planned: Floats, flown: Floats) -> UavCheck:
+    landing = log.landings.get(uav)
+    feet = np.array([nearest_on_legs(planned, Point(x, y, z), t)[1] for x, y, z, t in flown])
+    return UavCheck(
+        times=flown[:, 3],
+        cross_track=np.linalg.norm(flown[:, :3] - feet[:, :3], axis=1),
+        lateness=flown[:, 3] - feet[:, 3],
+        landing_error=None if landing is None else math.dist(landing[:2], planned[-1, :2]),
+        planned_time=log.planned_seconds(uav),
+        flight_time=log.flight_seconds[uav],
+    )
+
+
+def _separations(positions: Floats) -> Floats:
+    """Return the least distance from each sample to the next, since UAVs cross between them."""
+    least = np.full(len(positions), math.inf)
+    for one in range(positions.shape[1] - 1):
+        gaps = positions[:, one + 1 :] - positions[:, one, None]
+        changes = np.nan_to_num(np.diff(gaps, axis=0, append=gaps[-1:]))
+        when = -(gaps * changes).sum(axis=2) / np.maximum((changes**2).sum(axis=2), 1e-12)
+        closest = np.linalg.norm(gaps + when.clip(0, 1)[..., None] * changes, axis=2)
+        least = np.fmin(least, np.fmin.reduce(closest, axis=1))
+    return least

@@ -1,0 +1,143 @@
+"""The record of a flight: what was planned, what was flown, and over which map."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from uav_planner.model.frames import Floats, Point
+from uav_planner.model.grid import Raster
+from uav_planner.vehicles.interface import Report
+from uav_planner.vehicles.joining import nearest_on_legs
+
+SAMPLE_PERIOD = 0.19  # seconds, at least: every other report at 10 Hz, whatever the rounding
+MOST_MAPS = 32  # past this, each new map takes the place of the one before it
+
+
+class FlightLog:
+    """Tracks are rows of (x, y, z, t), in metres in the map frame and seconds."""
+
+    def __init__(self, uavs: Sequence[str], maps: Iterable[tuple[float, Raster]] = ()) -> None:
+        self.uavs = tuple(uavs)
+        self.maps = list(maps)
+        self.events: list[tuple[float, str]] = []
+        self.routes: dict[str, list[tuple[float, Floats]]] = {uav: [] for uav in uavs}
+        #: Where each UAV that has come down stands.
+        self.landings: dict[str, Point] = {}
+        #: How long each has been in the air, up to when it was last heard.
+        self.flight_seconds = dict.fromkeys(uavs, 0.0)
+        self._times: list[float] = []
+        self._frames: list[Floats] = []
+        self._last_up: dict[str, float] = {}  # when each UAV in the air was last heard
+
+    @property
+    def has_flown(self) -> bool:
+        """Whether any UAV has been in the air."""
+        return bool(self._times)
+
+    def add_reports(self, now: float, reports: Sequence[Report]) -> None:
+        """Record where the UAVs in the air are. Time with none there takes up no room."""
+        for report in reports:
+            last_up = self._last_up.pop(report.id, None)
+            if report.airborne:
+                self.flight_seconds[report.id] += 0.0 if last_up is None else now - last_up
+                self._last_up[report.id] = now
+                self.landings.pop(report.id, None)
+            elif last_up is not None:
+                self.landings[report.id] = report.position
+        places = {report.id: report.position for report in reports if report.airborne}
+        if places and (not self._times or now >= self._times[-1] + SAMPLE_PERIOD):
+            self._times.append(now)
+            self._frames.append(np.array([places.get(uav, (math.nan,) * 3) for uav in self.uavs]))
+
+    def add_route(self, uav: str, route: Floats, now: float) -> None:
+        """Record a route as it is given to a UAV. One with no rows calls off the last."""
+        self.routes[uav].append((now, route))
+
+    def add_event(self, now: float, words: str) -> None:
+        """Record why a plan was made."""
+        self.events.append((now, words))
+
+    def add_map(self, now: float, probability: Raster) -> None:
+        """Record a map, unless it repeats the last."""
+        last = self.maps[-1][1] if self.maps else None
+        if (
+            last is None
+            or last.grid != probability.grid
+            or (last.values != probability.values).any()
+        ):
+            self.maps[MOST_MAPS - 1 :] = []
+            self.maps.append((now, probability))
+
+    def pads(self) -> list[Point]:
+        """Return where the routes end."""
+        ends = {
+            Point(*route[-1, :3])
+            for given in self.routes.values()
+            for _, route in given
+            if len(route)
+        }
+        return sorted(ends)
+
+    def samples(self) -> tuple[Floats, Floats]:
+        """Return times, and positions by time and UAV: NaN while one is down or unheard."""
+        return np.array(self._times), np.array(self._frames).reshape(-1, len(self.uavs), 3)
+
+    def flown(self) -> dict[str, list[Floats]]:
+        """Return each UAV's tracks: one for each unbroken time that it was heard in the air."""
+        times, positions = self.samples()
+        pauses = np.diff(times, prepend=-math.inf) > 10 * max(SAMPLE_PERIOD, _typical_gap(times))
+        flown = {}
+        for uav, places in zip(self.uavs, positions.swapaxes(0, 1), strict=True):
+            heard = np.flatnonzero(~np.isnan(places[:, 0]))
+            breaks = np.flatnonzero((np.diff(heard) > 1) | pauses[heard[1:]]) + 1
+            rows = np.column_stack([places, times])[heard]
+            flown[uav] = np.split(rows, breaks) if len(rows) else []
+        return flown
+
+    def planned(self) -> dict[str, list[Floats]]:
+        """Return each UAV's routes, joined end to end, with each cut where the next took over."""
+        return {uav: self._planned(uav, tracks) for uav, tracks in self.flown().items()}
+
+    def planned_seconds(self, uav: str) -> float:
+        """Return how long the plans gave a UAV to fly what it flew.
+
+        A new plan starts from where the UAV really is, which would forgive its lateness so far.
+        So each route counts only from its own start to the point where the next takes over.
+        """
+        routes = [route for _, route in self.routes[uav] if len(route) > 1]
+        ends = [_foot(old, new[0])[1][3] for old, new in pairwise(routes)]
+        ends += [route[-1, 3] for route in routes[-1:]]
+        return float(sum(end - route[0, 3] for route, end in zip(routes, ends, strict=True)))
+
+    def _planned(self, uav: str, flown: list[Floats]) -> list[Floats]:
+        seen = np.vstack([np.zeros((0, 4)), *flown])
+        finished: list[Floats] = []
+        current, since = np.zeros((0, 4)), -math.inf
+        for now, route in self.routes[uav]:
+            if len(route) > 1:
+                since = since if len(current) else now
+                current = np.vstack([_up_to(current, route[0]), route])
+                continue
+            # Called off: what it had flown of its route by then stays planned, and no more.
+            before = seen[(seen[:, 3] >= since) & (seen[:, 3] <= now)]
+            if len(current) and len(before):
+                finished.append(np.vstack([_up_to(current, before[-1]), before[-1]]))
+            current = current[:0]
+        return [*finished, current] if len(current) else finished
+
+
+def _typical_gap(times: Floats) -> float:
+    return float(np.median(np.diff(times))) if len(times) > 1 else 0.0
+
+
+def _up_to(route: Floats, point: Floats) -> Floats:
+    """Return the waypoints of a route that come before an (x, y, z, t) on it."""
+    if len(route) < 2:
+        return route
+    return route[: _foot(route, point)[0] + 1]
+
+
+def _foot(route: Floats, point: Floats) -> tuple[int, Floats]:
+    return nearest_on_legs(route, Point(*point[:3]), point[3])

@@ -1,0 +1,164 @@
+"""A scenario as a Gazebo world: the map on the ground, no-fly blocks, pads and quadrotors."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uav_planner.model.colours import NO_FLY, PROBABILITY, colour_of
+from uav_planner.model.errors import require
+from uav_planner.model.frames import Point
+from uav_planner.model.grid import Raster
+from uav_planner.model.scenario import Scenario
+from uav_planner.vehicles.aircraft import Airframe
+from uav_planner.vehicles.gazebo.quadrotor import quadrotor_sdf
+
+WORLD = "search"
+PHYSICS_STEP = 0.004  # seconds
+FRAME_PERIOD = 0.1  # seconds between odometry messages
+TEXTURE_SIDE = 1024  # pixels, at least: a renderer would blur one pixel a cell
+FLOOR_MARGIN = 2000.0  # metres
+PAD_SIDE = 3.0  # metres
+
+
+def model_names(airframes: Sequence[Airframe]) -> list[str]:
+    """Return a name for each UAV that is valid in a topic, and unique whatever its id."""
+    plain = (re.sub(r"[^A-Za-z0-9]+", "_", airframe.id)[:40] for airframe in airframes)
+    return [f"quad{number}_{name}" for number, name in enumerate(plain, start=1)]
+
+
+def write_world(
+    folder: Path, scenario: Scenario, airframes: Sequence[Airframe], time_factor: float
+) -> Path:
+    """Write the world and its texture into a folder, and return the world's path."""
+    texture, world = folder / "map.png", folder / "world.sdf"
+    _write_texture(scenario.map, texture)
+    settings = scenario.settings
+    top = settings.altitude + settings.separation * len(airframes)
+    ground = min(airframe.pad.z for airframe in airframes)
+    scenery = [_floor(scenario.map, ground), _map_visual(scenario.map, ground, texture)]
+    for number, (pose, length, width) in enumerate(_blocks(scenario.no_fly, (ground + top) / 2)):
+        box = _box(length, width, top - ground)
+        scenery.append(_visual(f"no_fly_{number}", pose, box, _paint(NO_FLY), 0.4))
+    quadrotors, topic = [], f"/world/{WORLD}/odometry"
+    for index, name in enumerate(model_names(airframes)):
+        pad = airframes[index].pad
+        scenery.append(_pad(f"pad_{name}", pad, ground))
+        colour = _rgba(colour_of(index))
+        quadrotors.append(quadrotor_sdf(name, pad, colour, topic, 1 / FRAME_PERIOD))
+    world.write_text(
+        f"""<?xml version="1.0"?>
+<sdf version="1.9">
+  <world name="{WORLD}">
+    <physics name="flight" type="ignored">
+      <max_step_size>{PHYSICS_STEP}</max_step_size>
+      <real_time_factor>{time_factor}</real_time_factor>
+    </physics>
+    <plugin filename="gz-sim-physics-system" name="gz::sim::systems::Physics"/>
+    <plugin filename="gz-sim-scene-broadcaster-system" name="gz::sim::systems::SceneBroadcaster"/>
+    <scene><ambient>0.7 0.7 0.7</ambient><grid>false</grid></scene>
+    <light name="sun" type="directional"><direction>-0.3 0.4 -1</direction></light>
+    <model name="ground">
+      <static>true</static>
+      <link name="ground">{"".join(scenery)}
+      </link>
+    </model>{"".join(quadrotors)}
+  </world>
+</sdf>
+""",
+        encoding="utf-8",
+    )
+    return world
+
+
+def rectangles(mask: NDArray[np.bool_]) -> Iterator[tuple[int, int, int, int]]:
+    """Cover a mask with (first row, end row, first column, end column), merging equal runs."""
+    growing: dict[tuple[int, int], int] = {}
+    for row, flags in enumerate(np.pad(mask, ((0, 1), (1, 1)))):
+        edges = np.flatnonzero(flags[1:] != flags[:-1]).tolist()
+        runs = {run: growing.pop(run, row) for run in zip(edges[::2], edges[1::2], strict=True)}
+        yield from ((first, row, *run) for run, first in growing.items())
+        growing = runs
+
+
+def _blocks(masks: Sequence[Raster], height: float) -> Iterator[tuple[str, float, float]]:
+    """Yield the pose at a height, the length and the width of each rectangle of no-fly cells."""
+    for mask in masks:
+        grid = mask.grid
+        for first_row, end_row, first_col, end_col in rectangles(mask.values.astype(bool)):
+            x, y = grid.to_map((first_row + end_row) / 2, (first_col + end_col) / 2)
+            length, width = end_col - first_col, end_row - first_row
+            yield (
+                f"{x} {y} {height} 0 0 {grid.yaw}",
+                length * grid.resolution,
+                width * grid.resolution,
+            )
+
+
+def _write_texture(probability: Raster, path: Path) -> None:
+    """Save the map with north at the top, from pale for nothing to red for the likeliest cell."""
+    image = require("PIL.Image", "Drawing the map in Gazebo", "pillow")
+    values = probability.values[:: 1 if probability.grid.first_row == "north" else -1]
+    stops = np.linspace(0, values.max() or 1.0, len(PROBABILITY))
+    ramp = np.array([list(bytes.fromhex(colour[1:])) for colour in PROBABILITY])
+    pixels = np.dstack([np.interp(values, stops, channel) for channel in ramp.T])
+    zoom = -(-TEXTURE_SIDE // max(values.shape))
+    image.fromarray(pixels.astype(np.uint8).repeat(zoom, 0).repeat(zoom, 1)).save(path)
+
+
+def _floor(probability: Raster, ground: float) -> str:
+    """Return solid ground under the map and around it. Gazebo's plane is only 2 km wide."""
+    corners = probability.grid.corners
+    (x, y), (east, north) = corners.mean(axis=0), np.ptp(corners, axis=0) + 2 * FLOOR_MARGIN
+    return _collision("floor", f"{x} {y} {ground - 5} 0 0 0", _box(east, north, 10))
+
+
+def _pad(name: str, pad: Point, ground: float) -> str:
+    """Return a pad. The world is flat, so one on higher ground stands on a pillar."""
+    pose = f"{pad.x} {pad.y} {(pad.z + ground - 1) / 2} 0 0 0"
+    box = _box(PAD_SIDE, PAD_SIDE, pad.z - ground + 1)
+    solid = _collision(name, pose, box) if pad.z > ground else ""
+    return _visual(name, pose, box, _paint("#1a1a1a")) + solid
+
+
+def _map_visual(probability: Raster, ground: float, texture: Path) -> str:
+    grid = probability.grid
+    centre = Point(*grid.corners.mean(axis=0))
+    size = f"{grid.cols * grid.resolution} {grid.rows * grid.resolution}"
+    material = (
+        "<ambient>1 1 1 1</ambient><diffuse>1 1 1 1</diffuse><pbr><metal>"
+        f"<albedo_map>{escape(str(texture))}</albedo_map><metalness>0</metalness></metal></pbr>"
+    )
+    plane = f"<plane><normal>0 0 1</normal><size>{size}</size></plane>"
+    return _visual("map", f"{centre.x} {centre.y} {ground - 0.02} 0 0 {grid.yaw}", plane, material)
+
+
+def _box(length: float, width: float, height: float) -> str:
+    return f"<box><size>{length} {width} {height}</size></box>"
+
+
+def _rgba(colour: str) -> str:
+    """Return #rrggbb as SDF writes a colour."""
+    return " ".join(f"{part / 255:.3f}" for part in bytes.fromhex(f"{colour[1:]}ff"))
+
+
+def _paint(colour: str) -> str:
+    return f"<ambient>{_rgba(colour)}</ambient><diffuse>{_rgba(colour)}</diffuse>"
+
+
+def _collision(name: str, pose: str, shape: str) -> str:
+    return f"""
+        <collision name="{name}"><pose>{pose}</pose><geometry>{shape}</geometry></collision>"""
+
+
+def _visual(name: str, pose: str, shape: str, material: str, transparency: float = 0.0) -> str:
+    return f"""
+        <visual name="{name}">
+          <pose>{pose}</pose>
+          <geometry>{shape}</geometry>
+          <material>{material}</material>
+          <transparency>{transparency}</transparency>
+        </visual>"""

@@ -1,0 +1,68 @@
+"""What only the real autopilot can show. Set PX4_DIR to a built PX4 to run it."""
+
+import math
+import time
+from contextlib import closing
+
+import numpy as np
+
+from uav_planner.model.frames import GeoOrigin, Point
+from uav_planner.model.settings import Settings
+from uav_planner.planning.status import State
+from uav_planner.planning.waypoints import timed
+from uav_planner.vehicles.px4.fleet import Px4Vehicles
+from uav_planner.vehicles.px4.settings import Px4Settings
+from vehicles.px4.sitl import needs_px4, px4_instances
+
+pytestmark = needs_px4
+
+ORIGIN = GeoOrigin(47.39, 8.54, 488.0)
+SETTINGS = Settings(endurance=900)
+PAD, LAYER = (100, 50, 2), 25
+ZIGZAG = [(100 + 45 * step, 50 + 45 * (step % 2)) for step in range(14)]
+
+
+def route_through(corners, now):
+    places = np.array([PAD, *((x, y, LAYER) for x, y in [*corners, PAD[:2]]), PAD], float)
+    return timed(places, Point(0, 0), SETTINGS)[0] + (0, 0, 0, now)
+
+
+def bridge(*, arm=True):
+    return closing(Px4Vehicles(["a"], ORIGIN, SETTINGS, Px4Settings(item_limit=10), arm=arm))
+
+
+def watch(fleet, clock, until):
+    """Return the reports up to the first that meets a condition."""
+    reports, give_up = [], time.monotonic() + 300
+    while not (reports and until(reports[-1])):
+        assert time.monotonic() < give_up, reports[-1:]
+        time.sleep(0.01)
+        reports += fleet.reports(clock.now())
+    return reports
+
+
+def test_parts_a_dead_bridge_and_a_second_take_off(tmp_path):
+    home = (*ORIGIN.to_earth(*PAD[:2]), ORIGIN.alt + PAD[2])
+    with px4_instances(tmp_path, [home], speed_factor=5) as clock:
+        with bridge() as fleet:
+            watch(fleet, clock, lambda report: report.state == State.LANDED and clock.now() > 45)
+            fleet.fly("a", route := route_through(ZIGZAG, clock.now()), clock.now())
+            track = watch(fleet, clock, lambda report: report.position.x > ZIGZAG[-1][0] - 8)
+        for corner in ZIGZAG:
+            assert min(math.dist(corner, report.position[:2]) for report in track) < 15
+        assert np.diff([report.position.x for report in track]).min() > -0.5  # never turned back
+
+        with bridge(arm=False) as onlooker:
+            landed = watch(onlooker, clock, lambda report: report.state == State.LANDED)[-1]
+        assert math.dist(landed.position[:2], PAD[:2]) < 2
+        assert clock.now() > route[-2, 3]
+
+        with bridge() as fleet:
+            fleet.fly("a", route_through(ZIGZAG[:2], clock.now()), clock.now())
+            due = clock.now() + 20
+            waiting = watch(fleet, clock, lambda _: clock.now() > due)
+            assert {report.state for report in waiting} == {State.UNAVAILABLE}
+            fleet.launch()
+            watch(fleet, clock, lambda report: report.state == State.LANDED)
+            fleet.fly("a", route_through(ZIGZAG[:2], clock.now()), clock.now())
+            watch(fleet, clock, lambda report: report.position.x > ZIGZAG[1][0] - 10)
