@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
         source = parse_source(map_section(document), folder_of(args))
         prior = load_prior(source, args.swath)
         barred = load_barred(source, prior)
-        terrain = source.terrain and load_heights(source.terrain, prior)
+        terrain = load_heights(source.terrain, prior) if source.terrain else None
         notes = (*prior.notes, *(note for layer in barred for note in layer.notes))
         no_fly, stations, fleet_rows = tuple(each.mask for each in barred if each.mask), {}, []
     else:

@@ -61,7 +61,7 @@ def read_document(document: dict[str, Any], folder: Path) -> Reading:
         settings,
         no_fly=tuple(layer.mask for layer in barred if layer.mask),
         origin=prior.origin,
-        terrain=source.terrain and load_heights(source.terrain, prior),
+        terrain=load_heights(source.terrain, prior) if source.terrain else None,
         notes=(*notes, *(note for layer in barred for note in layer.notes)),
     )
     return Reading(scenario, source, prior, barred)

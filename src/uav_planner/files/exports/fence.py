@@ -78,7 +78,8 @@ def _merged(areas: list[Any], corridor: Any, wanted: int) -> list[Any]:
         centres = shapely.get_coordinates(shapely.centroid(areas))
         one, other = np.triu_indices(len(areas), 1)
         nearest = np.argsort(np.hypot(*(centres[one] - centres[other]).T))[: 8 * len(areas)]
-        single, hulls = dict(enumerate(areas)), []
+        single = dict(enumerate(areas))
+        hulls: list[Any] = []
         for a, b in zip(one[nearest].tolist(), other[nearest].tolist(), strict=True):
             if a in single and b in single and len(single) + len(hulls) > wanted:
                 hull = shapely.GeometryCollection([single[a], single[b]]).convex_hull

@@ -36,7 +36,7 @@ def _read_band(dataset: Any, band: int | None) -> Sheet:
     values = dataset.read(band, masked=True).astype(float).filled(np.nan)
     values *= dataset.scales[band - 1]
     values += dataset.offsets[band - 1]
-    notes = ()
+    notes: tuple[str, ...] = ()
     if dataset.colorinterp[band - 1].name == "palette":
         notes = (
             "It has a colour table: the numbers behind the colours were read, not the shades.",

@@ -39,7 +39,8 @@ def polygon_map(
         weights = [_weight(feature, name) for feature in drawing.features]
     width, height = shapely.total_bounds(shapes)[2:]
     size, size_notes = cell_size(max(width, height), cell, finest=max(width, height) / 30)
-    grid = Grid(*(max(1, math.ceil(side / size - 1e-3)) for side in (height, width)), size)
+    rows, cols = (max(1, math.ceil(side / size - 1e-3)) for side in (height, width))
+    grid = Grid(rows, cols, size)
     values = np.zeros(grid.shape)
     for shape, amount in zip(shapes, weights, strict=True):
         cells, shares = covered_shares(shape, grid)

@@ -55,7 +55,7 @@ def warp_highest(values: NDArray[Any], placement: Placement, grid: Grid) -> NDAr
         placement.to_grid(*grid.to_map(row, knot)), values.shape, strict=True
     ):
         at = np.array([np.interp(np.arange(grid.cols + 1), knot[0], line) for line in at_knots])
-        corners = np.float32([at[:-1, :-1], at[:-1, 1:], at[1:, :-1], at[1:, 1:]])
+        corners = np.array([at[:-1, :-1], at[:-1, 1:], at[1:, :-1], at[1:, 1:]], np.float32)
         first, last = np.floor(corners.min(axis=0) + 1e-3), np.floor(corners.max(axis=0) - 1e-3)
         spans.append([np.clip(end, -1, side).astype(np.int16) + 1 for end in (first, last)])
     (top, bottom), (left, right) = spans

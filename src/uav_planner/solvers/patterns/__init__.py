@@ -9,7 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_planner.model.problem import Problem, Route
+from uav_planner.model.checks import BUDGET_SLACK
+from uav_planner.model.errors import NoPlan
+from uav_planner.model.problem import Problem, Route, Trip
+from uav_planner.model.resampling import Mask
 from uav_planner.model.score import score
 from uav_planner.solvers.interface import Solution, Stop
 from uav_planner.solvers.patterns.flying import Airspace, fly
@@ -34,7 +37,7 @@ def expanding_square(
 
 
 def _place_in_turn(problem: Problem, stop: Stop, place: Placer) -> Solution:
-    routes = [way_home(problem, trip) for trip in problem.trips]
+    routes = [_straight_home(problem, trip) for trip in problem.trips]
     best = score(problem, routes)
     for done in range(_ROUNDS):
         before = best
@@ -55,7 +58,14 @@ def _place_in_turn(problem: Problem, stop: Stop, place: Placer) -> Solution:
     return Solution(tuple(routes))
 
 
-def _left_by(problem: Problem, routes: list[Route], within_reach: np.ndarray) -> Problem:
+def _straight_home(problem: Problem, trip: Trip) -> Route:
+    route = way_home(problem, trip)
+    if route is None or problem.costs.of(route) > trip.budget * (1 + BUDGET_SLACK):
+        raise NoPlan(f"{trip.id} cannot get home within its budget")
+    return route
+
+
+def _left_by(problem: Problem, routes: list[Route], within_reach: Mask) -> Problem:
     """Return the problem that these routes leave, with what is cut off marked as no-fly."""
     reward = np.where(within_reach, problem.reward, 0.0)
     for route in routes:

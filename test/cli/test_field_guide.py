@@ -1,0 +1,45 @@
+"""Every command of the field guide, as it is printed there."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+
+from fieldwork import at, geotiff, ring, succeeds, written
+
+GUIDE = (Path(__file__).parents[2] / "docs" / "field-guide.md").read_text(encoding="utf-8")
+
+
+def blocks(language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", GUIDE)
+
+
+def bring_the_teams_files():
+    written(Path("search.yaml"), *blocks("yaml"))
+    corners = " ".join(f"{lon},{lat}" for lon, lat in ring(300, 200, 700, 500))
+    outline = f"<outerBoundaryIs><LinearRing><coordinates>{corners}</coordinates></LinearRing>"
+    area = f"<Placemark><Polygon>{outline}</outerBoundaryIs></Polygon></Placemark>"
+    written(Path("no-fly.kml"), f"<kml>{area}</kml>")
+    slope = np.tile(np.linspace(20, 80, 120), (100, 1))
+    geotiff(Path("dem.tif"), slope, "EPSG:4326", (0.001, 0, -2.765, 0, -0.001, 51.167))
+    for name, north in (("red", 0), ("blue", -60)):
+        points = ('<trkpt lon="{}" lat="{}"/>'.format(*at(x, north)) for x in (-200, 400))
+        written(Path(f"{name}.gpx"), f"<gpx><trk><trkseg>{''.join(points)}</trkseg></trk></gpx>")
+
+
+def test_guide_leads_to_two_sorties(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    bring_the_teams_files()
+    commands = "".join(blocks("sh")).replace("\\\n", " ").splitlines()
+    assert len(commands) == GUIDE.count("uav-planner ")
+    for line in commands:
+        program, *words = shlex.split(line)
+        assert program == "uav-planner"
+        succeeds(*words)
+    for name in re.findall(r"[\w-]+\.(?:html|json|plan|png)\b", GUIDE):
+        assert Path(name).stat().st_size > 0
+    for sortie in ("sortie1", "sortie2"):
+        assert json.loads(Path(f"{sortie}.json").read_text())["probability"] > 0.05
+        assert json.loads(Path(f"{sortie}-blue.plan").read_text())["geoFence"]["polygons"]

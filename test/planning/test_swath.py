@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+import shapely
+
+import uav_planner
+from uav_planner import Scenario
+
+PRIOR = np.exp(-((np.indices((30, 40)) - 17.0) ** 2).sum(axis=0) / 150)
+PRIOR /= PRIOR.sum()
+
+
+def plan_for(**settings):
+    scenario = Scenario.from_array(PRIOR, resolution=20, stations=[(2, 3)] * 2, **settings)
+    return scenario, uav_planner.plan(scenario, iterations=20, threads=1)
+
+
+@pytest.mark.parametrize(
+    "settings", [{"swath": 55, "range": 2000}, {"swath": 13, "endurance": 500}]
+)
+def test_probability_is_what_lies_under_the_legs(settings):
+    scenario, plan = plan_for(**settings)
+    lines = shapely.MultiLineString([uav.waypoints[:, :2] for uav in plan.uavs])
+    swept = lines.buffer(settings["swath"] / 2)
+    x, y = scenario.map.grid.centres(np.argwhere(PRIOR >= 0)).T
+    shares = shapely.area(shapely.box(x - 10, y - 10, x + 10, y + 10) & swept) / 400
+    assert plan.probability == pytest.approx(shares @ PRIOR.ravel(), rel=0.005)
+    assert 0.1 < plan.probability <= plan.upper_bound <= 1
+    assert plan.grid.resolution == pytest.approx(settings["swath"], rel=0.1)
+
+
+def test_camera_gives_the_swath():
+    scenario, plan = plan_for(camera_fov=90, altitude=40, range=2000)
+    assert scenario.settings.swath_width == pytest.approx(80)
+    assert plan.grid.resolution == pytest.approx(80, rel=0.1)
+
+
+def test_no_fly_cell_narrower_than_the_swath_is_still_kept_out_of():
+    wall = np.zeros(PRIOR.shape, bool)
+    wall[:25, 11] = True
+    _, plan = plan_for(swath=55, range=3000, no_fly=wall)
+    lines = shapely.MultiLineString([uav.waypoints[:, :2] for uav in plan.uavs])
+    assert lines.bounds[2] > 240
+    assert not lines.intersects(shapely.box(220, 100, 240, 600))

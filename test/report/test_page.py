@@ -1,0 +1,80 @@
+"""The report, in a real browser with the network off."""
+
+import dataclasses
+import shutil
+
+import pytest
+
+import uav_planner
+from drawing import drawn_scenario
+from uav_planner.report.page import write_report
+
+ODD = '<b>&"x</script>'
+PICTURE = """
+    S . . # . 9 9
+    . 4 . # . 9 9
+    . 4 . # . 5 5
+    . . . . . . .
+"""
+
+
+@pytest.fixture(scope="module")
+def plan_and_path(tmp_path_factory):
+    pytest.importorskip("jinja2")
+    scenario = drawn_scenario(PICTURE, uavs=2, endurance=400, detection=0.7)
+    fleet = dataclasses.replace(scenario.fleet[0], id=ODD), scenario.fleet[1]
+    scenario = dataclasses.replace(scenario, fleet=fleet)
+    plan = uav_planner.plan(scenario, iterations=20, threads=1)
+    path = tmp_path_factory.mktemp("report") / "plan.html"
+    write_report(scenario, plan, path)
+    return plan, path
+
+
+@pytest.fixture(scope="module")
+def page(plan_and_path):
+    api = pytest.importorskip("playwright.sync_api")
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (browser := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("needs a browser: apt install chromium")
+    with api.sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=browser).new_page(offline=True)
+        faults = []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
+        page.goto(plan_and_path[1].as_uri())
+        yield page
+        assert not faults
+
+
+def test_id_is_shown_as_text(page):
+    assert ODD in page.locator("tbody th").all_inner_texts()
+    assert page.locator("b").count() == 0
+
+
+def test_figures_are_the_plans_with_the_detection_beside_them(page, plan_and_path):
+    plan = plan_and_path[0]
+    assert f"{plan.probability:.1%}" in page.inner_text("#probability")
+    assert "detection 0.7" in page.inner_text("#probability")
+    assert "%" in page.inner_text("#gain strong")
+    assert f"{plan.upper_bound:.1%}" in page.inner_text("#gap")
+
+
+def test_it_warns_of_a_straight_return_over_the_wall(page):
+    assert "failsafe return would cross a no-fly area" in page.inner_text("#warnings")
+
+
+def test_slider_moves_the_uavs_and_the_probability(page, plan_and_path):
+    end = page.get_attribute("#time", "max")
+    page.fill("#time", "0")
+    assert page.inner_text("#moment") == "0:00 · 0.0%"
+    page.fill("#time", str(int(end) // 2))
+    assert page.locator(".now[visibility=visible]").count() > 0
+    page.fill("#time", end)
+    assert page.inner_text("#moment").endswith(f"{plan_and_path[0].probability:.1%}")
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_nothing_runs_off_the_side(page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
