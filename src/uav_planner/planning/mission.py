@@ -64,7 +64,7 @@ class Mission:
         self._origin = origin
         self._roster, self._searched, self._agenda = Roster(), Searched(), Agenda()
         self._planned: dict[str, Point] = {}  # the home of each UAV that the plan was for
-        self._running: tuple[Job, list[Reason]] | None = None  # with the events that it answers
+        self._running: Job | None = None
         self._passed_over = False  # the last result was dropped for newer input
         self._failure = ""
         self._revision = 0
@@ -111,7 +111,7 @@ class Mission:
         member = self._roster.get(status.id)
         was_flying = member is not None and member.flying and not member.absence
         if news := self._roster.hear(status, now):
-            self._agenda.add(Reason(news, status.id, binding=news != "has recharged"))
+            self._agenda.add(Reason(news, status.id))
         searching = status.state == State.FLYING or (was_flying and status.state == State.LANDED)
         if searching and self._rules.remember_searched:
             width = self.settings.swath_width or (self.map.grid.resolution if self.map else 0.0)
@@ -158,13 +158,15 @@ class Mission:
     @property
     def urgent(self) -> bool:
         """Whether UAVs are flying a plan that may be invalid, so that a long solve should end."""
-        known = self._running[0].reasons if self._running else ()
-        new = [reason for reason in self._reasons() if reason not in known]
+        new = [reason for reason in self._reasons() if not self._agenda.was_taken(reason)]
         return self._is_urgent(new) and self._rules.auto_plan
 
     def _is_urgent(self, why: Iterable[Reason]) -> bool:
-        pressing = any(reason.binding or reason == reasons.NEW_NO_FLY for reason in why)
-        return pressing and any(member.flying for member in self._roster.fleet())
+        flying = {member.id for member in self._roster if member.flying}
+        return any(member.flying for member in self._roster.fleet()) and any(
+            each.uav in flying if each.uav else each.binding or each == reasons.NEW_NO_FLY
+            for each in why
+        )
 
     def _reasons(self) -> list[Reason]:
         """Return what calls for a plan. After a recall, that is only a way home that has failed."""
@@ -250,8 +252,9 @@ class Mission:
 
     def _start(self, job: Job) -> Job:
         if self._running:
-            self.fail(self._running[0], None)
-        self._running = job, self._agenda.take()
+            self.fail(self._running, None)
+        self._running = job
+        self._agenda.take()
         return job
 
     def draft(self, job: Job, plan: Plan, now: float) -> Orders:
@@ -263,13 +266,14 @@ class Mission:
     def finish(self, job: Job, outcome: Outcome, now: float) -> Orders | None:
         """Take up a job's plan and return it, or return None if the current plan stands."""
         now = self._observe(now)
-        if job.preview or not self._running or self._running[0] is not job:
+        if job is not self._running:
             return self.draft(job, outcome.plan, now) if job.preview and outcome.plan else None
         self._passed_over = not self._passed_over and self._is_overtaken(job)
         if self._passed_over:
             self.fail(job, None)
             return None
         self._running, self._failure = None, ""
+        self._agenda.answered()
         if outcome.plan is None:
             return None
         if job.request:
@@ -303,7 +307,6 @@ class Mission:
 
     def _assign(self, job: Job, orders: Orders, refused: dict[str, str]) -> None:
         self._planned = {uav.id: uav.station for uav in job.forecast.fleet}
-        self._agenda.answered()
         routes = orders.routes()
         for route in orders.plan.uavs:
             member = self._roster.get(route.id)
@@ -320,9 +323,9 @@ class Mission:
 
     def fail(self, job: Job, error: Exception | None) -> None:
         """Note that a job has raised an error or, with None, was given up. The plan stands."""
-        if self._running and self._running[0] is job:
+        if job is self._running:
             failed = job.automatic and error is not None
-            self._agenda.put_back(self._running[1], failed=failed)
+            self._agenda.put_back(failed=failed)
             self._running = None
             self._failure = (str(error) or repr(error)) if failed else self._failure
 

@@ -11,7 +11,7 @@ from uav_planner.planning import budgets
 from uav_planner.planning.flights import Flights
 from uav_planner.planning.geometry import ROUNDING, distances_along
 from uav_planner.planning.problem import Sortie, Task
-from uav_planner.solvers.ways import alpha_to_fly
+from uav_planner.solvers.break_even import break_even_alphas
 
 
 def listed(names: Sequence[str]) -> str:
@@ -97,7 +97,7 @@ def _why_it_stays(task: Task, routes: Sequence[Route], index: int) -> str:
         return f"the {settings.budget_kind} is too short to reach another cell and return"
     if not problem.reward.any():
         return "the map has no probability left to search"
-    if (alpha := alpha_to_fly(problem, routes, index)) is not None:
+    if (alpha := break_even_alphas(problem)[index]) is not None:
         if alpha <= problem.alpha:
             return "the solver gave it no route"
         digits = max(2, 1 - math.floor(math.log10(max(1 - alpha, 1e-9))))

@@ -83,6 +83,7 @@ class Agenda:
     def __init__(self) -> None:
         self._news: dict[Reason, None] = {}  # events, in order
         self._standing: list[Reason] = []  # states, as of the last tick
+        self._taken: dict[Reason, bool] = {}  # by the running job, and whether each is an event
         self._quiet = self._waited = self._barred = 0
 
     def __contains__(self, reason: Reason) -> bool:
@@ -117,19 +118,24 @@ class Agenda:
         settled = self._quiet >= lull or self._waited >= longest
         return bool(self._standing or self._news) and settled and self._barred <= 0
 
-    def take(self) -> list[Reason]:
-        """Hand the events over to a job, and return them."""
-        news, self._news, self._waited = list(self._news), {}, 0
-        return news
+    def take(self) -> None:
+        """Hand every reason over to a job."""
+        self._taken = dict.fromkeys(self._standing, False) | dict.fromkeys(self._news, True)
+        self._news, self._waited = {}, 0
+
+    def was_taken(self, reason: Reason) -> bool:
+        """Whether the running job answers a reason, which has not come up again since."""
+        return reason in self._taken and reason not in self._news
 
     def answered(self) -> None:
-        """Forget the states that a new plan has dealt with."""
-        self._standing = []
+        """Forget the reasons that a job has dealt with."""
+        self._standing, self._taken = [], {}
 
-    def put_back(self, news: Iterable[Reason], *, failed: bool) -> None:
+    def put_back(self, *, failed: bool) -> None:
         """Take back the events of a job that gave no plan."""
         self._barred = _RETRY if failed and not self._news else 0
-        self._news = {**dict.fromkeys(news), **self._news}
+        events = [reason for reason, is_event in self._taken.items() if is_event]
+        self._news, self._taken = dict.fromkeys(events) | self._news, {}
 
     def retry(self) -> None:
         """Let a job that has failed be tried again at once."""
