@@ -20,7 +20,8 @@ DIRECTIVES = {
     "cdivision": True,
     "initializedcheck": False,
     "infer_types": True,
-    "legacy_implicit_noexcept": True,
+    "cpow": True,
+    "annotation_typing": False,  # the annotations are for mypy; the .pxd files have the C types
 }
 
 # What the node needs. Everything else is imported where it is used.

@@ -18,6 +18,7 @@ from uav_planner.model.frames import Floats, Point
 from uav_planner.model.grid import Grid, Raster
 from uav_planner.model.scenario import as_probability
 
+DEFAULT_FRAME = "map"  # when no input names one
 NO_FLY_FROM = 50  # the occupancy at which a cell of a no-fly map is barred
 _MAX_TILT = 1e-3  # of a unit quaternion's x and y parts: about a tenth of a degree
 

@@ -1,0 +1,100 @@
+"""The demo's command line."""
+
+import argparse
+import itertools
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from uav_planner.model.errors import InputError, MissingLibrary, PlannerError
+from uav_planner.ros.isolation import private_domain
+from uav_planner.ros.process import interruption, require_ros
+from uav_planner.vehicles.settings import SIMULATORS
+
+_TIME_FACTORS = {"kinematic": 15.0, "gazebo": 5.0}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="./run demo",
+        description="Fly a search with the real nodes. A clue moves the map, and a UAV is lost.",
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "--backend", choices=SIMULATORS, default="kinematic", help="What flies. Default: kinematic."
+    )
+    parser.add_argument("--gui", action="store_true", help="Open Gazebo's window.")
+    parser.add_argument("--record", action="store_true", help="Also write the mission as a bag.")
+    parser.add_argument(
+        "--time-factor",
+        type=float,
+        metavar="TIMES",
+        help="Simulated seconds in a real one. Default: 15, or 5 in Gazebo.",
+    )
+    parser.add_argument(
+        "--output",
+        type=Path,
+        default=Path("demo-output"),
+        metavar="FOLDER",
+        help="Where the scenario, the pictures and the bag go. Default: demo-output.",
+    )
+    return parser
+
+
+def _new_bag(folder: Path) -> Path:
+    """Return the first of bag, bag-2, bag-3… that would overwrite nothing."""
+    names = itertools.chain(["bag"], (f"bag-{number}" for number in itertools.count(2)))
+    return next(folder / name for name in names if not (folder / name).exists())
+
+
+def _run(args: argparse.Namespace) -> None:
+    require_ros()
+    from uav_planner.ros.demo import flight, story
+    from uav_planner.vehicles.gazebo.install import offer_gazebo
+
+    if args.backend == "gazebo":
+        offer_gazebo()
+    elif args.gui:
+        raise InputError("--gui opens Gazebo's window, so it needs --backend gazebo")
+    args.output.mkdir(parents=True, exist_ok=True)
+    bag = _new_bag(args.output) if args.record else None
+    arguments = {
+        "scenario": str(story.write_scenario(args.output)),
+        "backend": args.backend,
+        "gui": args.gui,
+        "time_factor": _TIME_FACTORS[args.backend]
+        if args.time_factor is None
+        else args.time_factor,
+        "faults": story.FAULTS,
+        "deadline": 0.4,
+        "check_file": str(args.output / "flight.png"),
+        "animation_file": str(args.output / "mission.gif"),
+        "exit_when_landed": True,
+    }
+    with private_domain() as domain, interruption() as interrupted:
+        print(
+            f"Four UAVs search a valley, at {arguments['time_factor']:g} times real time "
+            f"(on this machine only, with ROS_DOMAIN_ID={domain}).",
+            flush=True,
+        )
+        flight.fly(arguments, bag, interrupted)
+    if bag is not None:
+        print(f"  The bag, for `uav-planner replay`: {bag}")
+    if interrupted.is_set():
+        raise KeyboardInterrupt
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the demo, and return its exit status."""
+    try:
+        _run(_parser().parse_args(argv))
+    except KeyboardInterrupt:
+        return 130
+    except (PlannerError, OSError) as error:
+        print(f"demo: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError | MissingLibrary | OSError) else 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

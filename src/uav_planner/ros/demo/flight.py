@@ -1,0 +1,46 @@
+"""Start the planner and the bridge, and be the node that brings them the maps."""
+
+import contextlib
+import os
+import threading
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import rclpy
+from rclpy.parameter import Parameter
+
+from uav_planner.model.errors import PlannerError
+from uav_planner.ros.bags.recorder import record_mission
+from uav_planner.ros.bags.writing import bag_writer
+from uav_planner.ros.children import command_for, running
+from uav_planner.ros.demo import story
+from uav_planner.ros.process import ros_context
+from uav_planner.ros.scenario_publisher import ScenarioPublisher
+from uav_planner.ros.startup import nodes_for
+
+
+def fly(arguments: Mapping[str, Any], bag: Path | None, interrupted: threading.Event) -> None:
+    """Run the mission that these launch arguments describe, until its flight is over."""
+    os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "  {name}: {message}")
+    nodes = nodes_for(arguments)
+    own = [Parameter(name, value=value) for name, value in nodes.pop("scenario_publisher").items()]
+    with ros_context([]), contextlib.ExitStack() as stack:
+        node = ScenarioPublisher(parameter_overrides=own)
+        stack.callback(node.destroy_node)
+        if bag is not None:
+            record_mission(node, stack.enter_context(bag_writer(bag)))
+        children = {
+            name: stack.enter_context(running(command_for(name, parameters)))
+            for name, parameters in nodes.items()
+        }
+        clue_is_out = False
+        while not interrupted.is_set() and all(each.poll() is None for each in children.values()):
+            rclpy.spin_once(node, timeout_sec=0.1)
+            if not clue_is_out and node.get_clock().now().nanoseconds > story.CLUE_TIME * 1e9:
+                node.get_logger().info("a jacket has been found in the north-east: new map")
+                node.publish_map(story.map_after_clue())
+                clue_is_out = True
+        for name, child in children.items():
+            if child.poll():
+                raise PlannerError(f"{name} ended with status {child.returncode}: see above")

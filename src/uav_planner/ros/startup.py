@@ -1,0 +1,89 @@
+"""Which nodes a mission needs, with which parameters. The launch file and the demo share it."""
+
+import dataclasses
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from uav_planner.files.quantities import parse_setting
+from uav_planner.files.scenario import load_scenario
+from uav_planner.model.declaration import Declaration, declared
+from uav_planner.model.scenario import Scenario
+from uav_planner.model.settings import BUDGETS, Options, Settings
+from uav_planner.planning.rules import MissionRules
+from uav_planner.planning.terrain import with_terrain
+from uav_planner.ros.parameters import default_of
+from uav_planner.ros.settings import Origin
+from uav_planner.vehicles.px4.settings import Px4Settings
+from uav_planner.vehicles.settings import SIMULATORS, BridgeSettings, OdometrySettings
+
+
+def _under(prefix: str, group: type) -> dict[str, Declaration]:
+    return {f"{prefix}.{name}": declaration for name, declaration in declared(group).items()}
+
+
+_SHARED = {**declared(Settings), **_under("origin", Origin)}
+_BRIDGE = {
+    **declared(BridgeSettings),
+    **_under("px4", Px4Settings),
+    **_under("odometry", OdometrySettings),
+    **_SHARED,
+}
+PLANNER = {**_SHARED, **declared(Options), **declared(MissionRules)}
+ARGUMENTS = {**_BRIDGE, **PLANNER}
+_RIVALS = (BUDGETS, ("swath", "camera_fov"))  # giving one of these takes the others away
+
+
+def nodes_for(arguments: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Return the parameters of each executable to start, which override its YAML file.
+
+    `arguments` are those of `ARGUMENTS` that were given. They override the scenario's settings.
+    """
+    given = {name: _parsed(name, value) for name, value in arguments.items()}
+    values: dict[str, Any] = {}
+    if "scenario" in given:
+        given["scenario"] = str(Path(given["scenario"]).expanduser().absolute())
+        values = _alone(_parameters_of(with_terrain(load_scenario(given["scenario"]))))
+    values.update(_alone(given))
+
+    nodes = {"planner_node": {name: values[name] for name in values if name in PLANNER}}
+    if "scenario" in given:
+        publish_fleet = "backend" not in given
+        nodes["scenario_publisher"] = {
+            "scenario": given["scenario"],
+            "publish_fleet": publish_fleet,
+        }
+    if "backend" in given:
+        nodes["fleet_bridge"] = {name: values[name] for name in values if name in _BRIDGE}
+    if given.get("backend") in SIMULATORS:  # the bridge keeps the time, and the others follow it
+        for name in nodes.keys() - {"fleet_bridge"}:
+            nodes[name]["use_sim_time"] = True
+    return nodes
+
+
+def _parsed(name: str, value: Any) -> Any:
+    declaration = dataclasses.replace(ARGUMENTS[name], name=name)
+    unset = default_of(declaration)
+    if declaration.default is None and value in ("-1", "-1.0") and unset is not None:
+        return unset
+    return parse_setting(declaration, value)
+
+
+def _alone(values: dict[str, Any]) -> dict[str, Any]:
+    """Add "unset" for the rivals of what is set, so that it replaces them rather than clashes."""
+    unset = {name: default_of(ARGUMENTS[name]) for rivals in _RIVALS for name in rivals}
+    chosen = {name for name in unset if values.get(name, unset[name]) != unset[name]}
+    replaced = {name: unset[name] for rivals in _RIVALS if chosen & {*rivals} for name in rivals}
+    return {**replaced, **values}
+
+
+def _parameters_of(scenario: Scenario) -> dict[str, Any]:
+    """Return what a scenario sets. What it leaves at the default is left to the YAML file."""
+    values = {
+        name: value
+        for name, declaration in declared(Settings).items()
+        if (value := getattr(scenario.settings, name)) != declaration.default
+    }
+    if scenario.origin is not None:
+        values |= {f"origin.{name}": float(at) for name, at in vars(scenario.origin).items()}
+    return values

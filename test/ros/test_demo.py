@@ -1,0 +1,41 @@
+"""`./run demo`, from end to end."""
+
+import sys
+
+import pytest
+from rclpy.serialization import deserialize_message
+from uav_planner_msgs.msg import SearchPlan
+
+from uav_planner.ros.bags.reading import open_bag
+from uav_planner.ros.demo.__main__ import main
+
+
+def test_demo_flies_through_a_clue_and_a_lost_uav_and_records_it(peer, tmp_path):
+    image = pytest.importorskip("PIL.Image")
+    pytest.importorskip("rosbags")
+    flags = ["--record", "--time-factor", "40", "--output", str(tmp_path / "out")]
+    demo = peer.run([sys.executable, "-m", "uav_planner.ros.demo", *flags])
+    assert demo.wait(180) == 0, peer.output(demo)
+    assert "[ERROR]" not in peer.output(demo) and "Traceback" not in peer.output(demo)
+
+    records = list(open_bag(tmp_path / "out" / "bag").records())
+    assert sum(record.topic.name == "/probability_grid" for record in records) == 2
+    sent = [record.payload for record in records if record.topic.name == "/search_plan"]
+    plans = [deserialize_message(payload, SearchPlan) for payload in sent]
+    assert len(plans[0].uavs) == 4
+    assert [route.id for route in plans[-1].uavs] == ["uav1", "uav3", "uav4"]
+    assert any("map" in plan.reason for plan in plans[1:])
+    with image.open(tmp_path / "out" / "mission.gif") as animation:
+        assert animation.n_frames > 20
+
+
+def test_bad_flags_are_one_message_before_anything_flies(tmp_path, capsys):
+    (tmp_path / "file").touch()
+    for flags, words in [
+        (["--gui"], "--backend gazebo"),
+        (["--output", str(tmp_path / "file")], "file"),
+        (["--output", str(tmp_path), "--time-factor", "0"], "time_factor"),
+    ]:
+        assert main(flags) == 2
+        (line,) = capsys.readouterr().err.splitlines()
+        assert words in line

@@ -1,0 +1,87 @@
+"""The launch file, on the real launch_ros where there is one, and the choices behind it."""
+
+import os
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+from rcl_interfaces.srv import GetParameters
+from uav_planner_msgs.msg import SearchPlan
+
+from uav_planner.model.errors import InputError
+from uav_planner.ros.startup import nodes_for
+
+ROOT = Path(__file__).parents[2]
+SCENARIO = ROOT / "benchmarks" / "field" / "six-hotspots-30.yaml"
+
+
+def test_with_no_arguments_the_planner_starts_alone_and_nothing_overrides_its_file():
+    assert nodes_for({}) == {"planner_node": {}}
+
+
+def test_arguments_are_typed_and_zero_is_a_value():
+    given = nodes_for({"deadline": "0", "revisit": "false", "swath": "0.04km", "state_file": "007"})
+    assert given["planner_node"] == {
+        "deadline": 0.0, "revisit": False, "swath": 40.0, "camera_fov": -1.0, "state_file": "007",
+    }  # fmt: skip
+
+
+def test_scenario_gives_its_budget_unless_an_argument_gives_another():
+    def budgets(**arguments):
+        given = nodes_for({"scenario": str(SCENARIO), **arguments})["planner_node"]
+        return given["horizon"], given["range"], given["endurance"]
+
+    assert budgets() == (70, -1, -1)
+    assert budgets(endurance="10min") == (-1, -1, 600)
+
+
+def test_simulated_backend_reports_the_fleet_and_keeps_the_time():
+    nodes = nodes_for({"scenario": str(SCENARIO), "backend": "kinematic"})
+    assert not nodes["scenario_publisher"]["publish_fleet"]
+    following = [name for name, given in nodes.items() if given.get("use_sim_time")]
+    assert following == ["planner_node", "scenario_publisher"]
+
+
+def test_real_backend_gets_its_own_arguments_and_the_real_clock():
+    nodes = nodes_for({"backend": "px4", "uavs": "1", "px4.item_limit": "90"})
+    assert nodes == {
+        "planner_node": {},
+        "fleet_bridge": {"backend": "px4", "uavs": "1", "px4.item_limit": 90},
+    }
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"deadline": "soon"}, "deadline"),
+        ({"origin.lat": "91"}, "origin.lat"),
+        ({"scenario": "none.yaml"}, "none.yaml"),
+    ],
+)
+def test_bad_argument_is_named_before_any_node_starts(arguments, words):
+    with pytest.raises(InputError, match=words):
+        nodes_for(arguments)
+
+
+def test_ros2_launch_plans_a_scenario_and_ends_on_ctrl_c(peer, tmp_path):
+    # A module inside it, because the folder launch/ imports as an empty package.
+    pytest.importorskip("launch_ros.actions", reason="launch_ros comes only with a ROS install")
+    if not shutil.which("ros2"):
+        pytest.skip("the ros2 command comes only with a ROS install")
+    edited = tmp_path / "planner.yaml"
+    text = (ROOT / "config" / "planner.yaml").read_text(encoding="utf-8")
+    edited.write_text(text.replace("seed: 0", "seed: 5").replace("speed: 10.0", "speed: 6"))
+    arguments = [f"scenario:={SCENARIO}", f"params_file:={edited}", f"namespace:={peer.namespace}"]
+    command = ["ros2", "launch", "uav_planner", "plan.launch.py", *arguments, "seed:=0"]
+    launch = peer.run(command, start_new_session=True)
+
+    plan = peer.latest(SearchPlan, "search_plan")
+    assert [len(route.cells) for route in plan.uavs] == [70, 70, 70]
+    request = GetParameters.Request(names=["seed", "speed"])
+    values = peer.call(GetParameters, "planner_node/get_parameters", request).values
+    assert [value.integer_value for value in values] == [0, 6]
+
+    os.killpg(launch.pid, signal.SIGINT)  # as a terminal does
+    assert launch.wait(20) == 0
+    assert "Traceback" not in peer.output(launch) and "[ERROR]" not in peer.output(launch)
