@@ -58,7 +58,7 @@ class Assembler:
             bound, optimal = min(bound, solution.upper_bound), solution.optimal
         optimal = optimal or figures.objective >= bound - _REACHED
         unsafe = troubles(task, flights)
-        notes = [*filter(None, unsafe), *task.notes, *describe(task, routes, flights)]
+        notes = [*filter(None, unsafe), *task.notes, *describe(task, routes, flights, solver)]
         return Plan(
             uavs=tuple(
                 UavPlan(s.uav.id, self._cells(s, route), track, s.way_home is not None, trouble)

@@ -19,6 +19,7 @@ from uav_planner.planning.waypoints import timed
 
 OVER_THE_PAD = 3.0  # metres: a UAV this near can go straight down
 _ON_THE_LAYER = 1.0  # metres: an autopilot mends this much without a waypoint
+_BRAKING = 3.0  # metres a second squared
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,7 @@ def fly(task: Task, routes: Sequence[Route], traffic: Sequence[Floats] = ()) -> 
     held = add_holds([*flights.values(), *others], scenario.settings.separation)
     for (index, flight), track in zip(flights.items(), held, strict=False):
         waypoints[index] = track
-        cell_times[index] += _start_of_route(track) - _start_of_route(flight.waypoints)
+        cell_times[index] += _above_the_pad(track) - _above_the_pad(flight.waypoints)
 
     misses = near_misses(waypoints, scenario.settings.separation)
     for one, other, distance in misses:
@@ -154,10 +155,11 @@ def _flight(
     level = np.column_stack([path, np.full(len(path), layer)])
     waypoints, times = timed(np.vstack([[*path[0], height], level, pad]), velocity, settings)
     slack = flight_time(sortie.uav, settings) - TIME_MARGIN - waypoints[-1, 3]
-    return Flight(waypoints, freedom, slack), times[1:-1]
+    braking = math.hypot(*velocity[:2]) / _BRAKING
+    return Flight(waypoints, freedom, slack, braking), times[1:-1]
 
 
-def _start_of_route(waypoints: Floats) -> float:
-    """Return when a flight leaves the place where it begins."""
-    moved = (waypoints[:, :2] != waypoints[0, :2]).any(axis=1)
-    return float(waypoints[max(int(moved.argmax()) - 1, 0), 3])
+def _above_the_pad(waypoints: Floats) -> float:
+    """Return when a flight gets back to its pad, seen from above."""
+    away = np.flatnonzero((waypoints[:, :2] != waypoints[-1, :2]).any(axis=1))
+    return float(waypoints[away.max(initial=-1) + 1, 3])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from uav_planner.model.frames import Floats, Point
-from uav_planner.model.grid import Raster
+from uav_planner.model.grid import Grid, Raster
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -28,10 +28,21 @@ def in_no_fly(no_fly: Sequence[Raster], points: ArrayLike) -> Flags:
 
 def is_clear(no_fly: Sequence[Raster], path: Floats | Sequence[Point]) -> bool:
     """Whether a path of straight legs keeps out of every no-fly cell."""
-    points = np.asarray(path, float)
-    return not any(
-        in_no_fly([mask], points_along(points, mask.grid.resolution / 4)).any() for mask in no_fly
-    )
+    points = np.asarray(path, float)[:, :2]
+    return not any(in_no_fly([mask], _in_each_cell(mask.grid, points)).any() for mask in no_fly)
+
+
+def _in_each_cell(grid: Grid, path: Floats) -> Floats:
+    """Return a point of a path in each cell that it passes through, however briefly."""
+    at = [np.arange(len(path), dtype=float)]  # 1.5 is half-way along the second leg
+    for axis, size in zip(grid.to_grid(*path.T), grid.shape, strict=True):
+        low, high = np.floor(np.sort([axis[:-1], axis[1:]], axis=0)).clip(-1, size).astype(np.int64)
+        leg, line = spans(low + 1, high + 1)
+        at.append(leg + (line - axis[leg]) / (axis[leg + 1] - axis[leg]))
+    edges = np.sort(np.concatenate(at))
+    # A diagonal through a corner meets two lines at once, and enters neither of the cells beside it.
+    middles = np.append((edges[1:] + edges[:-1])[np.diff(edges) > 1e-9] / 2, 0.0)
+    return np.column_stack([np.interp(middles, at[0], axis) for axis in path.T])
 
 
 def distances_along(path: Floats) -> Floats:

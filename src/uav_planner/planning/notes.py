@@ -12,6 +12,7 @@ from uav_planner.planning.flights import Flights
 from uav_planner.planning.geometry import ROUNDING, distances_along
 from uav_planner.planning.problem import Sortie, Task
 from uav_planner.solvers.break_even import break_even_alphas
+from uav_planner.solvers.registry import is_baseline
 
 
 def listed(names: Sequence[str]) -> str:
@@ -52,9 +53,9 @@ def _shortfall(task: Task, sortie: Sortie, waypoints: Floats) -> str:
     return f"cannot get home within its horizon: it lacks {over:.0f} steps" if over > 1 else ""
 
 
-def describe(task: Task, routes: Sequence[Route], flights: Flights) -> list[str]:
+def describe(task: Task, routes: Sequence[Route], flights: Flights, solver: str) -> list[str]:
     """Return the notes on a plan's routes and flights."""
-    notes = _on_the_ground(task, routes, flights)
+    notes = _on_the_ground(task, flights, solver)
     for sortie in task.sorties:
         if sortie.way_home is not None and not sortie.uav.homing and not sortie.trouble:
             notes.append(f"{sortie.uav.id} has nothing to spare, and flies straight home.")
@@ -71,22 +72,24 @@ def describe(task: Task, routes: Sequence[Route], flights: Flights) -> list[str]
     return notes + _close_pads(task, flights)
 
 
-def _on_the_ground(task: Task, routes: Sequence[Route], flights: Flights) -> list[str]:
-    reasons: dict[object, str] = {}  # UAVs with one station and one budget have one reason
+def _on_the_ground(task: Task, flights: Flights, solver: str) -> list[str]:
+    problem = task.problem
+    grounded = [index for index, track in enumerate(flights.waypoints) if len(track) == 1]
+    alphas: Sequence[float | None] = [None] * len(problem.trips)
+    # At an alpha of 1, only a baseline leaves behind a UAV that has something to find.
+    if grounded and (problem.alpha < 1 or is_baseline(solver)):
+        alphas = break_even_alphas(problem)
     staying: dict[str, list[str]] = {}
-    for index, (trip, sortie) in enumerate(zip(task.problem.trips, task.sorties, strict=True)):
-        if len(flights.waypoints[index]) == 1:
-            key = trip.end, trip.budget, sortie.uav.homing, sortie.trouble
-            if key not in reasons:
-                reasons[key] = _why_it_stays(task, routes, index)
-            staying.setdefault(reasons[key], []).append(trip.id)
+    for index in grounded:
+        reason = _why_it_stays(task, index, alphas[index])
+        staying.setdefault(reason, []).append(problem.trips[index].id)
     return [
         f"{listed(names)} {'stays' if len(names) == 1 else 'stay'} on the ground: {reason}."
         for reason, names in staying.items()
     ]
 
 
-def _why_it_stays(task: Task, routes: Sequence[Route], index: int) -> str:
+def _why_it_stays(task: Task, index: int, alpha: float | None) -> str:
     problem, sortie, settings = task.problem, task.sorties[index], task.scenario.settings
     if sortie.trouble or sortie.uav.homing:
         return sortie.trouble or sortie.uav.homing
@@ -97,7 +100,7 @@ def _why_it_stays(task: Task, routes: Sequence[Route], index: int) -> str:
         return f"the {settings.budget_kind} is too short to reach another cell and return"
     if not problem.reward.any():
         return "the map has no probability left to search"
-    if (alpha := break_even_alphas(problem)[index]) is not None:
+    if alpha is not None:
         if alpha <= problem.alpha:
             return "the solver gave it no route"
         digits = max(2, 1 - math.floor(math.log10(max(1 - alpha, 1e-9))))

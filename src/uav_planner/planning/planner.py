@@ -97,7 +97,10 @@ def solve_task(
     options = dataclasses.replace(options, threads=options.threads or _threads_available())
     solve = _sheltered(function) if function else find_solver(options)
     problem, name = task.problem, options.solver
+    began = time.monotonic()
     start = _first_solution(task, start_from)
+    # Saying at which alpha a UAV would fly takes one more Dijkstra plan.
+    for_notes = (time.monotonic() - began) * (problem.alpha < 1)
     bound = upper_bound(problem)
     swept = task.scenario.settings.swath_width
     shown_bound = swath.upper_bound(task.scenario, problem) if swept else bound
@@ -109,7 +112,12 @@ def solve_task(
         if report:
             report(assembler.plan(_checked(task, solution), name))
 
-    ends = started + options.deadline - assembler.seconds_needed(start.routes, per_waypoint)
+    ends = (
+        started
+        + options.deadline
+        - for_notes
+        - assembler.seconds_needed(start.routes, per_waypoint)
+    )
     stop = Stop(
         at=ends if options.iterations is None else math.inf,
         iterations=options.iterations,
@@ -154,7 +162,8 @@ def _attempt(
     """Return the solver's solution, or the one that it started from and the reason for that."""
     name = options.solver
     try:
-        solution = _checked(task, solve(task.problem, stop, options.seed, start.routes))
+        given = solve(task.problem, stop, options.seed, start.routes)
+        solution = _checked(task, given)
     except (InputError, MissingLibrary):
         raise  # the user asked for what cannot be done, and a plan of another kind would hide that
     except InvalidPlan as error:
@@ -165,6 +174,8 @@ def _attempt(
     if reached >= floor - _AS_GOOD or is_baseline(name):
         return solution, ""
     bounded = dataclasses.replace(start, upper_bound=solution.upper_bound)
+    if score(task.problem, given.routes).objective >= floor - _AS_GOOD:
+        return bounded, ""  # it was as good, until routes were cut back or sent straight home
     return bounded, f"{name} found nothing as good in time"
 
 
