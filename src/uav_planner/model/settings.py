@@ -39,7 +39,7 @@ class Settings(Declared):
     speed: float = setting(10.0, "Speed over the ground.", unit="m/s", low=0.1, high=200)
     climb_rate: float = setting(2.0, "Rate of climb.", unit="m/s", low=0.01, high=100)
     descent_rate: float = setting(1.0, "Rate of descent.", unit="m/s", low=0.01, high=100)
-    turn_time: float = setting(0.8, "Time lost in each 45° of turn.", unit="s", low=0, high=60)
+    turn_time: float = setting(1.5, "Time lost in each 45° of turn.", unit="s", low=0, high=60)
     altitude: float = setting(
         50.0, "Height of the lowest layer above the pads.", unit="m", low=0.1, high=10_000
     )
