@@ -24,7 +24,7 @@ def bring_the_teams_files():
     written(Path("no-fly.kml"), f"<kml>{area}</kml>")
     slope = np.tile(np.linspace(20, 80, 120), (100, 1))
     geotiff(Path("dem.tif"), slope, "EPSG:4326", (0.001, 0, -2.765, 0, -0.001, 51.167))
-    for name, north in (("red", 0), ("blue", -60)):
+    for name, north in (("alpha", 0), ("bravo", -60)):
         points = ('<trkpt lon="{}" lat="{}"/>'.format(*at(x, north)) for x in (-200, 400))
         written(Path(f"{name}.gpx"), f"<gpx><trk><trkseg>{''.join(points)}</trkseg></trk></gpx>")
 
@@ -42,4 +42,4 @@ def test_guide_leads_to_two_sorties(tmp_path, monkeypatch):
         assert Path(name).stat().st_size > 0
     for sortie in ("sortie1", "sortie2"):
         assert json.loads(Path(f"{sortie}.json").read_text())["probability"] > 0.05
-        assert json.loads(Path(f"{sortie}-blue.plan").read_text())["geoFence"]["polygons"]
+        assert json.loads(Path(f"{sortie}-bravo.plan").read_text())["geoFence"]["polygons"]

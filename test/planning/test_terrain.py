@@ -23,7 +23,7 @@ def search(heights, **settings):
     prior = np.zeros((20, 30))
     prior[2:5, 25:28] = 0.1
     scenario = Scenario.from_array(prior, resolution=30, stations=[(3, 2)], range=4000, **settings)
-    scenario = dataclasses.replace(scenario, terrain=Raster(DEM, heights))
+    scenario = dataclasses.replace(scenario, terrain=Raster(Grid(*heights.shape, 10.0), heights))
     return uav_planner.plan(scenario, iterations=20, threads=1)
 
 
@@ -64,3 +64,9 @@ def test_ground_of_unknown_height_is_no_fly():
 def test_altitude_within_the_clearance_is_refused_with_one_that_would_do():
     with pytest.raises(InputError, match="set altitude to 30 or more"):
         search(np.full(DEM.shape, 100.0), altitude=20)
+
+
+def test_ground_past_the_edge_of_the_terrain_is_no_fly():
+    plan = search(np.full((60, 70), 100.0))
+    assert plan.probability == 0
+    assert any("has no height for" in note and "90.0%" in note for note in plan.notes)

@@ -6,6 +6,9 @@ _ROUTES = (
     "#0098b8", "#5d7a00", "#3f3fd6", "#8a4b2a", "#5b6b7d",
 )  # fmt: skip
 PROBABILITY = ("#fffdf7", "#feeab0", "#fdc574", "#f8994f", "#ea6a47")  # from none to the most
+SHADING = (
+    0.6  # the power of probability that picks a shade, so that one peak does not blank the rest
+)
 NO_FLY = "#59616b"
 
 

@@ -28,6 +28,24 @@ def covering_grid(grid: Grid, resolution: float) -> Grid:
     return dataclasses.replace(grid, rows=rows, cols=cols, resolution=resolution, x=x, y=y)
 
 
+def window(raster: Raster, points: Floats, margin: float) -> Raster:
+    """Return the cells within `margin` metres of the box round rows of x and y: one at least."""
+    grid, spans = raster.grid, []
+    for at, side in zip(grid.to_grid(*points.T), grid.shape, strict=True):
+        first = int(np.clip(at.min() - margin / grid.resolution, 0, side - 1))
+        spans.append(
+            slice(first, int(np.clip(at.max() + margin / grid.resolution, first, side - 1)) + 1)
+        )
+    rows, cols = spans
+    x, y = map(
+        float, grid.to_map(rows.stop if grid.first_row == "north" else rows.start, cols.start)
+    )
+    values = raster.values[rows, cols]
+    return Raster(
+        dataclasses.replace(grid, rows=len(values), cols=values.shape[1], x=x, y=y), values
+    )
+
+
 def resample(source: Raster, grid: Grid) -> Floats:
     """Return the probability that falls in each cell of a grid. What falls outside is dropped.
 

@@ -1,11 +1,13 @@
 """What a pilot needs to know of each flight, read from a finished plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 
-from uav_planner.model.errors import InputError, require
+from uav_planner.model.errors import InputError
 from uav_planner.model.frames import Floats, Point
 from uav_planner.model.plan import Plan, UavPlan
 from uav_planner.model.settings import Settings, declared
@@ -79,7 +81,6 @@ def unsafe_returns(flight: Flight, no_fly: Any) -> Floats:
 
     Each row is a leg's first and last waypoint.
     """
-    shapely = require("shapely", "Checking failsafe returns")
     legs = np.stack([flight.waypoints[:-1], flight.waypoints[1:]], axis=1)
     if no_fly.is_empty or not len(legs):
         return legs[:0]
@@ -90,15 +91,19 @@ def unsafe_returns(flight: Flight, no_fly: Any) -> Floats:
     return legs[shapely.intersects(inside, fans)]
 
 
-def failsafe_warning(flight: Flight, no_fly: Any) -> list[str]:
-    """Return a warning, or none, that a straight return would cross a no-fly outline."""
-    legs = unsafe_returns(flight, no_fly)
-    if not len(legs):
+def failsafe_warning(flights: Sequence[Flight], no_fly: Any) -> list[str]:
+    """Return a warning, or none, that straight returns would cross a no-fly outline."""
+    spells = [
+        f"{flight.id} ({clock(legs[0, 0, 3])} to {clock(legs[-1, 1, 3])})"
+        for flight in flights
+        if len(legs := unsafe_returns(flight, no_fly))
+    ]
+    if not spells:
         return []
     return [
-        f"{flight.id}: a straight failsafe return would cross a no-fly area from parts of its "
-        f"route between {clock(legs[0, 0, 3])} and {clock(legs[-1, 1, 3])}. "
-        "Set a failsafe that follows the mission, or be ready to fly it home."
+        "A straight failsafe return would cross a no-fly area from parts of the route of "
+        f"{', '.join(spells)}. Set a failsafe that follows the mission, or be ready to fly home "
+        "by hand."
     ]
 
 

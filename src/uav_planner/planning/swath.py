@@ -13,7 +13,7 @@ from uav_planner.model.frames import Floats
 from uav_planner.model.grid import Grid, Raster
 from uav_planner.model.limits import MAX_SIDE
 from uav_planner.model.problem import Problem
-from uav_planner.model.resampling import covering_grid, resample
+from uav_planner.model.resampling import covering_grid, resample, window
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.sweeping import swept_share
 
@@ -36,19 +36,22 @@ def swath_of(scenario: Scenario) -> float:
 
 def swept_probability(scenario: Scenario, tracks: Sequence[Floats]) -> float:
     """Return the probability found within half a swath of tracks, whose rows start with x, y."""
-    prior = scoring_map(scenario)
+    prior = scoring_map(scenario, np.vstack([track[:, :2] for track in tracks]))
     share = swept_share(prior.grid, tracks, swath_of(scenario), scenario.settings.detection)
-    return float(np.vdot(share, prior.values))
+    return float((share * prior.values).sum())
 
 
-def scoring_map(scenario: Scenario) -> Raster:
-    """Return the map, with its cells merged where they are far finer than the swath."""
-    grid = scenario.map.grid
-    merged = int(swath_of(scenario) / grid.resolution / _CELLS_IN_A_SWATH)
+def scoring_map(scenario: Scenario, points: Floats, reach: float = 0.0) -> Raster:
+    """Return the part of the map that is seen from within `reach` metres of rows of x and y.
+
+    Its cells are merged where they are far finer than the swath.
+    """
+    prior = window(scenario.map, points, reach + swath_of(scenario))
+    merged = int(swath_of(scenario) / prior.grid.resolution / _CELLS_IN_A_SWATH)
     if merged < 2:
-        return scenario.map
-    grid = covering_grid(grid, merged * grid.resolution)
-    return Raster(grid, resample(scenario.map, grid))
+        return prior
+    grid = covering_grid(prior.grid, merged * prior.grid.resolution)
+    return Raster(grid, resample(prior, grid))
 
 
 def upper_bound(scenario: Scenario, problem: Problem) -> float:
@@ -58,9 +61,9 @@ def upper_bound(scenario: Scenario, problem: Problem) -> float:
     (L - 2 d) * swath is further than d and half a swath from every place where a route starts or
     ends. The bound spends those areas on the most probable ground, wherever it lies.
     """
-    prior, width = scoring_map(scenario), swath_of(scenario)
     ends = problem.grid.centres([cell for t in problem.trips for cell in (t.start, t.end)])
     lengths = _flight_lengths(scenario, problem, ends)
+    prior, width = scoring_map(scenario, ends, lengths.max() / 2), swath_of(scenario)
     cells = np.argwhere(prior.values > 0)
     centres = prior.grid.centres(cells)
     distance = np.full(len(cells), np.inf)

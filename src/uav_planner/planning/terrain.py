@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from uav_planner.model.errors import InputError
-from uav_planner.model.frames import Floats
+from uav_planner.model.frames import Floats, Point
 from uav_planner.model.grid import Grid, Raster
 from uav_planner.model.limits import CEILING
 from uav_planner.model.resampling import Mask, covering_grid, resample, round_outward
@@ -19,6 +19,7 @@ from uav_planner.planning.swath import spacing
 # A pad's height is the mean over two cells each way, so that two pads a few metres apart do not
 # differ by a whole step between the terrain file's pixels.
 _SPAN = np.linspace(-1, 1, 33)[1::2]
+_SAME_EDGE = 1.0  # metres: a map and a terrain file of one extent may be placed this far apart
 
 
 def with_terrain(scenario: Scenario) -> Scenario:
@@ -39,16 +40,17 @@ def with_terrain(scenario: Scenario) -> Scenario:
     datum = max(heights)
     needed = Raster(terrain.grid, _lowest_safe(terrain, settings.clearance) - datum)
     barred = Raster(terrain.grid, ~(needed.values <= settings.altitude))
+    beyond = _beyond(terrain.grid, scenario.map.grid)
     return dataclasses.replace(
         scenario,
         fleet=tuple(
             dataclasses.replace(uav, station=uav.station._replace(z=height - datum))
             for uav, height in zip(scenario.fleet, heights, strict=True)
         ),
-        no_fly=(*scenario.no_fly, barred),
+        no_fly=(*scenario.no_fly, barred, beyond),
         origin=scenario.origin and dataclasses.replace(scenario.origin, alt=datum),
         terrain=Raster(terrain.grid, terrain.values - datum),
-        notes=(*scenario.notes, *_losses(scenario, needed), *_valleys(scenario, datum)),
+        notes=(*scenario.notes, *_losses(scenario, needed, beyond), *_valleys(scenario, datum)),
     )
 
 
@@ -74,6 +76,18 @@ def _above_sea(terrain: Raster, x: ArrayLike, y: ArrayLike) -> float:
     return math.nan if np.isnan(near[7:9, 7:9]).all() else float(np.nanmean(near, dtype=float))
 
 
+def _beyond(terrain: Grid, grid: Grid) -> Raster:
+    """Return the cells of a grid that reach past the terrain's edge, where no height is known."""
+    if all(terrain.covers(Point(*corner)) for corner in grid.corners):
+        return Raster(grid, np.zeros(grid.shape, bool))
+    corners = np.ogrid[: grid.rows + 1, : grid.cols + 1]
+    slack = _SAME_EDGE / terrain.resolution
+    off = np.zeros((grid.rows + 1, grid.cols + 1), bool)
+    for at, side in zip(terrain.to_grid(*grid.to_map(*corners)), terrain.shape, strict=True):
+        off |= (at < -slack) | (at > side + slack)
+    return Raster(grid, off[:-1, :-1] | off[:-1, 1:] | off[1:, :-1] | off[1:, 1:])
+
+
 def _lowest_safe(terrain: Raster, clearance: float) -> Floats:
     """Return the least height over each cell that is `clearance` from the ground, sideways too.
 
@@ -91,7 +105,7 @@ def _lowest_safe(terrain: Raster, clearance: float) -> Floats:
     return np.where(np.isnan(terrain.values), np.nan, heights + clearance)
 
 
-def _losses(scenario: Scenario, needed: Raster) -> list[str]:
+def _losses(scenario: Scenario, needed: Raster, beyond: Raster) -> list[str]:
     """Say what the terrain puts out of reach. `needed` is the altitude that clears each cell."""
     grid, settings = scenario.map.grid, scenario.settings
     if settings.swath_width:
@@ -100,11 +114,11 @@ def _losses(scenario: Scenario, needed: Raster) -> list[str]:
     blocked = np.zeros(grid.shape, bool)
     for mask in scenario.no_fly:
         blocked |= round_outward(mask, grid)
-    stations = _stations(scenario, grid)
+    stations, uncharted = _stations(scenario, grid), round_outward(beyond, grid)
     highest = math.ceil(max(np.nanmax(needed.values), settings.altitude))
 
     def too_high(altitude: float) -> Mask:
-        return round_outward(Raster(needed.grid, ~(needed.values <= altitude)), grid)
+        return uncharted | round_outward(Raster(needed.grid, ~(needed.values <= altitude)), grid)
 
     def reached(altitude: float) -> float:
         return float(probability[_flood(stations, blocked | too_high(altitude))].sum())

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uav_planner.model.colours import PROBABILITY
+from uav_planner.model.colours import PROBABILITY, SHADING
 from uav_planner.model.errors import require
 from uav_planner.model.frames import Floats
 from uav_planner.model.grid import Raster
@@ -34,6 +34,11 @@ class View:
         width, height = np.maximum(size, [size[1], size[0] / 2.5]) + 0.04 * size.max()
         scale = WIDTH / width
         return cls(centre[0] - width / 2, centre[1] + height / 2, scale, round(height * scale, 1))
+
+    @property
+    def corners(self) -> Floats:
+        """The x and y of its north-west and south-east corners."""
+        return np.array([(0, 0), (WIDTH, -self.height)]) / self.scale + (self.west, self.north)
 
     def place(self, points: ArrayLike) -> Floats:
         """Return rows that start with x and y as right and down in the drawing."""
@@ -70,7 +75,9 @@ def round_step(least: float) -> float:
 def map_image(probability: Raster, view: View) -> dict[str, str]:
     """Return a map as a PNG data address, and the SVG transform that lays a unit square on it."""
     probability = drawable(probability)
-    levels = np.ceil(255 * probability.values / (probability.values.max() or 1.0)).clip(0, 255)
+    levels = np.ceil(
+        255 * (probability.values / (probability.values.max() or 1.0)) ** SHADING
+    ).clip(0, 255)
     image = require("PIL.Image", "The report", "pillow").fromarray(levels.astype(np.uint8))
     stops = np.array([list(bytes.fromhex(colour[1:])) for colour in PROBABILITY])
     ramp = [np.interp(np.arange(256), np.linspace(0, 255, len(stops)), part) for part in stops.T]

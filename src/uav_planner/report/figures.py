@@ -13,7 +13,7 @@ from uav_planner.planning import planner
 from uav_planner.planning.briefing import Flight
 from uav_planner.planning.swath import scoring_map, swath_of
 
-_MOMENTS = 61  # at which the probability found is worked out
+_MOMENTS = 41  # at which the probability found is worked out
 _PATTERN_DEADLINE = 10.0  # seconds: ample, so that the comparison is with a well-placed pattern
 
 
@@ -22,7 +22,8 @@ def found_over_time(scenario: Scenario, plan: Plan, end: float) -> Floats:
 
     The curve's shape comes from the ground that is swept, and it ends at the plan's own figure.
     """
-    prior, detection = scoring_map(scenario), scenario.settings.detection
+    flown = np.vstack([uav.waypoints[:, :2] for uav in plan.uavs])
+    prior, detection = scoring_map(scenario, flown), scenario.settings.detection
     values = prior.values.copy()
     if scenario.settings.swath_width is None:  # the plan counts cells, and stations give nothing
         for uav in scenario.fleet:
@@ -32,9 +33,9 @@ def found_over_time(scenario: Scenario, plan: Plan, end: float) -> Floats:
     found = np.zeros(_MOMENTS)
     for index, time in enumerate(times):
         tracks = [_flown_by(flight, time) for flight in flights if flight.launch < time]
-        found[index] = np.vdot(
-            swept_share(prior.grid, tracks, swath_of(scenario), detection), values
-        )
+        found[index] = (
+            swept_share(prior.grid, tracks, swath_of(scenario), detection) * values
+        ).sum()
     found = np.maximum.accumulate(found)
     return np.column_stack([times, found * plan.probability / (found[-1] or 1.0)])
 

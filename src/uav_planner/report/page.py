@@ -23,6 +23,7 @@ from uav_planner.planning.briefing import (
 from uav_planner.planning.swath import swath_of
 from uav_planner.report.drawing import View, chart, map_image
 from uav_planner.report.figures import battery_of, found_over_time, lawnmower_plan
+from uav_planner.report.plot import framed, in_view
 
 
 def write_report(scenario: Scenario, plan: Plan, path: str | Path) -> None:
@@ -52,11 +53,10 @@ def _contents(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     )
     curves = {name: found_over_time(scenario, each, end) for name, each in compared.items()}
     no_fly = outline(no_fly_of(plan))
-    flown = np.vstack([uav.waypoints[:, :2] for uav in plan.uavs])
-    view = View.around(np.vstack([scenario.map.grid.corners, flown]))
+    view = View.around(framed(scenario.map.grid, [uav.waypoints for uav in plan.uavs]))
     uavs = _uavs(scenario, plan, view)
     unsafe = (leg for flight in flights for leg in unsafe_returns(flight, no_fly))
-    warnings = [warning for flight in flights for warning in failsafe_warning(flight, no_fly)]
+    warnings = failsafe_warning(flights, no_fly)
     if plan.fallback_reason:
         warnings.append(f"This is the fallback plan: {plan.fallback_reason}")
     return {
@@ -69,7 +69,7 @@ def _contents(scenario: Scenario, plan: Plan) -> dict[str, Any]:
         "last_landing": max((flight.waypoints[-1, 3] for flight in flights), default=0.0),
         "warnings": warnings + ([] if plan.terrain else [ABOVE_THE_PAD]),
         "view": view,
-        "image": map_image(scenario.map, view),
+        "image": map_image(in_view(scenario.map, view.corners), view),
         "no_fly": view.area(no_fly),
         "unsafe": "".join(map(view.path, unsafe)),
         "shades": PROBABILITY,

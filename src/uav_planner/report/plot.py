@@ -11,18 +11,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from uav_planner.files.output import write_whole
-from uav_planner.model.colours import NO_FLY, PROBABILITY, colour_of
+from uav_planner.model.colours import NO_FLY, PROBABILITY, SHADING, colour_of
 from uav_planner.model.errors import InputError, require
 from uav_planner.model.frames import Floats, Point
 from uav_planner.model.grid import Grid, Raster
 from uav_planner.model.outline import no_fly_of
 from uav_planner.model.plan import Plan
-from uav_planner.model.resampling import covering_grid, resample, round_outward
+from uav_planner.model.resampling import covering_grid, resample, round_outward, window
 from uav_planner.model.scenario import Scenario
 
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 
 _MOST_PIXELS = 1024  # along a map's side
+_ROOM = 1.5  # times the routes' extent, that a picture shows when it closes in on them
+_FEWEST_CELLS = 24  # across such a picture
 _MOST_IN_LEGEND = 20
 _LONGEST_LABEL = 24
 
@@ -60,16 +62,38 @@ def drawable(raster: Raster) -> Raster:
     return Raster(grid, (round_outward if raster.values.dtype == bool else resample)(raster, grid))
 
 
+def framed(grid: Grid, routes: Sequence[Floats]) -> Floats:
+    """Return the south-west and north-east corners of what a picture shows.
+
+    That is the whole map, unless routes would be too small on it to be followed.
+    """
+    points = np.vstack([grid.corners, *(route[:, :2] for route in routes)])
+    whole = np.array([points.min(axis=0), points.max(axis=0)])
+    if not any(len(route) > 1 for route in routes):
+        return whole
+    low, high = points[4:].min(axis=0), points[4:].max(axis=0)
+    half = max(_ROOM * (high - low).max(), _FEWEST_CELLS * grid.resolution) / 2
+    if 3 * half > np.ptp(whole, axis=0).max():
+        return whole
+    return np.clip((low + high) / 2 + [[-half], [half]], *whole)
+
+
+def in_view(raster: Raster, corners: Floats) -> Raster:
+    """Return the part of a map that fills a picture, however the map is turned."""
+    return window(raster, corners.mean(axis=0, keepdims=True), 0.8 * np.ptp(corners, axis=0).max())
+
+
 def draw_map(axes: Any, probability: Raster, no_fly: Sequence[Raster] = ()) -> Any:
     """Draw a map with its no-fly areas. Return its image, in percent a hectare."""
     colors = require("matplotlib.colors", "Drawing a plot")
     probability = drawable(probability)
     density = probability.values * 100 / (probability.grid.resolution / 100) ** 2
     shades = colors.LinearSegmentedColormap.from_list("probability", PROBABILITY)
-    image = _draw_cells(axes, probability.grid, density, cmap=shades, vmax=density.max() or 1)
+    scale = colors.PowerNorm(SHADING, 0, density.max() or 1)
+    image = _draw_cells(axes, probability.grid, density, cmap=shades, norm=scale)
     grey = colors.ListedColormap([(0, 0, 0, 0), colors.to_rgba(NO_FLY, 0.6)])
     for mask in map(drawable, no_fly):
-        _draw_cells(axes, mask.grid, mask.values.astype(np.uint8), cmap=grey, vmax=1)
+        _draw_cells(axes, mask.grid, mask.values.astype(np.uint8), cmap=grey, vmin=0, vmax=1)
     (west, south), (east, north) = (f(probability.grid.corners, axis=0) for f in (np.min, np.max))
     axes.set(xlim=(west, east), ylim=(south, north), xlabel="east (m)", ylabel="north (m)")
     axes.set_aspect("equal")
@@ -84,7 +108,6 @@ def _draw_cells(axes: Any, grid: Grid, values: Any, **style: Any) -> Any:
         origin="upper" if grid.first_row == "north" else "lower",
         transform=affine().rotate(grid.yaw).translate(grid.x, grid.y) + axes.transData,
         interpolation="nearest",
-        vmin=0,
         **style,
     )
 
@@ -132,11 +155,10 @@ def _plot(
     title: str,
     path: str | Path,
 ) -> None:
-    points = np.vstack([probability.grid.corners, *(route[:, :2] for route in routes.values())])
-    (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+    (west, south), (east, north) = shown = framed(probability.grid, list(routes.values()))
     figure = new_figure(8.0, float(np.clip(1.6 + 6.0 * (north - south) / (east - west), 3.5, 9.0)))
     axes = figure.add_subplot()
-    image = draw_map(axes, probability, no_fly)
+    image = draw_map(axes, in_view(probability, shown), no_fly)
     lines = draw_routes(axes, routes)
     axes.set(xlim=(west, east), ylim=(south, north), title=title)
     figure.colorbar(image, ax=axes, shrink=0.7, label="probability (% a hectare)")

@@ -57,7 +57,7 @@ def build_missions(
     settings, flights = settings_of(plan), in_launch_order(plan)
     no_fly = outline(no_fly_of(plan))
     corners = {flight.id: _corners(flight) for flight in flights}
-    warnings = _launch_notes(plan, flights)
+    warnings = _launch_notes(plan, flights) + failsafe_warning(flights, no_fly)
     if fenced and not limits.max_fence_points and not no_fly.is_empty:
         warnings.append("max_fence_points is 0, so no geofence guards the no-fly areas.")
     missions = []
@@ -71,7 +71,6 @@ def build_missions(
             path = corners[flight.id][:, :2]
             fence, notes = fence_round(flight.id, path, no_fly, limits.max_fence_points)
             warnings += notes
-        warnings += failsafe_warning(flight, no_fly)
         items = _items(flight, corners[flight.id], plan.origin, settings.speed)
         lat, lon = plan.origin.to_earth(flight.pad.x, flight.pad.y)
         home = round(lat, 8), round(lon, 8), round(plan.origin.alt + flight.pad.z, 2)

@@ -4,6 +4,7 @@ These are estimates, which take no-fly areas as ground with nothing on it. Sever
 that the best when flown can be kept.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator
@@ -18,7 +19,7 @@ from uav_planner.model.problem import Costs, Problem, Trip
 Placer = Callable[[Problem, Trip], Iterator[Cells]]  # yields tracks, which may run off the map
 
 _SHARES = (0.98, 0.94, 0.88, 0.8, 0.7, 0.58, 0.45, 0.3, 0.15, 0.05)  # of a budget, for the pattern
-_LANE_COUNTS = 12
+_LANE_COUNTS = 8
 _PLACES = 48  # tried along each side of the ground within reach
 _OFFERS = 10
 _CORNERS = tuple(itertools.product((0, 1), repeat=2))
@@ -39,20 +40,25 @@ class _Box(NamedTuple):
 def straight_cost(costs: Costs, down: Any, right: Any) -> Any:
     """Return the cost of going so many rows and columns with nothing in the way."""
     down, right = np.abs(down), np.abs(right)
-    return costs.straight * np.abs(down - right) + costs.diagonal * np.minimum(down, right)
+    return costs.straight * (down + right) - (2 * costs.straight - costs.diagonal) * np.minimum(
+        down, right
+    )
 
 
 def lawnmowers(problem: Problem, trip: Trip) -> Iterator[Cells]:
     """Yield lanes over the most promising rectangles, and on past them while the budget lasts."""
-    ground, costs, boxes = _Ground(problem, trip), problem.costs, []
+    ground, costs, boxes, tried = _Ground(problem, trip), problem.costs, [], set()
     for flat, share in itertools.product((True, False), _SHARES):
         most_lanes, longest = problem.grid.shape[:: 1 if flat else -1]
-        most_lanes = max(1, min(most_lanes, int(3 * math.sqrt(share * ground.moves))))
-        for lanes in np.unique(np.geomspace(1, most_lanes, _LANE_COUNTS).round().astype(int)):
+        most_lanes = max(1, min(most_lanes, int(1.5 * math.sqrt(share * ground.moves))))
+        for lanes in np.unique(
+            (np.linspace(1, most_lanes**0.5, _LANE_COUNTS) ** 2).round().astype(int)
+        ):
             turning = 4 * (lanes - 1) * costs.turn
             length = min(longest, int((share * trip.budget - turning) / costs.straight / lanes))
-            if length < 1:
+            if length < 1 or (flat, lanes, length) in tried:
                 continue
+            tried.add((flat, lanes, length))
             # Each lane reverses the last, so an even number ends on the side where it began.
             ends = {
                 (row, col): (1 - row, col ^ lanes % 2) if flat else (row ^ lanes % 2, 1 - col)
@@ -114,12 +120,15 @@ class _Ground:
         spare = trip.budget - cost
         top, left = self._places(0, rows, spare)[:, None], self._places(1, cols, spare)
 
+        @functools.cache
         def leg(cell: tuple[int, int], at: tuple[float, float]) -> Floats:
             down, right = top + at[0] * (rows - 1) - cell[0], left + at[1] * (cols - 1) - cell[1]
             return straight_cost(problem.costs, down, right)
 
         transits = np.array([leg(trip.start, a) + leg(trip.end, b) for a, b in ways.values()])
         transit, sums = transits.min(axis=0), self.sums
+        if transit.min() > spare:
+            return []
         below, above = (
             sums[top + rows, left + cols] - sums[top + rows, left],
             sums[top, left + cols],
@@ -138,8 +147,8 @@ class _Ground:
         ends = self.trip.start[axis], self.trip.end[axis]
         reach = max(0, int(spare / self.problem.costs.straight / 2)) + 1
         last = self.problem.grid.shape[axis] - side
-        low, high = np.clip([min(ends) - reach - side, max(ends) + reach], 0, last)
-        return np.linspace(low, high, min(_PLACES, high - low + 1)).round().astype(np.int64)
+        low, high = min(max(min(ends) - reach - side, 0), last), min(max(ends) + reach, last)
+        return np.append(np.arange(low, high, 1 + (high - low) // _PLACES), high)
 
 
 def _lanes(box: _Box, moves: int) -> Cells:
