@@ -1,9 +1,11 @@
 """The PX4 back end, flown on the real autopilot. Set PX4_DIR to a built PX4 to run these."""
 
 import pytest
+from rosgraph_msgs.msg import Clock
 
 from ros.flights import fly_with_a_clue, start_nodes, write_scenario
 from uav_planner.model.frames import GeoOrigin
+from uav_planner.ros.convert import stamp_message
 from vehicles.px4.sitl import needs_px4, px4_instances
 
 pytestmark = needs_px4
@@ -23,11 +25,12 @@ def test_two_vehicles_fly_a_mission_with_a_replan(peer, tmp_path):
     )
     homes = [(*ORIGIN.to_earth(x, y), ORIGIN.alt + z) for x, y, z in HOMES]
     with px4_instances(tmp_path, homes, SPEED_FACTOR) as clock:
-        peer.node.create_timer(0.01, lambda: peer.set_time(clock.now()))
+        ticks = peer.node.create_publisher(Clock, "/clock", 1)
+        peer.node.create_timer(0.02, lambda: ticks.publish(Clock(clock=stamp_message(clock.now()))))
         peer.until(lambda: clock.now() > 45, PATIENCE)  # by then, both pass their pre-flight checks
         bridge = start_nodes(
             peer, scenario=scenario, backend="px4", arm=True, use_sim_time=True,
-            exit_when_landed=True, check_file=str(tmp_path / "check.png"), deadline=0.3, threads=1,
+            exit_when_landed=True, check_file=str(tmp_path / "check.png"), deadline=0.3, threads=1, turn_time=1.5,
             **{"origin.alt": ORIGIN.alt},
         )  # fmt: skip
         check = fly_with_a_clue(peer, bridge, clue_after=90, patience=PATIENCE)

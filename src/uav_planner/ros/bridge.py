@@ -20,7 +20,7 @@ from uav_planner.ros.bridge_backends import read_setup, ros_time, start_backend
 from uav_planner.ros.complaints import Complaints
 from uav_planner.ros.fleet_messages import status_message
 from uav_planner.ros.process import steady_timer
-from uav_planner.ros.qos import Listener, reliable
+from uav_planner.ros.qos import Listener, publisher_for_listeners, reliable
 from uav_planner.vehicles.animation import animate
 from uav_planner.vehicles.bridge import Bridge
 from uav_planner.vehicles.flight_check import check_flight, describe
@@ -50,7 +50,7 @@ class BridgeNode(Node):
             (Listener(self, OccupancyGrid, "probability_map"), convert.map_from_occupancy),
             (Listener(self, ProbabilityGrid, "probability_grid"), convert.map_from_probability),
         ]
-        self._status = self.create_publisher(FleetStatus, "fleet_status", reliable(10))
+        self._status = publisher_for_listeners(self, FleetStatus, "fleet_status", reliable(10))
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", reliable())
         vehicles = self._bridge.vehicles
         self._simulator = vehicles if isinstance(vehicles, Simulator) else None

@@ -12,6 +12,7 @@ from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.joining import nearest_on_legs
 
 SAMPLE_PERIOD = 0.19  # seconds, at least: every other report at 10 Hz, whatever the rounding
+MOST_EARLY = 0.2  # the share by which a UAV may be ahead of its route's times
 MOST_MAPS = 32  # past this, each new map takes the place of the one before it
 
 
@@ -140,4 +141,8 @@ def _up_to(route: Floats, point: Floats) -> Floats:
 
 
 def _foot(route: Floats, point: Floats) -> tuple[int, Floats]:
-    return nearest_on_legs(route, Point(*point[:3]), point[3])
+    """Return the leg of a route that a UAV had got to, and the (x, y, z, t) nearest to it there."""
+    # One that has strayed may be right on a later leg, which it cannot have reached yet.
+    latest = point[3] + MOST_EARLY * (point[3] - route[0, 3])
+    begun = max(int(np.searchsorted(route[:, 3], latest, side="right")), 1)
+    return nearest_on_legs(route[: begun + 1], Point(*point[:3]), point[3])

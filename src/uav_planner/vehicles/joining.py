@@ -17,6 +17,11 @@ def as_waypoints(rows: Floats) -> list[Waypoint]:
     return [Waypoint(Point(x, y, z), t) for x, y, z, t in rows.tolist()]
 
 
+def as_rows(waypoints: Sequence[Waypoint]) -> Floats:
+    """Return waypoints as rows of (x, y, z, t)."""
+    return np.array([(*place, time) for place, time in waypoints])
+
+
 def nearest_on_legs(path: Floats, position: Point, now: float) -> tuple[int, Floats]:
     """Return the leg of a path that a vehicle is on, and the (x, y, z, t) nearest to it there."""
     starts, spans = path[:-1], np.diff(path, axis=0)
@@ -62,7 +67,7 @@ def change_route(
     """
     start, due = Point(*route[0, :3]), float(route[0, 3])
     if ahead and math.dist(start, position) > NEAR:
-        old = np.array([(*position, now), *((*place, time) for place, time in ahead)])
+        old = as_rows([Waypoint(position, now), *ahead])
         # A place on a leg that is not due yet is a coincidence, not the planner's forecast.
         old = old[: int(np.searchsorted(old[1:, 3], max(due, now), side="right")) + 2]
         leg, foot = nearest_on_legs(old, start, due)

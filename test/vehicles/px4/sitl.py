@@ -16,6 +16,7 @@ mav = pytest.importorskip("pymavlink.dialects.v20.common")
 
 FIRST_DISPLAY_PORT = 19410  # where SIH sends what a viewer needs
 MOST_AHEAD = 0.5  # seconds
+BOOT_TIME = 20.0  # seconds, in which a signal would break its start-up script
 
 
 class Clock:
@@ -40,7 +41,9 @@ class Clock:
         slowest = min(self._times)
         for process, time in zip(self._processes, self._times, strict=True):
             assert process.poll() is None, "PX4 has ended: see its console.log"
-            process.send_signal(signal.SIGSTOP if time > slowest + MOST_AHEAD else signal.SIGCONT)
+            if slowest > BOOT_TIME:
+                ahead = time > slowest + MOST_AHEAD
+                process.send_signal(signal.SIGSTOP if ahead else signal.SIGCONT)
         return slowest
 
 
@@ -57,8 +60,7 @@ def px4_instances(folder, homes, speed_factor=1):
             port.bind(("127.0.0.1", FIRST_DISPLAY_PORT + instance))
             port.setblocking(False)
             process = _start(build, Path(folder) / f"px4_{instance}", instance, home, speed_factor)
-            running.callback(process.wait)
-            running.callback(process.kill)
+            running.callback(_kill, process)
             processes.append(process)
             ports.append(port)
         yield Clock(processes, ports)
@@ -82,5 +84,16 @@ def _start(build, folder, instance, home, speed_factor):
     command = [build / "bin" / "px4", "-d", "-i", str(instance), "-w", folder, build / "etc"]
     with (folder / "console.log").open("w") as log:
         return subprocess.Popen(
-            command, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            command,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
         )
+
+
+def _kill(process):
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)  # its start-up script too
+    process.wait()

@@ -232,6 +232,23 @@ def test_replan_in_flight_neither_takes_off_nor_turns_back(rig):
     assert waypoints_of(rig.peer.mission) == [(400, 50), (400, 300), (100, 50)]
 
 
+def test_replan_that_starts_further_on_is_reached_along_the_old_route(rig):
+    rig.start()
+    rig.take_off(seconds=23.2)  # at (280, 50)
+    rig.give(from_air([(300, 80), (400, 80)], start=rig.now + 5))
+    rig.settle()
+    assert waypoints_of(rig.peer.mission) == [(300, 50), (300, 80), (400, 80), (100, 50)]
+
+
+def test_replans_in_quick_succession_end_with_the_newest(rig):
+    rig.start()
+    rig.take_off()
+    for east in (400, 500):
+        rig.give(from_air([(230, 50), (east, 50)], start=rig.now + 3))
+        rig.settle()
+    assert waypoints_of(rig.peer.mission) == [(230, 50), (500, 50), (100, 50)]
+
+
 def test_waypoints_passed_during_a_slow_upload_are_skipped(rig):
     rig.start()
     rig.take_off()

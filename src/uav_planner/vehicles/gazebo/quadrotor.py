@@ -11,10 +11,11 @@ ROTORS = ((1, -1, 1), (-1, 1, 1), (1, 1, -1), (-1, -1, -1))
 
 
 def quadrotor_sdf(
-    model: str, pad: Point, colour: str, odometry_topic: str, odometry_rate: float
+    model: str, pad: Point, paint: str, beacon: float, odometry_topic: str, odometry_rate: float
 ) -> str:
     """Return a quadrotor that stands on a pad, and reports at a rate in Hz.
 
+    `paint` is its SDF material, and `beacon` the radius in metres of a see-through ball round it.
     It takes a body-frame velocity on `/<model>/twist`; `/<model>/enable` starts and stops it.
     """
     body = f"<geometry><box><size>0.3 0.3 {2 * HALF_HEIGHT}</size></box></geometry>"
@@ -38,9 +39,12 @@ def quadrotor_sdf(
           <inertia><ixx>0.035</ixx><iyy>0.035</iyy><izz>0.06</izz></inertia>
         </inertial>
         <collision name="body">{body}</collision>
-        <visual name="body">
-          {body}
-          <material><ambient>{colour}</ambient><diffuse>{colour}</diffuse></material>
+        <visual name="body">{body}<material>{paint}</material></visual>
+        <visual name="beacon">
+          <geometry><sphere><radius>{beacon}</radius></sphere></geometry>
+          <material>{paint}</material>
+          <transparency>0.3</transparency>
+          <cast_shadows>false</cast_shadows>
         </visual>
       </link>{rotors}
       <plugin filename="gz-sim-multicopter-control-system"

@@ -15,6 +15,7 @@ from uav_planner.model.grid import Raster
 from uav_planner.model.scenario import Scenario
 from uav_planner.vehicles.aircraft import Airframe
 from uav_planner.vehicles.gazebo.quadrotor import quadrotor_sdf
+from uav_planner.vehicles.gazebo.window import beacon_radius, window_sdf
 
 WORLD = "search"
 PHYSICS_STEP = 0.004  # seconds
@@ -44,15 +45,16 @@ def write_world(
         box = _box(length, width, top - ground)
         scenery.append(_visual(f"no_fly_{number}", pose, box, _paint(NO_FLY), 0.4))
     quadrotors, topic = [], f"/world/{WORLD}/odometry"
+    beacon = beacon_radius(scenario.map.grid)
     for index, name in enumerate(model_names(airframes)):
         pad = airframes[index].pad
         scenery.append(_pad(f"pad_{name}", pad, ground))
-        colour = _rgba(colour_of(index))
-        quadrotors.append(quadrotor_sdf(name, pad, colour, topic, 1 / FRAME_PERIOD))
+        paint = _paint(colour_of(index))
+        quadrotors.append(quadrotor_sdf(name, pad, paint, beacon, topic, 1 / FRAME_PERIOD))
     world.write_text(
         f"""<?xml version="1.0"?>
 <sdf version="1.9">
-  <world name="{WORLD}">
+  <world name="{WORLD}">{window_sdf(scenario.map.grid, ground)}
     <physics name="flight" type="ignored">
       <max_step_size>{PHYSICS_STEP}</max_step_size>
       <real_time_factor>{time_factor}</real_time_factor>

@@ -63,7 +63,7 @@ class Part:
 
     def rest(self, item: int, position: Point) -> Floats:
         """Return what is left of the route for a vehicle that flies to this item."""
-        row = item - self.offset
+        row = max(item - self.offset, 1)
         if row > self.last:  # it gave up waiting, and is on its way home
             return self._rows_from(self.last + 1)
         # The item's number may be stale, so the position has the last word.

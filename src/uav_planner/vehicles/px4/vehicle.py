@@ -17,12 +17,12 @@ from uav_planner.model.frames import Floats, Point
 from uav_planner.model.settings import Settings
 from uav_planner.planning.status import State
 from uav_planner.vehicles.interface import Report
-from uav_planner.vehicles.joining import join
+from uav_planner.vehicles.joining import as_rows, as_waypoints, change_route
 from uav_planner.vehicles.px4.battery import EnduranceGauge
 from uav_planner.vehicles.px4.items import Part, first_part, is_ours, planned_speed
 from uav_planner.vehicles.px4.link import Autopilot, Reading, Refused
 from uav_planner.vehicles.px4.settings import Px4Settings
-from uav_planner.vehicles.trajectory import SAME_PLACE
+from uav_planner.vehicles.trajectory import SAME_PLACE, Waypoint
 
 RETRY_WAITS = (0.3, 0.6, 1.2)  # seconds. PX4 often denies a start right after the upload
 HEARTBEAT_WAIT = 3.0  # seconds for a change of mode or of arming to show in the telemetry
@@ -215,7 +215,8 @@ class Vehicle:
             return
         route, part = self._route, self._part
         if route is not None and route is not self._flown:
-            rest = _still_to_fly(route, reading.position, self._now)
+            ahead = as_waypoints(part.rest(reading.item, reading.position)) if part else []
+            rest = _still_to_fly(route, reading.position, ahead, self._now)
             self._take_over(autopilot, reading, rest, planned_speed(route, self._settings))
             self._flown = route
         elif part and part.is_half_flown(reading.item) and reading.phase == "IN_AIR":
@@ -270,9 +271,9 @@ class Vehicle:
         return f"{reason}: {warnings}" if warnings else reason
 
 
-def _still_to_fly(route: Floats, position: Point, now: float) -> Floats:
+def _still_to_fly(route: Floats, position: Point, ahead: list[Waypoint], now: float) -> Floats:
     """Return the rows that a vehicle in flight has yet to reach, and the rest of a hold begun."""
-    rest = join(route, position, now)
+    rest = as_rows(change_route(position, ahead, route, now))
     before = route[max(len(route) - len(rest) - 1, 0)]
     if before[3] < rest[0, 3] > now and math.dist(before[:3], rest[0, :3]) <= SAME_PLACE:
         return np.vstack([(*rest[0, :3], max(now, before[3])), rest])
