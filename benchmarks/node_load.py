@@ -26,7 +26,7 @@ from uav_planner.ros import convert
 from uav_planner.ros.children import command_for, running
 from uav_planner.ros.isolation import private_domain
 from uav_planner.ros.process import ros_context
-from uav_planner.ros.qos import latched, reliable
+from uav_planner.ros.qos import latched, publisher_for_listeners, reliable
 
 GRID = Grid(256, 256, 30.0, first_row="south")
 UAVS, STATUS_RATE = 16, 50
@@ -65,7 +65,7 @@ class Load(Node):
         pad = GRID.centre((32 + 64 * (number // 4), 32 + 64 * (number % 4)))
         status = UavStatus(id=f"uav{number + 1}", has_home=True, home=convert.point_message(pad))
         status.position = convert.point_message(pad)
-        publisher = self.create_publisher(FleetStatus, "fleet_status", reliable(10))
+        publisher = publisher_for_listeners(self, FleetStatus, "fleet_status", reliable(10))
         return publisher, FleetStatus(uavs=[status])
 
     def _report(self):

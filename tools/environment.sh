@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash disable=SC2015,SC2154,SC2164
 # The environment behind ./run, which sets $root: Python packages, the messages and the kernel.
 #
 # Each part has a stamp, a checksum of what it was built from, which is written only once the part
@@ -17,6 +17,7 @@ inputs_of_messages() {
   echo "$root"
   cat "$root"/tools/ros-wheels.txt "$root"/src/uav_planner_msgs/{CMakeLists.txt,*/*.{msg,srv,action}}
 }
+inputs_of_links() { echo "$root"/{config,launch}/*.*; }
 inputs_of_kernel() {
   cat "$root/setup.py"
   find "$kernel" \( -name '*.py' -o -name '*.pxd' -o -name '*.h' \) -exec cksum {} + 2>/dev/null | sort
@@ -67,7 +68,6 @@ build_packages() {
   command -v cmake >/dev/null || echo 'cmake<4' >>"$state/ros.txt"
   UAV_PLANNER_SKIP_KERNEL=1 "${pip[@]}" -r "$state/ros.txt" -e "${root}[dev]"
   [[ -n ${ROS_DISTRO:-} ]] || mend_wheels
-  register_package
 }
 
 # The wheels' CMake files name the include folders of the machine that built them.
@@ -79,12 +79,14 @@ print(sysconfig.get_path("include") + ";" + numpy.get_include())')
 }
 
 # Let `ros2 run` and `ros2 launch` find the checkout, as colcon's --symlink-install would.
-register_package() {
-  local index=$state/package/share/ament_index/resource_index/packages
-  mkdir -p "$index" "$state"/package/{lib,share}/uav_planner
-  touch "$index/uav_planner"
-  ln -sf -t "$state/package/share/uav_planner" "$root"/{config,launch,package.xml}
-  ln -sf -t "$state/package/lib/uav_planner" \
+# Each file gets a link of its own, because `ros2 launch` does not look in linked folders.
+build_links() {
+  local share=$state/package/share index=ament_index/resource_index/packages
+  rm -rf "$state/package"
+  mkdir -p "$share"/{uav_planner,"$index"} "$state/package/lib/uav_planner"
+  touch "$share/$index/uav_planner"
+  cp -rs -t "$share/uav_planner" "$root"/{config,launch,package.xml}
+  ln -s -t "$state/package/lib/uav_planner" \
     "$venv"/bin/{fleet_bridge,planner_node,scenario_publisher,uav-planner}
 }
 
@@ -172,6 +174,7 @@ set_up() {
   stamped messages built || build messages "building uav_planner_msgs (about a minute, once)"
   enter_prefix "$state/messages"
   prepend PYTHONPATH "$state/messages/python"
+  stamped links built || build links "linking the package for the ros2 command"
   prepend AMENT_PREFIX_PATH "$state/package"
 
   if stamped kernel built; then

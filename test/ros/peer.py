@@ -15,7 +15,7 @@ from uav_planner_msgs.srv import PlanSearch
 
 from uav_planner.ros.children import command_for, running
 from uav_planner.ros.convert import stamp_message
-from uav_planner.ros.qos import latched, reliable
+from uav_planner.ros.qos import latched, publisher_for_listeners, reliable
 
 PATIENCE = 10.0  # seconds. Only a failing test waits this long
 
@@ -79,7 +79,7 @@ class Peer(contextlib.ExitStack):
     def publish(self, topic, message, qos=None):
         """Publish, latched by default. Otherwise wait for a subscriber first."""
         if topic not in self._publishers:
-            publisher = self.node.create_publisher(type(message), topic, qos or latched(50))
+            publisher = publisher_for_listeners(self.node, type(message), topic, qos or latched(50))
             self._publishers[topic] = publisher
             self.until(lambda: qos is None or publisher.get_subscription_count())
         self._publishers[topic].publish(message)

@@ -17,11 +17,13 @@ from uav_planner.planning.replanning import Job, Orders, Outcome
 from uav_planner.ros.complaints import Complaints
 from uav_planner.ros.inputs import Inputs
 from uav_planner.ros.outputs import Outputs
+from uav_planner.ros.pace import Pace
 from uav_planner.ros.plan_messages import plan_message, seconds_per_waypoint
 from uav_planner.ros.requests import Asked, Codes, Refusal
 from uav_planner.ros.worker import Workers
 
 _HURRY = 0.3  # wall-clock seconds before a reply is due, in which chores are put off
+_DELIVERY = 0.15  # wall-clock seconds, about, from a finished plan to the vehicles that fly it
 
 
 @dataclass(eq=False)
@@ -61,6 +63,7 @@ class Dispatcher:
         self._workers = Workers(node, complaints.guard)
         # The executor resumes a waiting reply before it gets to this, so the reply goes first.
         self._publishing = node.create_guard_condition(lambda: complaints.guard(self._publish))
+        self._pace = Pace()
         self._per_waypoint = seconds_per_waypoint()
         self._request: Run | None = None
         self._own: Run | None = None
@@ -73,12 +76,17 @@ class Dispatcher:
     def _now(self) -> float:
         return self._node.get_clock().now().nanoseconds * 1e-9
 
-    def replan_if_due(self, lead: float) -> None:
-        """Start the mission's next job, if it has one. `lead` is the deadline in ROS seconds."""
+    def _lead(self, deadline: float) -> float:
+        """Return the ROS seconds until the vehicles have a plan that is begun now."""
+        return (deadline + _DELIVERY) * self._pace.rate
+
+    def tick(self, deadline: float) -> None:
+        """Start the mission's next job, if it has one."""
+        self._pace.observe(time.monotonic(), self._now())
         previewing = self._request is not None and self._request.job.preview
         run = self._own or (None if previewing else self._request)
         if run is None:
-            if job := self._mission.due(self._now(), lead):
+            if job := self._mission.due(self._now(), self._lead(deadline)):
                 self._own = self._start(Run(job, self._inputs.frame, time.monotonic()))
         elif time.monotonic() > run.arrived + URGENT_DEADLINE and self._mission.urgent:
             run.cancel.set()  # UAVs in the air cannot wait for a long solve: it gives what it has
@@ -95,13 +103,12 @@ class Dispatcher:
         self,
         asked: Asked,
         arrived: float,
-        pace: float,
         feedback: Callable[[SearchPlan], None] | None,
     ) -> Run:
-        """Start a request. `pace` is the ROS seconds in a wall-clock one."""
+        """Start a request, whose deadline counts from `arrived`."""
         assert asked.request.options is not None
         deadline, now = asked.request.options.deadline, self._now()
-        job = self._mission.request(asked.request, now, deadline * pace)
+        job = self._mission.request(asked.request, now, self._lead(deadline))
         if not job.preview:
             self._abandon(self._own, Refusal(Codes.BUSY, "a request has taken over"))
         run = Run(job, asked.frame, arrived, arrived + deadline, feedback)
@@ -109,13 +116,13 @@ class Dispatcher:
         self._request = self._start(run)
         return run
 
-    def recall(self, lead: float) -> Run | None:
+    def recall(self) -> Run | None:
         """Drop whatever would send the fleet on, and plan its way home if any of it is out."""
         recalled = Refusal(Codes.RECALLED, "the fleet was recalled while this was being planned")
         self._abandon(self._own, recalled)
         if self._request is not None and not self._request.job.preview:
             self._abandon(self._request, recalled)
-        if job := self._mission.recall(self._now(), lead):
+        if job := self._mission.recall(self._now(), self._lead(0.0)):
             self._own = self._start(Run(job, self._inputs.frame, time.monotonic()))
         return self._own
 

@@ -21,11 +21,8 @@ from uav_planner.ros.configuration import Parameters
 from uav_planner.ros.dispatch import Dispatcher, Run
 from uav_planner.ros.inputs import Inputs
 from uav_planner.ros.outputs import Outputs
-from uav_planner.ros.pace import Pace
 from uav_planner.ros.process import steady_timer
 from uav_planner.ros.requests import Codes, error_code, request_from
-
-_RECALL_TIME = 0.1  # wall-clock seconds, about, until the way home is planned and published
 
 
 class PlannerNode(Node):
@@ -43,7 +40,6 @@ class PlannerNode(Node):
             self, self._mission, self._inputs, self._outputs, self._complaints
         )
         self._ending.callback(self._dispatcher.close)
-        self._pace = Pace()
         self._goals: dict[bytes, Run] = {}
         self._awaited = ""
         self._state: StateFile | None = None
@@ -95,9 +91,8 @@ class PlannerNode(Node):
 
     def _tick(self) -> None:
         self._listen()  # first, or a UAV whose status is in the queue could be taken for silent
-        self._pace.observe(time.monotonic(), self._now())
         self._mission.tick(self._now())
-        self._dispatcher.replan_if_due(self._configured.current.options.deadline * self._pace.rate)
+        self._dispatcher.tick(self._configured.current.options.deadline)
         awaited = self._mission.waiting_for()
         if awaited and awaited != self._awaited:
             grid, occupancy, _, fleet = self._inputs.topics
@@ -121,7 +116,7 @@ class PlannerNode(Node):
         self._listen()  # what was published just before the request counts for it
         settings, options, *_ = self._configured.current
         asked = request_from(message, self._inputs, settings, options)
-        return self._dispatcher.request(asked, arrived, self._pace.rate, feedback)
+        return self._dispatcher.request(asked, arrived, feedback)
 
     def _answer(self, reply: Any, outcome: SearchPlan | Exception) -> Any:
         if isinstance(outcome, Exception):
@@ -167,7 +162,7 @@ class PlannerNode(Node):
     async def _recall(self, request: Any, response: Any) -> Any:
         try:
             self._listen()
-            run = self._dispatcher.recall(_RECALL_TIME * self._pace.rate)
+            run = self._dispatcher.recall()
             outcome = None if run is None else await run.reply
         except Exception as error:
             outcome = error

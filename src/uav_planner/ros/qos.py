@@ -8,9 +8,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
 try:
-    from rclpy.event_handler import SubscriptionEventCallbacks
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 except ImportError:  # Humble
-    from rclpy.qos_event import SubscriptionEventCallbacks
+    from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
 
 # A message from each of 128 UAVs, three times over. It is also the most that Fast DDS keeps.
 FLEET_DEPTH = 400
@@ -37,6 +37,12 @@ def best_effort(depth: int = 1) -> QoSProfile:
     return QoSProfile(
         depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT, durability=DurabilityPolicy.VOLATILE
     )
+
+
+def publisher_for_listeners(node: Node, message_type: type, topic: str, qos: QoSProfile) -> Any:
+    """Return a publisher that does not warn of the readers of a `Listener` that it cannot match."""
+    quiet = PublisherEventCallbacks(use_default_callbacks=False)
+    return node.create_publisher(message_type, topic, qos, event_callbacks=quiet)
 
 
 class _Polled(CallbackGroup):

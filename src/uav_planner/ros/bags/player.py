@@ -17,7 +17,7 @@ from rosgraph_msgs.msg import Clock
 
 from uav_planner.model.errors import InputError
 from uav_planner.ros.bags.records import Record, Topic
-from uav_planner.ros.qos import FLEET_DEPTH, latched, reliable
+from uav_planner.ros.qos import FLEET_DEPTH, latched, publisher_for_listeners, reliable
 
 _CLOCK = "/clock"
 _TICK = 0.01  # wall-clock seconds between clock messages
@@ -116,6 +116,6 @@ def _publisher(node: Node, topic: Topic) -> Any:
     # Always reliable, which every subscriber accepts.
     qos = latched(_LATCHED_DEPTH) if topic.latched else reliable(FLEET_DEPTH)
     try:
-        return node.create_publisher(kind, topic.name, qos)
+        return publisher_for_listeners(node, kind, topic.name, qos)
     except (InvalidTopicNameException, NameValidationException) as error:
         raise InputError("it is not a valid topic name") from error

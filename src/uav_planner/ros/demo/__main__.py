@@ -11,7 +11,7 @@ from uav_planner.ros.isolation import private_domain
 from uav_planner.ros.process import interruption, require_ros
 from uav_planner.vehicles.settings import SIMULATORS
 
-_TIME_FACTORS = {"kinematic": 15.0, "gazebo": 5.0}
+_TIME_FACTORS = {"kinematic": 20.0, "gazebo": 5.0}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -29,7 +29,7 @@ def _parser() -> argparse.ArgumentParser:
         "--time-factor",
         type=float,
         metavar="TIMES",
-        help="Simulated seconds in a real one. Default: 15, or 5 in Gazebo.",
+        help="Simulated seconds in a real one. Default: 20, or 5 in Gazebo.",
     )
     parser.add_argument(
         "--output",

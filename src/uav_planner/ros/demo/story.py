@@ -10,8 +10,8 @@ from uav_planner.model.frames import Floats
 from uav_planner.model.grid import Grid, Raster
 
 GRID = Grid(rows=30, cols=48, resolution=30.0)
-CLUE_TIME = 90.0  # simulated seconds
-FAULTS = "uav2 lost at 150"
+CLUE_TIME = 110.0  # simulated seconds
+FAULTS = "uav2 lost at 170"
 
 _SCENARIO = f"""\
 map: {{file: map.npy, resolution: {GRID.resolution}, no_fly: no-fly.npy}}
@@ -20,7 +20,8 @@ fleet:
   - {{id: uav2, station: [26, 20]}}
   - {{id: uav3, station: [26, 20]}}
   - {{id: uav4, station: [26, 20]}}
-endurance: 450
+endurance: 500
+speed: 12
 altitude: 30
 descent_rate: 2
 """
@@ -42,7 +43,7 @@ def first_map() -> Floats:
 
 def map_after_clue() -> Raster:
     """Return the map once a jacket has been found beyond the airstrip."""
-    return Raster(GRID, 0.55 * first_map() + 0.45 * _around(7, 38, 2.6))
+    return Raster(GRID, 0.65 * first_map() + 0.35 * _around(7, 38, 2.8))
 
 
 def write_scenario(folder: Path) -> Path:
