@@ -73,10 +73,11 @@ def test_vns_gains_with_nmax_and_reaches_a_tiny_optimum():
 
 
 def test_neighborhood_is_the_share_of_the_horizon_that_one_search_may_change():
-    board = Board(drawn(FIELD, horizon=12, detection=0.3), "")
-    searches, changed = vns.search(board, Stop(), 0, 0.25, kmax=5), set()
-    next(searches)
-    for _ in range(60):
+    changed = set()
+    for seed in range(60):
+        board = Board(drawn(FIELD, horizon=12), "")
+        searches = vns.search(board, Stop(), seed, 0.25, kmax=5)
+        next(searches)
         before = list(board.paths[0])
         next(searches)
         changed.add(sum(old != new for old, new in zip(before, board.paths[0], strict=True)))

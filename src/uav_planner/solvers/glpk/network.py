@@ -50,7 +50,7 @@ class Network:
 
     def routes(self, uavs_on_arc: Iterable[float]) -> tuple[Route, ...]:
         """Split whole-numbered flows into a route for each trip."""
-        heads = defaultdict(list)
+        heads: dict[tuple[int, int, int], list[int]] = defaultdict(list)
         for (flow, step, tail, head), uavs in zip(self.arcs.tolist(), uavs_on_arc, strict=True):
             heads[flow, step, tail] += [head] * round(uavs)
         routes = {}

@@ -133,7 +133,8 @@ def _apart(network: Network) -> Iterator[Row]:
 
 def _at_most_one(network: Network, arcs: list[int]) -> Iterator[Row]:
     """Allow one UAV on these arcs, or several that all start in flight and have their layers."""
-    grounded, flying = [], defaultdict(list)
+    grounded: list[int] = []
+    flying: dict[int, list[int]] = defaultdict(list)
     for arc, number in zip(arcs, network.arcs[arcs, 0].tolist(), strict=True):
         (flying[number] if network.flows[number].flying else grounded).append(arc)
     for own in list(flying.values()) or [[]]:
