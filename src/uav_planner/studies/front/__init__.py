@@ -1,0 +1,1 @@
+"""The front of probability against flight time: every plan that no other beats on both."""
