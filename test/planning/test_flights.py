@@ -38,7 +38,7 @@ def flying(scenario, cell, *, name="up", z=50.0, **keywords):
 
 
 def test_waypoints_merge_straight_runs_and_are_timed_with_their_turns():
-    result = quick(drawn_scenario("S . . 9", horizon=7))
+    result = quick(drawn_scenario("S . . 9", horizon=7, turn_time=0.8))
     # 25 s up, 9 s each way and 50 s down. A right angle takes 1.6 s, half on either side.
     expected = [
         [15, 15, 0, 0], [15, 15, 50, 25.8], [105, 15, 50, 37.2], [15, 15, 50, 48.6],
@@ -56,7 +56,7 @@ def test_range_counts_from_pad_to_pad():
 
 
 def test_endurance_is_used_down_to_the_reserve():
-    flight = quick(drawn_scenario(STRIP, endurance=200)).uavs[0].waypoints
+    flight = quick(drawn_scenario(STRIP, endurance=200, turn_time=0.8)).uavs[0].waypoints
     assert 160 - 5 - 6 - 3 <= seconds(flight) <= 160 - 5  # the margin, a cell and a turn
 
 

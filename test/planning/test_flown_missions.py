@@ -71,7 +71,7 @@ def test_what_is_found_is_what_was_planned():
 
 @pytest.mark.parametrize("budget", BUDGETS[:2])
 def test_replans_do_not_stretch_the_budget_or_change_the_layers(budget):
-    flight = rehearse(field(2, **budget))
+    flight = Rehearsal(field(2, **budget), OPTIONS, battery=900)
     for time in range(40, 120, 13):
         flight.fly_until(time)
         flight.job = flight.mission.request(Request(), flight.now, 1.0)

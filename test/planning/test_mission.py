@@ -149,18 +149,18 @@ def test_uavs_join_and_leave_and_the_last_takes_its_route_with_it():
         assert [each.id for each in orders.plan.uavs] == list(mission.statuses()) == left
 
 
-def test_flying_uav_starts_from_where_it_will_be_when_the_plan_arrives():
+def test_flying_uav_starts_from_where_it_will_be_with_room_to_brake():
     mission = started(flying(100, 100, velocity=Point(10, 0)))
     job = next_job(mission)
     orders = mission.finish(job, job.run(), 1.0)
-    assert orders.routes()["a"][0] == pytest.approx([110, 100, 50, 1.0])
+    assert orders.routes()["a"][:2].tolist() == [[110, 100, 50, 1], [125, 100, 50, 4]]
 
 
 def test_plan_that_is_ready_early_begins_now():
     mission = started(flying(100, 100, velocity=Point(10, 0)))
-    job = mission.request(Request(), 0.0, 3.0)
-    route = mission.finish(job, job.run(), 1.0).routes()["a"]
-    assert route[:2] == pytest.approx(np.array([[110, 100, 50, 1.0], [130, 100, 50, 3.0]]))
+    job = mission.request(Request(), 0.0, 2.0)
+    route = mission.finish(job, job.run(), 0.5).routes()["a"]
+    assert route[:3].tolist() == [[105, 100, 50, 0.5], [120, 100, 50, 2], [135, 100, 50, 5]]
     assert ask(started(), now=7.0, lead=600.0).routes()["a"][0, 3] == 7.0
 
 

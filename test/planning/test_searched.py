@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -17,7 +19,7 @@ def even(rows=6, cols=10, resolution=30.0, **place):
 
 def fly(searched, corners, *, step=1.0, width=30.0, noise=0.0, look=lambda: None):
     rng = np.random.default_rng(1)
-    for start, end in zip(corners, corners[1:], strict=False):
+    for start, end in pairwise(corners):
         count = int(np.hypot(*np.subtract(end, start)) / step) + 2
         for point in np.linspace(start, end, count) + rng.normal(0, noise, (count, 2)):
             searched.add("uav", Point(*point), width)

@@ -22,7 +22,7 @@ from uav_planner.planning.problem import Sortie, Task
 from uav_planner.solvers.interface import Solution
 
 _REACHED = 1e-9  # an objective this near its bound is optimal
-_CORNERS = 0.7  # waypoints for each move, in a winding route
+_WORTH_MEASURING = 0.025  # seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +38,19 @@ class Assembler:
     bound: float
     traffic: Sequence[Floats] = ()
 
-    def seconds_needed(self, routes: Sequence[Route], per_waypoint: float) -> float:
-        """Return about how long it takes to check routes like these, and make a plan of them."""
-        moves = sum(map(len, routes))
-        swept = 0.02 if self.task.scenario.settings.swath_width else 0.0
-        return 0.002 + swept + 5e-4 * len(routes) + (2e-6 + _CORNERS * per_waypoint) * moves
+    def seconds_needed(self, like: Solution, seconds_left: float) -> float:
+        """Return about how long it takes to check a solution like this, and make a plan of it.
+
+        Where that is long enough to matter on a slow machine, and there is time, it is measured.
+        """
+        uavs, moves = len(like.routes), sum(map(len, like.routes))
+        swept = 0.01 if self.task.scenario.settings.swath_width else 0.0
+        guess = 0.003 + swept + uavs * (6e-4 + 3e-5 * uavs) + 1.5e-6 * moves
+        if not _WORTH_MEASURING < guess < seconds_left / 4:
+            return guess
+        began = time.monotonic()
+        self.plan(like, "dijkstra")
+        return 1.5 * (time.monotonic() - began)  # better routes wind more, and are checked twice
 
     def plan(self, solution: Solution, solver: str, fallback_reason: str = "") -> Plan:
         """Return the plan that flies a solution, once it has passed every check."""

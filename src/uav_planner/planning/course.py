@@ -10,7 +10,7 @@ from uav_planner.model.frames import Floats, Point
 from uav_planner.planning.geometry import ROUNDING
 from uav_planner.planning.waypoints import after, delayed, position_at
 
-_WINDOW = 15.0  # seconds either side of where a UAV is expected, in which it is looked for
+_WINDOW = 5.0  # seconds either side of where a UAV is expected, in which it is looked for
 _METRES_A_SECOND_OFF = 2.0  # tells apart two passes over one spot, by when they are due
 _SETTLING = 3.0  # seconds over which lateness is averaged
 

@@ -10,7 +10,7 @@ from uav_planner.model.errors import InvalidPlan
 from uav_planner.model.frames import Floats, Point
 from uav_planner.model.problem import Route
 from uav_planner.planning.budgets import TIME_MARGIN, flight_time
-from uav_planner.planning.geometry import passes
+from uav_planner.planning.geometry import Ints, passes
 from uav_planner.planning.holds import PAD_BERTH, Flight, Freedom, add_holds
 from uav_planner.planning.layers import assign_layers
 from uav_planner.planning.problem import Sortie, Task
@@ -19,7 +19,7 @@ from uav_planner.planning.waypoints import timed
 
 OVER_THE_PAD = 3.0  # metres: a UAV this near can go straight down
 _ON_THE_LAYER = 1.0  # metres: an autopilot mends this much without a waypoint
-_BRAKING = 3.0  # metres a second squared
+_JUST_UP = 0.01  # metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +116,7 @@ def _choose_pads(
 
 
 def _crossings(
-    bodies: dict[int, Floats], uav: Floats, pad: Floats, places: Floats, berth: float
+    bodies: dict[int, Floats], uav: Ints, pad: Ints, places: Floats, berth: float
 ) -> Floats:
     """Return how often each pairing of a UAV with a pad would cross each of the other pads."""
     crosses = np.zeros((len(uav), len(places)))
@@ -150,13 +150,12 @@ def _flight(
         if abs(height - layer) < _ON_THE_LAYER:
             height = layer
         elif (path == pad[:2]).all():  # it is on its way down already, or has no reason to climb
-            layer, freedom = max(height, pad.z + _ON_THE_LAYER), Freedom.NOWHERE
+            layer, freedom = max(height, pad.z + _JUST_UP), Freedom.NOWHERE
             height = layer
     level = np.column_stack([path, np.full(len(path), layer)])
     waypoints, times = timed(np.vstack([[*path[0], height], level, pad]), velocity, settings)
     slack = flight_time(sortie.uav, settings) - TIME_MARGIN - waypoints[-1, 3]
-    braking = math.hypot(*velocity[:2]) / _BRAKING
-    return Flight(waypoints, freedom, slack, braking), times[1:-1]
+    return Flight(waypoints, freedom, slack), times[1:-1]
 
 
 def _above_the_pad(waypoints: Floats) -> float:

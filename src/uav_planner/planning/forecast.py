@@ -1,12 +1,13 @@
-"""Where the fleet will be when a new plan arrives, and what each UAV will have left by then."""
+"""Where the fleet will be when new routes take over, and what each UAV will have left."""
 
 import copy
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from uav_planner.model.fleet import Airborne, Uav
+from uav_planner.model.fleet import STILL, Airborne, Uav
 from uav_planner.model.frames import Floats, Point
 from uav_planner.model.grid import Grid
 from uav_planner.model.settings import Settings
@@ -16,6 +17,8 @@ from uav_planner.planning.waypoints import delayed
 
 RECALLED = "the fleet has been recalled"
 
+_BRAKING = 2.0  # metres a second squared
+_UPLOAD = 0.5  # seconds for a route to get from the bridge into an autopilot
 _LONGEST_COAST = 3.0  # seconds for which a velocity says where a UAV with no route is going
 _ON_THE_LINE = 4.0  # metres from a route, within which a UAV's offset is taken for noise
 _LAST_SECOND = 1.0  # of a descent, in which a UAV is kept until it reports that it has landed
@@ -34,10 +37,22 @@ class Forecast:
     traffic: list[Floats] = field(default_factory=list)  # the routes of UAVs that have left
 
 
+def _notice(roster: Roster, settings: Settings) -> float:
+    """Return the seconds that UAVs need, after a plan arrives, to be able to make any turn."""
+    speeds = [
+        settings.speed if member.course else math.hypot(*member.status.velocity[:2])
+        for member in roster.fleet()
+        if member.flying
+    ]
+    fastest = min(max(speeds, default=0.0), settings.speed)
+    return _UPLOAD + fastest / (2 * _BRAKING) if fastest else 0.0
+
+
 @dataclass(frozen=True)
 class Forecaster:
-    """Looks `lead` seconds ahead of `now`. A request, which is `asked`, sends out resting UAVs."""
+    """For a plan that arrives `lead` seconds on. One that is `asked` for sends out resting UAVs."""
 
+    roster: Roster
     settings: Settings
     grid: Grid
     stray_distance: float
@@ -46,14 +61,14 @@ class Forecaster:
     asked: bool = False
     recalled: bool = False
 
-    @property
+    @cached_property
     def epoch(self) -> float:
-        """When the plan will arrive."""
-        return self.now + self.lead
+        """When the new routes take over."""
+        return self.now + self.lead + _notice(self.roster, self.settings)
 
-    def forecast(self, roster: Roster) -> Forecast:
-        """Return the fleet as a new plan will find it."""
-        forecast = Forecast(self.epoch)
+    def forecast(self) -> Forecast:
+        """Return the fleet as the new routes will find it."""
+        forecast, roster = Forecast(self.epoch), self.roster
         under_way = any(member.flying and member.course for member in roster.fleet())
         for member in roster:
             if member.absence:
@@ -107,7 +122,7 @@ class Forecaster:
             if course.is_landing(along) and not self.asked:
                 homing = homing or "it is landing"
         else:
-            approach, velocity = self._coast(member, seconds), member.status.velocity
+            approach, velocity = self._coast(member, seconds), STILL
             rest = course.ahead() if course else approach[-1:]
         forecast.approaches[member.id] = delayed(approach, -seconds)
         forecast.routes[member.id] = rest
@@ -136,8 +151,10 @@ class Forecaster:
         )
 
     def _coast(self, member: Member, seconds: float) -> Floats:
-        """Return the way of a UAV that follows no route of ours: straight on, for a while."""
-        start, seconds = np.array([*member.status.position, 0.0]), min(seconds, _LONGEST_COAST)
-        end = start + seconds * np.array([*member.status.velocity, 1.0])
-        end[2] = max(end[2], min(start[2], member.home.z))
-        return np.array([start, end])
+        """Return the way of a UAV that follows no route: straight on, and then to a stop."""
+        (x, y, z), (east, north, _) = member.status.position, member.status.velocity
+        braking = self.epoch - self.now - self.lead
+        coasting = max(seconds - braking, 0.0)
+        gone = min(coasting, _LONGEST_COAST) + np.array([0.0, braking / 2])  # as if at full speed
+        ahead = np.column_stack([x + east * gone, y + north * gone, [z, z], [coasting, seconds]])
+        return np.vstack([[x, y, z, 0.0], ahead[ahead[:, 3] > 0]])

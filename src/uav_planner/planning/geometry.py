@@ -40,7 +40,7 @@ def _in_each_cell(grid: Grid, path: Floats) -> Floats:
         leg, line = spans(low + 1, high + 1)
         at.append(leg + (line - axis[leg]) / (axis[leg + 1] - axis[leg]))
     edges = np.sort(np.concatenate(at))
-    # A diagonal through a corner meets two lines at once, and enters neither of the cells beside it.
+    # A diagonal through a corner meets two lines at once, and enters neither cell beside it.
     middles = np.append((edges[1:] + edges[:-1])[np.diff(edges) > 1e-9] / 2, 0.0)
     return np.column_stack([np.interp(middles, at[0], axis) for axis in path.T])
 

@@ -1,10 +1,9 @@
 """Holds, which keep take-offs and landings clear of the layers that they cross.
 
 A UAV on the ground waits there, which costs no battery. One in the air waits on its own layer:
-as soon as it can stop, or above its pad.
+before it sets off, or above its pad.
 """
 
-import dataclasses
 import enum
 import math
 from collections.abc import Sequence
@@ -15,7 +14,6 @@ import numpy as np
 from uav_planner.model.frames import Floats
 from uav_planner.planning.budgets import TIME_MARGIN
 from uav_planner.planning.geometry import ROUNDING, Ints, passes
-from uav_planner.planning.waypoints import position_at
 
 PAD_BERTH = 1.4  # separations: a leg this near a pad crosses it, since no UAV flies a perfect line
 
@@ -39,7 +37,6 @@ class Flight:
     waypoints: Floats
     freedom: Freedom
     slack: float = math.inf
-    braking: float = 0.0  # seconds of the flight that pass before it can stand still
 
 
 def add_holds(flights: Sequence[Flight], separation: float) -> list[Floats]:
@@ -59,9 +56,7 @@ def add_holds(flights: Sequence[Flight], separation: float) -> list[Floats]:
     for index in reversed(landed):  # the highest has the longest climb, so it goes first
         timetable.place(index, _FIXED, math.inf)
     held = []
-    for flight, track, stage, delay in zip(flights, tracks, stages, timetable.delay, strict=True):
-        if flight.freedom is Freedom.IN_THE_AIR and not delay[_LEVEL]:
-            track, stage = _staged(dataclasses.replace(flight, braking=0.0))  # no need to stop
+    for track, stage, delay in zip(tracks, stages, timetable.delay, strict=True):
         track[:, 3] += delay[stage]
         held.append(track[np.concatenate([[True], np.diff(track, axis=0).any(axis=1)])])
     return held
@@ -72,13 +67,8 @@ def _staged(flight: Flight) -> tuple[Floats, Ints]:
     waypoints = flight.waypoints
     if flight.freedom is not Freedom.IN_THE_AIR:
         return waypoints.copy(), np.full(len(waypoints), _FIXED)
-    stop = int(waypoints[0, 2] != waypoints[-2, 2])  # a climb to its layer comes first
-    if flight.braking and not stop:
-        time = min(flight.braking, waypoints[-2, 3])
-        stop = int(np.searchsorted(waypoints[:, 3], time))
-        if waypoints[stop, 3] > time:
-            waypoints = np.insert(waypoints, stop, [*position_at(waypoints, time), time], axis=0)
-    parts = waypoints[: stop + 1], waypoints[stop:-1], waypoints[-2:]
+    on_layer = int(waypoints[0, 2] != waypoints[-2, 2])
+    parts = waypoints[: on_layer + 1], waypoints[on_layer:-1], waypoints[-2:]
     return np.concatenate(parts), np.repeat([_FIXED, _LEVEL, _DESCENT], [len(p) for p in parts])
 
 

@@ -7,7 +7,7 @@ routes that never come near each other share one.
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,7 @@ from uav_planner.model.scenario import Scenario
 from uav_planner.planning.geometry import ROUNDING, points_along
 
 _HOME_NOISE = 1.0  # metres by which a reported home may be too high without lifting every layer
+_MOST_SQUARES = 1024  # along a side of the ground, in telling which routes meet
 
 
 @dataclass(frozen=True)
@@ -91,30 +92,53 @@ def assign_layers(
     if not crowded and not layers.shared:
         return assigned | dict(zip(climbing, layers.spare, strict=False))
 
-    separation = scenario.settings.separation
-    ground = {index: _footprint(path, separation, resolution) for index, path in paths.items()}
-    used: dict[float, set[int]] = {z: set(ground[index]) for index, z in assigned.items()}
-
-    def take(index: int, heights: Iterable[float]) -> None:
-        z = assigned[index] = next(z for z in heights if ground[index].isdisjoint(used.get(z, ())))
-        used.setdefault(z, set()).update(ground[index])
-
+    heights = sorted({*layers.spare, *layers.held.values()})
+    airspace = _Airspace(paths, heights, scenario.settings.separation, resolution)
+    for index, z in assigned.items():
+        airspace.take(index, [z])
     for index in sorted(layers.shared):
         held = layers.held[index]
-        take(index, sorted([held, *layers.spare], key=lambda z: abs(z - held)))
+        nearest_first = sorted([held, *layers.spare], key=lambda z: abs(z - held))
+        assigned[index] = airspace.take(index, nearest_first)
     lowest = lowest_layer(scenario)
     for index in climbing:
-        if crowded:
-            take(index, sorted({*layers.spare, *(z for z in used if z >= lowest)}))
-        else:
-            take(index, (z for z in layers.spare if z not in used))
+        used = set(assigned.values())
+        choices = [z for z in heights if z >= lowest] if crowded else {*layers.spare} - used
+        assigned[index] = airspace.take(index, sorted(choices))
     return assigned
 
 
-def _footprint(path: Floats, separation: float, resolution: float) -> set[int]:
-    """Return squares of ground, of which two paths that come within the separation share one."""
-    step = max(separation, resolution / 2)
-    side = separation + step
-    col, row = np.floor(points_along(path, step) / side - 0.5).astype(np.int64).T
-    width = 1 << 31
-    return set((np.unique(row * width + col)[:, None] + [0, 1, width, width + 1]).ravel().tolist())
+class _Airspace:
+    """Which layers are in use over each square of ground, as a bit for each.
+
+    Each path is marked on enough squares that two which come within the separation share one.
+    """
+
+    def __init__(
+        self,
+        paths: Mapping[int, Floats],
+        heights: Sequence[float],
+        separation: float,
+        resolution: float,
+    ) -> None:
+        points = np.concatenate(list(paths.values()))
+        low, span = points.min(axis=0), np.ptp(points, axis=0)
+        step = max(separation, resolution / 2, span.max() / _MOST_SQUARES)
+        side = separation + step
+        cols, rows = (span / side).astype(int) + 3
+        self._squares = {}
+        for index, path in paths.items():
+            col, row = ((points_along(path, step) - low) / side + 0.5).astype(np.int64).T
+            self._squares[index] = (row * cols + col + np.c_[[0, 1, cols, cols + 1]]).ravel()
+        self._bits = {z: divmod(number, 8) for number, z in enumerate(heights)}
+        self._used = np.zeros((len(heights) // 8 + 1, rows * cols), np.uint8)
+
+    def take(self, index: int, choices: Sequence[float]) -> float:
+        """Put a path on the first of these layers where it meets no other, and return that."""
+        squares = self._squares[index]
+        met = [int(np.bitwise_or.reduce(byte[squares])) for byte in self._used]
+        free = (z for z in choices if not met[self._bits[z][0]] >> self._bits[z][1] & 1)
+        z = next(free, choices[-1])
+        byte, bit = self._bits[z]
+        self._used[byte][squares] |= np.uint8(1 << bit)
+        return z

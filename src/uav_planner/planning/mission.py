@@ -229,8 +229,8 @@ class Mission:
         elif options.solver == FALLBACK:
             lead = 0.0  # it takes no notice of the deadline
         forecast = Forecaster(
-            settings, prior.grid, self._rules.stray_distance, now, lead, asked, recalled
-        ).forecast(roster)
+            roster, settings, prior.grid, self._rules.stray_distance, now, lead, asked, recalled
+        ).forecast()
         remaining, found = prior, 0.0
         if self._rules.remember_searched:
             remaining = self._searched.left_after(prior, settings, forecast.approaches)

@@ -27,6 +27,7 @@ from uav_planner.solvers.registry import find_solver, is_baseline
 FALLBACK = "dijkstra"
 
 _MOST_THREADS = 8  # when none are asked for
+_CORNERS = 0.7  # waypoints for each move, in a winding route
 _AS_GOOD = 1e-9  # an objective this far below another differs by rounding alone
 
 
@@ -100,7 +101,8 @@ def solve_task(
     began = time.monotonic()
     start = _first_solution(task, start_from)
     # Saying at which alpha a UAV would fly takes one more Dijkstra plan.
-    for_notes = (time.monotonic() - began) * (problem.alpha < 1)
+    afterwards = (time.monotonic() - began) * (problem.alpha < 1)
+    afterwards += per_waypoint * _CORNERS * sum(map(len, start.routes))
     bound = upper_bound(problem)
     swept = task.scenario.settings.swath_width
     shown_bound = swath.upper_bound(task.scenario, problem) if swept else bound
@@ -110,16 +112,13 @@ def solve_task(
 
     def tell(solution: Solution) -> None:
         if report:
-            report(assembler.plan(_checked(task, solution), name))
+            report(assembler.plan(_checked(task, _as_solution(solution)), name))
 
-    ends = (
-        started
-        + options.deadline
-        - for_notes
-        - assembler.seconds_needed(start.routes, per_waypoint)
-    )
+    ends = started + options.deadline - afterwards if options.iterations is None else math.inf
+    if options.iterations is None:
+        ends -= assembler.seconds_needed(start, ends - time.monotonic())
     stop = Stop(
-        at=ends if options.iterations is None else math.inf,
+        at=ends,
         iterations=options.iterations,
         bound=bound,
         cancel=cancel or threading.Event(),
@@ -130,6 +129,7 @@ def solve_task(
     elif stop.remaining() == 0:
         solution, reason = start, f"the deadline of {options.deadline:g} s left {name} no time"
     else:
+        tell(start)
         solution, reason = _attempt(task, solve, options, stop, start)
     return _timed(assembler.plan(solution, FALLBACK if reason else name, reason), options)
 
@@ -162,7 +162,7 @@ def _attempt(
     """Return the solver's solution, or the one that it started from and the reason for that."""
     name = options.solver
     try:
-        given = solve(task.problem, stop, options.seed, start.routes)
+        given = _as_solution(solve(task.problem, stop, options.seed, start.routes))
         solution = _checked(task, given)
     except (InputError, MissingLibrary):
         raise  # the user asked for what cannot be done, and a plan of another kind would hide that
@@ -174,14 +174,18 @@ def _attempt(
     if reached >= floor - _AS_GOOD or is_baseline(name):
         return solution, ""
     bounded = dataclasses.replace(start, upper_bound=solution.upper_bound)
-    if score(task.problem, given.routes).objective >= floor - _AS_GOOD:
+    if score(task.problem, as_routes(task.problem, given.routes)).objective >= floor - _AS_GOOD:
         return bounded, ""  # it was as good, until routes were cut back or sent straight home
     return bounded, f"{name} found nothing as good in time"
 
 
-def _checked(task: Task, result: Any) -> Solution:
+def _as_solution(result: Any) -> Solution:
+    """A solver may give bare routes."""
+    return result if isinstance(result, Solution) else Solution(result)
+
+
+def _checked(task: Task, solution: Solution) -> Solution:
     """Return whatever a solver gave as a solution that can be flown, or raise `InvalidPlan`."""
-    solution = result if isinstance(result, Solution) else Solution(result)
     routes = as_routes(task.problem, solution.routes)
     fitted = fit_to_batteries(task, routes)
     whole = all(new is old for new, old in zip(fitted, routes, strict=True))

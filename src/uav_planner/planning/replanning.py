@@ -195,7 +195,7 @@ class Job:
     def timed(self, plan: Plan, now: float) -> tuple[Plan, float]:
         """Return a plan that is ready at `now`, and the time from which it counts.
 
-        One that is early begins with what UAVs in the air were expected to fly in the meantime.
+        UAVs in the air begin with what they were expected to fly until the new routes take over.
         """
         forecast = self.forecast
         early = forecast.epoch - now

@@ -36,7 +36,8 @@ def fit_to_batteries(task: Task, routes: Sequence[Route]) -> list[Route]:
     """
     fitted = list(routes)
     for index, (trip, sortie) in enumerate(zip(task.problem.trips, task.sorties, strict=True)):
-        route, others = routes[index], []
+        route = routes[index]
+        others: Iterable[Route] = []
         if sortie.way_home is not None:
             others = [] if np.array_equal(route, sortie.way_home) else [sortie.way_home]
         elif task.problem.costs != task.time and _is_too_slow(task, route, sortie.seconds):

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_planner.model.resampling import round_outward
 from uav_planner.model.grid import Raster
+from uav_planner.model.resampling import round_outward
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
 from uav_planner.planning.mission import Mission
+from uav_planner.planning.planner import FALLBACK
 from uav_planner.planning.replanning import Job, Orders
 from uav_planner.planning.rules import MissionRules
 from uav_planner.vehicles.bridge import Bridge
@@ -63,11 +64,15 @@ class Rehearsal:
         mission.update(reports, now)
         mission.tick(now)
         self.job = self.job or mission.due(now, self._options.deadline)
-        if self.job and now >= self.job.forecast.epoch - TICK / 2:
+        if self.job and now >= self.job.made + self._seconds_for(self.job) - TICK / 2:
             job, self.job = self.job, None
             if orders := mission.finish(job, job.run(), now):
                 self.plans.append(orders)
                 self.bridge.take_plan(orders.routes(), now, orders.reason)
+
+    @staticmethod
+    def _seconds_for(job: Job) -> float:
+        return 0.0 if job.options.solver == FALLBACK else job.options.deadline
 
     def fly_until(self, time: float) -> None:
         """Fly on to a time, in seconds."""

@@ -19,7 +19,7 @@ from uav_planner.vehicles.flight_check import check_flight, probability_under
 
 _HOTSPOT = 2.5  # cells: the standard deviation of the clue's hotspot
 _WITHIN_REACH = 0.6  # share of a UAV's remaining route that takes it to the hotspot and home
-_SECONDS_A_STEP = 4.8  # over cells of 30 m, turns included
+_STEP = 1.15  # cells, between a straight move and a diagonal
 _CLIMB_AND_DESCENT = 120.0  # seconds
 
 
@@ -40,14 +40,17 @@ def battery_for(scenario: Scenario) -> float:
     settings = scenario.settings
     if settings.endurance is not None:
         return settings.endurance
-    metres = settings.range or (settings.horizon or 0) * scenario.map.grid.resolution
-    return (metres / 30 * _SECONDS_A_STEP + _CLIMB_AND_DESCENT) / (1 - settings.reserve)
+    step = _STEP * scenario.map.grid.resolution
+    steps = settings.horizon or (settings.range or 0.0) / step
+    seconds = steps * (step / settings.speed + 1.5 * settings.turn_time) + _CLIMB_AND_DESCENT
+    return seconds / (1 - settings.reserve)
 
 
 def on_endurance(scenario: Scenario) -> Scenario:
     """Return the scenario with an endurance of about the same reach as its budget."""
-    budget = {"horizon": None, "range": None, "endurance": battery_for(scenario)}
-    return dataclasses.replace(scenario, settings=dataclasses.replace(scenario.settings, **budget))
+    battery = battery_for(scenario)
+    settings = dataclasses.replace(scenario.settings, horizon=None, range=None, endurance=battery)
+    return dataclasses.replace(scenario, settings=settings)
 
 
 def disturbed(scenario: Scenario, options: Options) -> Trial:
