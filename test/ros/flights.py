@@ -1,6 +1,7 @@
 """A mission with one replan, flown by the real nodes as the launch file starts them."""
 
 import re
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -67,10 +68,14 @@ def start_nodes(peer, **arguments):
     return children["fleet_bridge"]
 
 
-def fly_with_a_clue(peer, bridge, clue_after, patience):
-    """Move a hotspot once all have flown for some seconds. Return the check that is printed."""
+def fly_with_a_clue(peer, bridge, clue_after, patience, pause=False):
+    """Move a hotspot once all have flown for some seconds. Return the check that is printed.
+
+    `pause` stops a simulator's time while the planner works. Otherwise its time factor would
+    multiply every delay of a busy machine.
+    """
     plans = peer.hear(SearchPlan, "search_plan")
-    statuses = peer.hear(FleetStatus, "fleet_status", reliable(10))
+    statuses = peer.hear(FleetStatus, "fleet_status", reliable())
 
     def now():
         assert bridge.poll() is None, peer.output(bridge)
@@ -81,7 +86,15 @@ def fly_with_a_clue(peer, bridge, clue_after, patience):
     due = now() + clue_after
     peer.until(lambda: now() > due, patience)
     before = len(plans)
-    peer.publish("probability_grid", grid(hotspots((8, 4), (9, 12)), resolution=RESOLUTION))
+    if pause:
+        bridge.send_signal(signal.SIGSTOP)
+    try:
+        peer.publish(
+            "probability_grid", grid(hotspots((8, 4), (9, 12), (9, 12)), resolution=RESOLUTION)
+        )
+        peer.until(lambda: any("map" in plan.reason for plan in plans[before:]), patience)
+    finally:
+        bridge.send_signal(signal.SIGCONT)
     peer.until(lambda: bridge.poll() is not None, patience)
     print(*(f"plan {plan.revision}: {plan.reason}" for plan in plans), sep="\n")
     print(peer.output(bridge))

@@ -34,10 +34,10 @@ def plan_of(route):
 def test_kinematic_fleet_flies_a_mission_with_a_replan(peer, tmp_path):
     scenario = write_scenario(tmp_path, [(135, 45)] * 2, endurance=240, altitude=20)
     bridge = start_nodes(
-        peer, scenario=scenario, backend="kinematic", time_factor=40, exit_when_landed=True,
-        solver="dijkstra", deadline=0.1,
+        peer, scenario=scenario, backend="kinematic", time_factor=20, exit_when_landed=True,
+        iterations=300, deadline=0.05, threads=1,
     )  # fmt: skip
-    check = fly_with_a_clue(peer, bridge, clue_after=30, patience=60)
+    check = fly_with_a_clue(peer, bridge, clue_after=30, patience=60, pause=True)
     assert [each.off_its_pad for each in check.uavs.values()] == [0, 0]
     assert check.share_covered >= 0.95
     assert check.least_separation >= 0.8 * 5

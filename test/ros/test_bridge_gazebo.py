@@ -25,10 +25,10 @@ def gazebo():
 def test_three_uavs_fly_a_mission_with_a_replan(peer, tmp_path):
     scenario = write_scenario(tmp_path, [(135, 45)] * 3, endurance=220, altitude=20)
     bridge = start_nodes(
-        peer, scenario=scenario, backend="gazebo", time_factor=12, exit_when_landed=True,
-        deadline=0.2, threads=1,
+        peer, scenario=scenario, backend="gazebo", time_factor=20, exit_when_landed=True,
+        iterations=300, deadline=0.05, threads=1,
     )  # fmt: skip
-    check = fly_with_a_clue(peer, bridge, clue_after=35, patience=PATIENCE)
+    check = fly_with_a_clue(peer, bridge, clue_after=35, patience=PATIENCE, pause=True)
     assert len(check.uavs) == 3
     assert all(uav.cross_track < 1.5 and uav.off_its_pad < 2 for uav in check.uavs.values())
     assert check.share_covered >= 0.95

@@ -89,8 +89,8 @@ class _Scene:
         figure.get_layout_engine().set(rect=(0, 0, 1, 1 - 0.62 / figure.get_figheight()))
         self._axes = axes = figure.add_subplot()
         draw_map(axes, probability, no_fly)
-        for pad in log.pads():
-            axes.plot(pad.x, pad.y, "^", color="black", mec="white", ms=9, clip_on=False)
+        pads = np.reshape(log.pads(), (-1, 3)).T[:2]
+        (self._pads,) = axes.plot(*pads, "^", color="black", ms=9, clip_on=False, animated=True)
         self._lines = {uav: self._lines_of(uav, index) for index, uav in enumerate(log.uavs)}
         if len(log.uavs) <= 12:
             figure.legend(loc="outside lower center", ncols=6, frameon=False)
@@ -138,7 +138,15 @@ class _Scene:
         self._canvas.restore_region(self._background)
         self._title.set_text(title)
         self._caption.set_text(textwrap.shorten(caption, 90, placeholder="…"))
-        layers = [line for layer in zip(*self._lines.values(), strict=True) for line in layer]
-        for artist in (*layers, self._title, self._caption):
+        searched, ahead, trails, markers = zip(*self._lines.values(), strict=True)
+        for artist in (
+            *searched,
+            *ahead,
+            *trails,
+            self._pads,
+            *markers,
+            self._title,
+            self._caption,
+        ):
             self._axes.draw_artist(artist)
         return np.array(self._canvas.buffer_rgba())[..., :3]

@@ -34,7 +34,10 @@ def plot_check(
     panels["C"].set(ylabel="cross-track (m)", title=f"{check.cross_track_rms:.2f} m RMS")
     panels["C"].set_ylim(0, max(1.0, panels["C"].get_ylim()[1]))
     panels["L"].set(ylabel="late by (s)")
-    panels["S"].set(ylabel="least separation (m)", ylim=(0, 10 * separation))
+    panels["S"].set(ylabel="least separation (m)", yscale="log")
+    panels["S"].set_ylim(top=max(10 * separation, panels["S"].get_ylim()[1]))
+    panels["S"].yaxis.set_major_formatter("{x:g}")
+    panels["S"].tick_params(which="minor", labelleft=False)
     panels["S"].set_xlabel("time from the first take-off (s); dotted lines are new plans")
     for axes in (panels[key] for key in "CLS"):
         axes.set_xlim(0, max(np.ptp(check.times), 1.0))
