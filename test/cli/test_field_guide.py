@@ -1,4 +1,4 @@
-"""Every command of the field guide, as it is printed there."""
+"""Every command of the field guide, with a fixed amount of work in place of the deadline."""
 
 import json
 import re
@@ -6,6 +6,7 @@ import shlex
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from fieldwork import at, geotiff, ring, succeeds, written
 
@@ -30,6 +31,8 @@ def bring_the_teams_files():
 
 
 def test_guide_leads_to_two_sorties(tmp_path, monkeypatch):
+    for library in ("jinja2", "matplotlib"):
+        pytest.importorskip(library)
     monkeypatch.chdir(tmp_path)
     bring_the_teams_files()
     commands = "".join(blocks("sh")).replace("\\\n", " ").splitlines()
@@ -37,7 +40,7 @@ def test_guide_leads_to_two_sorties(tmp_path, monkeypatch):
     for line in commands:
         program, *words = shlex.split(line)
         assert program == "uav-planner"
-        succeeds(*words)
+        succeeds(*words, *(["--iterations", 10] if words[0] == "plan" else []))
     for name in re.findall(r"[\w-]+\.(?:html|json|plan|png)\b", GUIDE):
         assert Path(name).stat().st_size > 0
     for sortie in ("sortie1", "sortie2"):

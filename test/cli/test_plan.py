@@ -48,6 +48,12 @@ def test_same_iterations_and_seed_give_the_same_routes():
     assert saved("a.json")["uavs"] == saved("b.json")["uavs"]
 
 
+def test_start_from_is_never_worse_than_the_plan_it_starts_from():
+    succeeds("plan", "scenario.yaml", *QUICK, "-o", "a.json")
+    succeeds("plan", "scenario.yaml", "--start-from", "a.json", "--iterations", 0, "-o", "b.json")
+    assert saved("b.json")["objective"] >= saved("a.json")["objective"] - 1e-9
+
+
 def test_bare_map_with_flags():
     local_geotiff(Path("map.tif"), np.ones((20, 20)), 30)
     station = "{1},{0}".format(*at(100, 100))

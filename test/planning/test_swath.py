@@ -41,3 +41,11 @@ def test_no_fly_cell_narrower_than_the_swath_is_still_kept_out_of():
     lines = shapely.MultiLineString([uav.waypoints[:, :2] for uav in plan.uavs])
     assert lines.bounds[2] > 240
     assert not lines.intersects(shapely.box(220, 100, 240, 600))
+
+
+def test_bound_on_a_fine_map_is_the_best_ground_that_the_range_could_sweep():
+    prior = np.zeros((900, 900))
+    prior[300:600, 300:600] = 1 / 300**2
+    scenario = Scenario.from_array(prior, resolution=2, stations=[(450, 450)], swath=30, range=1000)
+    plan = uav_planner.plan(scenario, solver="dijkstra")
+    assert plan.upper_bound == pytest.approx((1000 * 30 + np.pi * 15**2) / 600**2, rel=0.01)

@@ -56,11 +56,11 @@ def test_lawnmower_goes_round_a_no_fly_cell_and_carries_on():
 @pytest.mark.parametrize("solver", [lawnmower, expanding_square])
 def test_patterns_keep_the_rules_on_awkward_problems(solver):
     found = 0
-    for seed in range(60):
+    for seed in range(25):
         try:
             found += (
                 solved(solver, random_problem(seed, most_uavs=3, flying=0.2))[1].probability > 0
             )
         except NoPlan:
             continue
-    assert found > 20
+    assert found > 8

@@ -100,13 +100,13 @@ def load_plan(path: str | Path) -> Plan:
                 f"this plan has version {content['version']!r}, and this planner reads version "
                 f"{VERSION}: upgrade uav_planner"
             )
-        with _reading("grid"):
+        with reading_part("grid"):
             sizes = {name: _entry(content["grid"], name, int) for name in ("rows", "cols")}
             place = {name: content["grid"][name] for name in ("resolution", "x", "y", "yaw")}
             grid = Grid(**sizes, **place, first_row=content["grid"]["first_row"])
-        with _reading("origin"):
+        with reading_part("origin"):
             origin = GeoOrigin(**content["origin"]) if content.get("origin") else None
-        with _reading("no_fly"):
+        with reading_part("no_fly"):
             no_fly = _mask(content.get("no_fly", []), grid)
         figures = {name: _entry(content, name, int | float | None) for name in _FIGURES}
         unknown = dict.fromkeys(_FIGURES, math.nan) | {"upper_bound": math.inf}
@@ -130,7 +130,7 @@ def load_plan(path: str | Path) -> Plan:
 def _read_uavs(entries: list[Any], grid: Grid) -> tuple[UavPlan, ...]:
     uavs: dict[str, UavPlan] = {}
     for index, entry in enumerate(entries):
-        with _reading(f"uavs[{index}]"):
+        with reading_part(f"uavs[{index}]"):
             name, cells = _entry(entry, "id", str), np.array(entry["cells"])
             waypoints = np.array([[at[key] for key in "xyzt"] for at in entry["waypoints"]], float)
             if name in uavs:
@@ -158,7 +158,7 @@ def _entry(content: dict[str, Any], key: str, kind: Any) -> Any:
 
 
 @contextmanager
-def _reading(part: str) -> Iterator[None]:
+def reading_part(part: str) -> Iterator[None]:
     """Turn the faults of a hand-edited part into a message that names it."""
     with naming(part):
         try:

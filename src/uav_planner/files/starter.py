@@ -28,7 +28,7 @@ fleet:  # a station is {lat: , lon: }, or {x: , y: } in metres, or [row, column]
 
 endurance: 15min  # each UAV's budget. Or range: 10km, or horizon: 70 (steps)
 
-# The other settings, with their defaults:
+# The other settings. swath and camera_fov are examples, and the rest are shown with their defaults:
 """
 _EXAMPLES = {"swath": "60", "camera_fov": "60"}
 _ROWS, _COLS = 24, 32

@@ -21,6 +21,7 @@ CORNER_LOSS = 0.03  # of a cell, for each 45° of turn
 
 _CELLS_IN_A_SWATH = 8  # finer detail changes a plan's probability by far less than 1%
 _RINGS = 24
+_MOST_BLOCKS = 300  # along the side of a map, for its bound
 _MOST_LOOKS = 12  # at one place that the bound tells apart
 
 
@@ -41,12 +42,12 @@ def swept_probability(scenario: Scenario, tracks: Sequence[Floats]) -> float:
     return float((share * prior.values).sum())
 
 
-def scoring_map(scenario: Scenario, points: Floats, reach: float = 0.0) -> Raster:
-    """Return the part of the map that is seen from within `reach` metres of rows of x and y.
+def scoring_map(scenario: Scenario, points: Floats) -> Raster:
+    """Return the part of the map that is seen from among these rows of x and y.
 
     Its cells are merged where they are far finer than the swath.
     """
-    prior = window(scenario.map, points, reach + swath_of(scenario))
+    prior = window(scenario.map, points, swath_of(scenario))
     merged = int(swath_of(scenario) / prior.grid.resolution / _CELLS_IN_A_SWATH)
     if merged < 2:
         return prior
@@ -63,30 +64,50 @@ def upper_bound(scenario: Scenario, problem: Problem) -> float:
     """
     ends = problem.grid.centres([cell for t in problem.trips for cell in (t.start, t.end)])
     lengths = _flight_lengths(scenario, problem, ends)
-    prior, width = scoring_map(scenario, ends, lengths.max() / 2), swath_of(scenario)
-    cells = np.argwhere(prior.values > 0)
-    centres = prior.grid.centres(cells)
-    distance = np.full(len(cells), np.inf)
+    width = swath_of(scenario)
+    prior = window(scenario.map, ends, lengths.max() / 2 + width)
+    centres, peak, cells, side = _blocks(prior)
+    distance = np.full(len(centres), np.inf)
     for x, y in np.unique(ends, axis=0):
         distance = np.minimum(distance, np.hypot(centres[:, 0] - x, centres[:, 1] - y))
-    distance -= width / 2 + prior.grid.resolution / math.sqrt(2)
+    distance -= width / 2 + side / math.sqrt(2)
     step = max(min(distance.max(initial=0.0), lengths.max() / 2), 1e-9) / _RINGS
     ring = np.clip(distance / step, 0, _RINGS).astype(int)
-    probability = prior.values[tuple(cells.T)]
     gains, sizes = _gains_of_looks(problem.detection)
     value, area = np.zeros(0), np.zeros(0)  # of what has been chosen, by the cell and in cells
     for index in range(_RINGS, -1, -1):
         room = np.maximum(lengths - 2 * index * step, 0).sum() * width
         room += (index == 0) * len(lengths) * math.pi * width**2 / 4
         room /= prior.grid.resolution**2
-        best = np.sort(probability[ring == index])[::-1][: math.ceil(room)]
+        best, extent = _best_of(peak[ring == index], cells[ring == index], room)
         value = np.concatenate([value, np.outer(best, gains).ravel()])
-        area = np.concatenate([area, np.tile(sizes, len(best))])
-        order = np.argsort(-value, kind="stable")
-        value, area = value[order], area[order]
-        area = np.clip(room - (area.cumsum() - area), 0, area)
-        value, area = value[area > 0], area[area > 0]
-    return problem.alpha * float(value @ area)
+        area = np.concatenate([area, np.outer(extent, sizes).ravel()])
+        value, area = _best_of(value, area, room)
+    return problem.alpha * float((value * area).sum())
+
+
+def _blocks(prior: Raster) -> tuple[Floats, Floats, Floats, float]:
+    """Return each block's centre, best cell, and worth in such cells; and its side in metres.
+
+    Taking a block's probability to be packed as densely as its best cell can only raise a bound.
+    """
+    grid, size = prior.grid, math.ceil(max(prior.grid.shape) / _MOST_BLOCKS)
+    rows, cols = (np.arange(0, side, size) for side in grid.shape)
+    peak, total = (
+        pool.reduceat(pool.reduceat(prior.values, cols, axis=1), rows, axis=0)
+        for pool in (np.maximum, np.add)
+    )
+    row, col = np.nonzero(peak)
+    centres = np.column_stack(grid.to_map((row + 0.5) * size, (col + 0.5) * size))
+    return centres, peak[row, col], total[row, col] / peak[row, col], size * grid.resolution
+
+
+def _best_of(value: Floats, area: Floats, room: float) -> tuple[Floats, Floats]:
+    """Return the highest values, with as much of their areas as there is room for."""
+    order = np.argsort(-value)
+    value, area = value[order], area[order]
+    area = np.clip(room - (area.cumsum() - area), 0, area)
+    return value[area > 0], area[area > 0]
 
 
 def _flight_lengths(scenario: Scenario, problem: Problem, ends: Floats) -> Floats:

@@ -14,7 +14,9 @@ from uav_planner.planning.briefing import Flight
 from uav_planner.planning.swath import scoring_map, swath_of
 
 _MOMENTS = 41  # at which the probability found is worked out
-_PATTERN_DEADLINE = 10.0  # seconds: ample, so that the comparison is with a well-placed pattern
+_PLACINGS = (
+    24  # of a pattern, in all: small fleets get several rounds of placing, and large ones one
+)
 
 
 def found_over_time(scenario: Scenario, plan: Plan, end: float) -> Floats:
@@ -50,8 +52,9 @@ def lawnmower_plan(scenario: Scenario, plan: Plan) -> Plan | None:
     """Return the lawnmower's plan for the same search, or None where it has none."""
     if plan.solver == "lawnmower":
         return plan
+    rounds = max(1, _PLACINGS // len(scenario.fleet))
     try:
-        pattern = planner.plan(scenario, solver="lawnmower", deadline=_PATTERN_DEADLINE)
+        pattern = planner.plan(scenario, solver="lawnmower", iterations=rounds)
     except PlannerError:
         return None
     return None if pattern.fallback_reason else pattern

@@ -167,5 +167,6 @@ def _plot(
         patch = require("matplotlib.patches", "Drawing a plot").Patch
         handles.append(patch(color=NO_FLY, alpha=0.6, label="no-fly"))
     if handles:
-        figure.legend(handles=handles, loc="outside lower center", ncols=6, frameon=False)
+        under = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4}
+        axes.legend(handles=handles, ncols=5, frameon=False, **under)
     save_figure(figure, path)

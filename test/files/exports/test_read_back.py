@@ -142,6 +142,17 @@ def test_export_of_a_saved_plan_is_the_same_and_ids_choose_no_path(folder, tmp_p
     assert "above the pad" not in succeeds("export", folder / "hilly.json", "-o", tmp_path).err
 
 
+def test_mission_past_the_limit_is_thinned_and_still_keeps_out_of_the_no_fly_area(folder, tmp_path):
+    most = max(len(route) for route in planned(folder).values()) + 1  # one too few for the longest
+    ran = succeeds("export", folder / "flat.json", "-o", tmp_path, "--max-items", most)
+    assert f"to fit {most} items" in ran.err
+    for path in tmp_path.iterdir():
+        items = json.loads(path.read_text())["mission"]["items"]
+        route = [item["params"][5:3:-1] for item in items if item["frame"] == 3]
+        assert len(items) + 1 <= most
+        assert not shapely.LineString(route).intersects(shapely.Polygon(MAST))
+
+
 def test_mission_that_cannot_fit_is_refused_and_nothing_is_written(folder, tmp_path):
     words = "export", folder / "flat.json", "-o", tmp_path, "--format", "all", "--max-items", 8
     assert "Raise --max-items" in refusal(*words)

@@ -109,6 +109,7 @@ def test_matrix_past_the_limit_is_refused(tmp_path):
         "x,y,p\n115,215,0.1\n145,215,0.2\n175,245,0.3\n115,245,0",
         "Sector 4\nid;POA (%);Northing (km);Easting (km)\n1;10;0,215;0,115\n2;20;0,215;0,145\n"
         "3;30;0,245;0,175\nTotal;60;;",
+        "# x y p\n1.15e+02 2.15e+02 1e-01\n145 215 0.2\n175 245 0.3",
         "X Y Z\nm m %\n175 245 30\n115 215 10\n145 215 20",
     ],
 )

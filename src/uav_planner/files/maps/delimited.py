@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_planner.model.errors import InputError, TooLarge
+from uav_planner.model.errors import InputError
 from uav_planner.model.frames import Floats
-from uav_planner.model.limits import MAX_SIDE
 
 MAX_TEXT_BYTES = 500_000_000  # the largest map, with every digit that NumPy writes
 NO_DATA = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "nodata", "-", "–", "—"})
@@ -27,7 +26,6 @@ _NOT_DATA = re.compile(
     r"\s*(?:\"?#(?![A-Z/0]+[!?]|N/A)|//|```|$)|[\s,;|:+]*[-=_*]{3}[-=_*\s,;|:+]*$"
 )
 _SAMPLE_LINES, _SAMPLE_LETTERS, _SAMPLE_CELLS = 60, 2000, 5000
-_LABELS = 64  # rows or columns that a matrix may have beyond its cells
 
 
 class Row(NamedTuple):
@@ -37,8 +35,8 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def split_rows(text: str) -> tuple[list[Row], str]:
-    """Return the rows that are not blank or comments, and the separator between their cells."""
+def split_rows(text: str) -> tuple[Iterator[Row], int, str]:
+    """Return the rows that are not blank or comments, their number, and their separator."""
     lines = text.split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0].strip(" "), re.IGNORECASE)
     kept = [
@@ -50,13 +48,7 @@ def split_rows(text: str) -> tuple[list[Row], str]:
         raise InputError("it has no rows of numbers")
     sample = [line[:_SAMPLE_LETTERS] for _, line in kept[-_SAMPLE_LINES:]]
     separator = declared[1] if declared else max(SEPARATORS, key=lambda s: _fit(sample, s))
-    width = len(next(_split([kept[len(kept) // 2]], separator)).cells)
-    if width > _LABELS and max(width, len(kept)) > MAX_SIDE + _LABELS:
-        raise TooLarge(
-            f"it has {len(kept)} rows of {width} cells, and the limit is {MAX_SIDE} x {MAX_SIDE}: "
-            "crop it or make its cells larger"
-        )
-    return list(_split(kept, separator)), separator
+    return _split(kept, separator), len(kept), separator
 
 
 def _split(lines: Sequence[tuple[int, str]], separator: str) -> Iterator[Row]:

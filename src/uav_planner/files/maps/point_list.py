@@ -24,7 +24,6 @@ _COORDINATES = {
     "lat": ("lat", "latitude"),
 }
 _OTHER_WEIGHTS = ("z", "value")  # taken where no column has one of the usual names
-_HEADER_WITHIN = 50  # rows
 
 
 class _Column(NamedTuple):
@@ -35,7 +34,7 @@ class _Column(NamedTuple):
 
 def find_header(rows: list[Row]) -> int | None:
     """Return the index of the row that names two coordinates, if there is one."""
-    for index, row in enumerate(rows[:_HEADER_WITHIN]):
+    for index, row in enumerate(rows):
         if _coordinates(_columns(row.cells), projected=False):
             return index
     return None

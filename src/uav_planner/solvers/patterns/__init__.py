@@ -1,16 +1,18 @@
 """The patterns that search teams fly today, placed as a careful operator would place them.
 
 Each UAV in turn gets the pattern that adds most to what the others cover. Then each is placed
-again, in the light of the rest, until none gains by moving.
+again, in the light of the rest, until none gains by moving. An iteration is one such round.
 """
 
 import dataclasses
-from collections.abc import Sequence
+import time
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from uav_planner.model.checks import BUDGET_SLACK
 from uav_planner.model.errors import NoPlan
+from uav_planner.model.grid import Cells
 from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.model.resampling import Mask
 from uav_planner.model.score import score
@@ -38,24 +40,38 @@ def expanding_square(
 
 def _place_in_turn(problem: Problem, stop: Stop, place: Placer) -> Solution:
     routes = [_straight_home(problem, trip) for trip in problem.trips]
-    best = score(problem, routes)
-    for done in range(_ROUNDS):
-        before = best
+    for done in range(
+        min(max(1, _ROUNDS if stop.iterations is None else stop.iterations), _ROUNDS)
+    ):
+        before = list(routes)
         for index, trip in enumerate(problem.trips):
             if stop.remaining() == 0:
                 late = f"The deadline left time to place patterns for only {index} of the UAVs."
                 return Solution(tuple(routes), notes=() if done else (late,))
             others = [(t, routes[n]) for n, t in enumerate(problem.trips) if n != index]
             left = _left_by(problem, [route for _, route in others], reachable(problem, trip.end))
+            share = time.monotonic() + stop.remaining() / (len(routes) - index)
             airspace = Airspace.among(left, trip, others)
-            for track in place(left, trip):
-                if (route := fly(airspace, track)) is not None:
-                    tried = [*routes[:index], route, *routes[index + 1 :]]
-                    if (reached := score(problem, tried)).beats(best):
-                        routes, best = tried, reached
-        if best is before or len(routes) == 1:
+            routes[index] = _best_route(airspace, place(left, trip), routes[index], share)
+        if all(map(np.array_equal, routes, before)) or len(routes) == 1:
             break
     return Solution(tuple(routes))
+
+
+def _best_route(airspace: Airspace, tracks: Iterable[Cells], current: Route, until: float) -> Route:
+    """Return the route that adds most. Past `until`, the first that can be flown has to do."""
+    problem = airspace.problem
+    # The whole fleet's budget, so that time has the same price as in the plan's objective.
+    whole = dataclasses.replace(airspace.trip, budget=problem.fleet_budget - problem.stepped)
+    alone = dataclasses.replace(problem, trips=(whole,))
+    best = score(alone, [current])
+    for track in tracks:
+        if (route := fly(airspace, track)) is not None:
+            if (reached := score(alone, [route])).beats(best):
+                current, best = route, reached
+            if time.monotonic() > until:
+                break
+    return current
 
 
 def _straight_home(problem: Problem, trip: Trip) -> Route:

@@ -27,7 +27,7 @@ class Airspace:
     problem: Problem
     trip: Trip
     taken: Mask
-    busy: NDArray[np.int64]
+    busy: frozenset[int]
 
     @classmethod
     def among(
@@ -39,7 +39,7 @@ class Airspace:
             _take(problem, taken, route[1:])
             if problem.stepped:
                 busy.append(_occupied(problem, other, route))
-        return cls(problem, trip, taken, np.concatenate(busy))
+        return cls(problem, trip, taken, frozenset(np.concatenate(busy).tolist()))
 
 
 def _take(problem: Problem, taken: Mask, cells: Cells) -> None:
@@ -62,7 +62,9 @@ def fly(airspace: Airspace, track: Cells) -> Route | None:
         if (route := _brought_home(airspace, outward, trip.budget - waits)) is None:
             return None
         route = np.concatenate([np.repeat(route[:1], waits, axis=0), route])
-        if not problem.stepped or not np.isin(_occupied(problem, trip, route), airspace.busy).any():
+        if not problem.stepped or airspace.busy.isdisjoint(
+            _occupied(problem, trip, route).tolist()
+        ):
             return route
     return None
 
