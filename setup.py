@@ -29,9 +29,9 @@ REQUIRED = ["numpy>=1.21", "pyproj>=3.3", "pyyaml>=5.4", "shapely>=2.0"]
 EXTRAS = {
     "bags": ["mcap>=1.2", "rosbags>=0.11"],
     "glpk": ["swiglpk>=5.0.10"],
-    "maps": ["gpxpy>=1.5", "pillow>=9.0", "rasterio>=1.3"],
+    "maps": ["pillow>=9.0", "rasterio>=1.3"],
     "plot": ["matplotlib>=3.6", "pillow>=9.0"],
-    "px4": ["mavsdk>=4.0,<5"],
+    "px4": ["mavsdk>=4.1,<5"],
     "report": ["jinja2>=3.0", "matplotlib>=3.6", "pillow>=9.0"],
     "studies": ["matplotlib>=3.6", "tqdm>=4.60"],
 }
@@ -40,6 +40,7 @@ EXTRAS["test"] = ["pytest"]  # without this, `colcon test` runs nothing and pass
 EXTRAS["dev"] = [
     *EXTRAS["all"],
     "cython>=3.0",
+    "gpxpy",
     "mypy",
     "playwright",
     "pymavlink",
