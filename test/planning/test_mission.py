@@ -295,6 +295,17 @@ def test_changed_settings_give_a_new_plan():
     assert settle(mission)[0].plan.uavs[0].waypoints[:, 2].max() == 30
 
 
+def test_reason_names_the_cause_first_and_groups_the_uavs():
+    mission = started()
+    settle(mission)
+    mission.update([landed(uav, Point(45.0 + 30 * n, 15.0)) for n, uav in enumerate("bcdef")], 0.0)
+    mission.configure(Settings(endurance=200), OPTIONS, MissionRules(), None)
+    assert settle(mission)[0].reason == (
+        "the settings have changed; a can no longer finish its route; "
+        "b has joined (also c, d and 2 more)"
+    )
+
+
 def test_time_that_jumps_back_restamps_the_plan_and_loses_no_uav():
     mission = started(flying(100, 100, stamp=500.0), now=500.0)
     settle(mission, 500.0)

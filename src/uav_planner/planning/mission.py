@@ -17,6 +17,7 @@ from uav_planner.model.grid import Raster
 from uav_planner.model.plan import Plan
 from uav_planner.model.settings import Options, Settings
 from uav_planner.planning import diagnostics, reasons
+from uav_planner.planning.conflicts import Lookout
 from uav_planner.planning.forecast import Forecaster
 from uav_planner.planning.member import Member
 from uav_planner.planning.planner import FALLBACK
@@ -63,6 +64,7 @@ class Mission:
         self._options, self._rules = options or Options(), rules or MissionRules()
         self._origin = origin
         self._roster, self._searched, self._agenda = Roster(), Searched(), Agenda()
+        self._lookout = Lookout()
         self._planned: dict[str, Point] = {}  # the home of each UAV that the plan was for
         self._running: Job | None = None
         self._passed_over = False  # the last result was dropped for newer input
@@ -132,9 +134,9 @@ class Mission:
             self._searched.end(uav)
         self._follow(self._roster)
         limit = self._rules.stray_distance
-        self._agenda.tick(
-            [*reasons.of_the_fleet(self._roster, self._planned, self.settings, limit)]
-        )
+        faults = reasons.of_the_fleet(self._roster, self._planned, self.settings, limit)
+        conflicts = self._lookout.conflicts(self._roster.fleet(), self.settings.separation, now)
+        self._agenda.tick([*faults, *conflicts])
 
     def _follow(self, roster: Roster) -> None:
         for member in roster.fleet():
@@ -307,7 +309,7 @@ class Mission:
 
     def _assign(self, job: Job, orders: Orders, refused: dict[str, str]) -> None:
         self._planned = {uav.id: uav.station for uav in job.forecast.fleet}
-        routes = orders.routes()
+        self._lookout, routes = Lookout(), orders.routes()
         for route in orders.plan.uavs:
             member = self._roster.get(route.id)
             if member is None or member.absence:

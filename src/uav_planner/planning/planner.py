@@ -27,7 +27,7 @@ from uav_planner.solvers.registry import find_solver, is_baseline
 FALLBACK = "dijkstra"
 
 _MOST_THREADS = 8  # when none are asked for
-_CORNERS = 0.7  # waypoints for each move, in a winding route
+_CORNERS = 0.7  # waypoints for each move, at most, where turns have a cost
 _AS_GOOD = 1e-9  # an objective this far below another differs by rounding alone
 
 
@@ -102,7 +102,8 @@ def solve_task(
     start = _first_solution(task, start_from)
     # Saying at which alpha a UAV would fly takes one more Dijkstra plan.
     afterwards = (time.monotonic() - began) * (problem.alpha < 1)
-    afterwards += per_waypoint * _CORNERS * sum(map(len, start.routes))
+    corners = _CORNERS if problem.costs.turn else 1.0
+    afterwards += per_waypoint * corners * sum(map(len, start.routes))
     bound = upper_bound(problem)
     swept = task.scenario.settings.swath_width
     shown_bound = swath.upper_bound(task.scenario, problem) if swept else bound

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from uav_planner.model.frames import Point
 from uav_planner.model.settings import Settings
 from uav_planner.planning.member import Member
+from uav_planner.planning.notes import listed
 from uav_planner.planning.roster import Roster
 
 STRAYED, OVERRUN = "has strayed from its route", "can no longer finish its route"
@@ -42,11 +43,16 @@ NEW_NO_FLY = Reason("the no-fly areas have changed", binding=False)
 CLEARED = Reason("the searched ground was cleared", binding=False)
 
 
-def in_words(reasons: Iterable[Reason], most: int = 6) -> str:
-    """Return reasons as one line."""
-    texts = [str(reason) for reason in reasons]
-    more = [f"and {len(texts) - most} more"] if len(texts) > most else []
-    return "; ".join(texts[:most] + more)
+def in_words(reasons: Iterable[Reason]) -> str:
+    """Return reasons as one line, with those of the whole mission first."""
+    uavs: dict[str, list[str]] = {}
+    for reason in sorted(reasons, key=lambda each: bool(each.uav)):
+        uavs.setdefault(reason.what, []).append(reason.uav)
+    texts = []
+    for what, (first, *others) in uavs.items():
+        named = others if len(others) < 4 else [*others[:2], f"{len(others) - 2} more"]
+        texts.append(f"{Reason(what, first)}" + (f" (also {listed(named)})" if others else ""))
+    return "; ".join(texts)
 
 
 def of_the_fleet(
