@@ -8,7 +8,7 @@ import numpy as np
 from uav_planner.model.frames import Floats
 from uav_planner.model.problem import Problem, Route, Trip
 
-_SAME = 1e-12  # objectives closer than this differ by rounding alone
+_SAME = 1e-12  # values that differ by less than this share differ by rounding alone
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Score:
 
     def beats(self, other: "Score") -> bool:
         """Whether this has the higher objective or, failing a difference, uses less time."""
-        if abs(self.objective - other.objective) > _SAME:
+        if abs(self.objective - other.objective) > _SAME * abs(self.objective):
             return self.objective > other.objective
         return self.time_used < other.time_used - _SAME
 

@@ -1,0 +1,1 @@
+"""The benchmark: solvers × deadlines × seeds, against best-known values and a peer."""

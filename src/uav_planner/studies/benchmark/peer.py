@@ -1,0 +1,114 @@
+"""PyVRP as a peer: the search as prize-collecting routing.
+
+Its stops are the best cells within reach. It is given every allowance: its set-up is not timed,
+UAVs may share a cell at a step, and the cells that it crosses between stops count.
+"""
+
+import dataclasses
+import itertools
+import time
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uav_planner.model.checks import check_routes
+from uav_planner.model.errors import Unsupported, require
+from uav_planner.model.grid import Cell, Cells
+from uav_planner.model.problem import Problem, Route
+from uav_planner.solvers.kernel.ground import ground_of
+from uav_planner.solvers.ways import shortest_route
+
+NAME = "pyvrp"
+
+MOST_STOPS = 6000  # its matrices grow with the square
+STOPS_PER_MOVE = 2.0
+MOVE = 100  # its distances are whole numbers
+PRIZE = 10.0  # a typical stop is worth this many moves
+
+
+def load_pyvrp() -> Any:
+    """Return PyVRP, or say how to install it."""
+    return require("pyvrp", "The benchmark's peer")
+
+
+def solve(problem: Problem, seconds: float, seed: int) -> tuple[list[Route], float]:
+    """Return PyVRP's routes after so many seconds of search, and the seconds that it took."""
+    pyvrp = load_pyvrp()
+    _refuse_what_it_cannot_take(problem)
+    stations = sorted(problem.stations)
+    cells = np.vstack([stations, _stops(problem)])
+    data = _model(pyvrp, problem, stations, cells)
+    began = time.monotonic()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of its own penalties; what matters is checked below
+        result = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed % 2**32, False)
+    took = time.monotonic() - began
+    routes = [np.array([trip.end]) for trip in problem.trips]
+    for tour in filter(pyvrp.Route.is_feasible, result.best.routes()):
+        index = tour.vehicle_type()
+        stops = [cells[len(stations) + stop.idx] for stop in tour if stop.is_client()]
+        routes[index] = _through(problem, [routes[index][0], *stops, routes[index][0]])
+    check_routes(dataclasses.replace(problem, stepped=False), routes)
+    return routes, took
+
+
+def _refuse_what_it_cannot_take(problem: Problem) -> None:
+    lacks = {
+        "a detection below 1": problem.detection < 1,
+        "an alpha below 1": problem.alpha < 1,
+        "revisit: false": not problem.revisit,
+        "the cost of turns": problem.costs.turn > 0,
+        "a swath": problem.corner_loss > 0,
+        f"more than {MOST_STOPS:,} moves": ground_of(problem).moves > MOST_STOPS,
+    }
+    for what in filter(lacks.get, lacks):
+        raise Unsupported(f"PyVRP cannot take {what}")
+
+
+def _stops(problem: Problem) -> Cells:
+    ground = ground_of(problem)
+    _, within = ground.distances_from(problem.stations, max(t.budget for t in problem.trips) / 2)
+    within = within[ground.reward[within] > 0]
+    count = min(int(STOPS_PER_MOVE * ground.moves), MOST_STOPS)
+    return ground.cells(within[np.argsort(-ground.reward[within], kind="stable")[:count]])
+
+
+def _model(pyvrp: Any, problem: Problem, stations: list[Cell], cells: Cells) -> Any:
+    rewards = problem.reward[tuple(cells[len(stations) :].T)]
+    prizes = np.ceil(rewards / (rewards.mean() if len(rewards) else 1.0) * PRIZE * MOVE)
+    vehicles = [
+        pyvrp.VehicleType(
+            start_depot=stations.index(trip.end),
+            end_depot=stations.index(trip.end),
+            max_distance=int(trip.budget / problem.costs.straight * MOVE),
+        )
+        for trip in problem.trips
+    ]
+    distances = _distances(problem, cells)
+    return pyvrp.ProblemData(
+        [pyvrp.Location(x=col, y=row) for row, col in cells.tolist()],
+        [
+            pyvrp.Client(location, prize=int(prize), required=False)
+            for location, prize in enumerate(prizes, start=len(stations))
+        ],
+        [pyvrp.Depot(location) for location in range(len(stations))],
+        vehicles,
+        [distances],
+        [np.zeros_like(distances)],
+    )
+
+
+def _distances(problem: Problem, cells: Cells) -> NDArray[np.int64]:
+    """Return the cost between each pair of cells, round no-fly areas, rounded up."""
+    ground, far = ground_of(problem), max(trip.budget for trip in problem.trips) + 1
+    indexes = [ground.index(cell) for cell in cells]
+    costs = np.array([ground.distances_from([cell], far)[0][indexes] for cell in cells])
+    return np.ceil(np.minimum(costs, 2 * far) / problem.costs.straight * MOVE - 1e-9).astype(int)
+
+
+def _through(problem: Problem, stops: Sequence[Cells]) -> Route:
+    legs = [shortest_route(problem, Cell(*a), Cell(*b)) for a, b in itertools.pairwise(stops)]
+    return np.concatenate([[stops[0]], *(leg[1:] for leg in legs if leg is not None)])
