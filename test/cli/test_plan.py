@@ -36,6 +36,15 @@ def test_every_commented_setting_of_the_starter_can_be_switched_on():
     assert "60 m swath" in succeeds("check", "all.yaml").out
 
 
+def test_fleet_that_cannot_leave_still_gets_a_report_and_no_missions():
+    outputs = "-o", "plan.json", "--export", "all", "--report", "plan.html", "--plot", "plan.png"
+    ran = succeeds("plan", "scenario.yaml", "--range", "1m", *QUICK, *outputs)
+    assert "uav1 stays on the ground, so it has no mission" in ran.err
+    assert "0 of 2 UAVs flying" in Path("plan.html").read_text()
+    assert not list(Path().glob("*.plan"))
+    assert "there is no folder new" in refusal("export", "plan.json", "-o", "new/")
+
+
 def test_init_replaces_nothing():
     written(Path("scenario.yaml"), "mine")
     assert "exists already" in refusal("init")

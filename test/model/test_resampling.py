@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from uav_planner.model.grid import Grid, Raster
-from uav_planner.model.resampling import covering_grid, resample, round_outward
+from uav_planner.model.resampling import covering_grid, resample, round_outward, window
 
 
 def squares(grid):
@@ -71,3 +71,11 @@ def test_a_shared_edge_blocks_nothing():
 def test_a_covering_grid_overhangs_equally(first_row):
     grid = covering_grid(Grid(3, 10, 10, x=5, y=7, first_row=first_row), 40)
     assert grid == Grid(1, 3, 40, x=-5, y=2, first_row=first_row)
+
+
+@pytest.mark.parametrize("first_row", ["north", "south"])
+def test_window_keeps_each_cell_in_its_place(first_row):
+    grid = Grid(9, 12, 10.0, 300.0, -40.0, 0.7, first_row)
+    part = window(Raster(grid, np.arange(108).reshape(9, 12)), grid.centres([(2, 10)]), 20.0)
+    assert part.grid.shape == (5, 4)
+    assert part.values[part.grid.cell_at(grid.centre((3, 11)))] == 3 * 12 + 11

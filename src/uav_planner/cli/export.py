@@ -14,7 +14,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output",
         "-o",
-        type=Path,
         metavar="PATH",
         help="A folder for the files, or a name for them to start with. Default: the plan's.",
     )
@@ -25,8 +24,8 @@ def run(args: argparse.Namespace) -> int:
     """Export the plan, and list the files."""
     from uav_planner.files.plans import load_plan
 
-    beside = args.output or args.plan
-    if beside.is_dir():
+    beside = Path(args.output or args.plan)
+    if beside.is_dir() or str(args.output).endswith("/"):
         beside /= args.plan.name
     args.export = args.export or ["qgc"]
     for path in sortie.export(args, load_plan(args.plan), beside.with_suffix(".json")):

@@ -24,7 +24,8 @@ map:
 
 fleet:  # a station is {lat: , lon: }, or {x: , y: } in metres, or [row, column]
   - {id: uav1, station: {x: 675, y: 175}}
-  - {id: uav2, station: {x: 675, y: 175}, endurance: 12min}  # a budget of its own
+  - {id: uav2, station: {x: 675, y: 175}}
+  # - {id: uav3, station: [0, 0], endurance: 12min}  # with a budget of its own
 
 endurance: 15min  # each UAV's budget. Or range: 10km, or horizon: 70 (steps)
 
