@@ -34,7 +34,7 @@
     descent_rate: 1.0
 
     # Time lost in each 45° of turn. A number from 0 to 60 (s).
-    turn_time: 0.8
+    turn_time: 1.5
 
     # Height of the lowest layer above the pads. A number from 0.1 to 10000 (m).
     altitude: 50.0

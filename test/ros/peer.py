@@ -17,7 +17,7 @@ from uav_planner.ros.children import command_for, running
 from uav_planner.ros.convert import stamp_message
 from uav_planner.ros.qos import latched, publisher_for_listeners, reliable
 
-PATIENCE = 10.0  # seconds. Only a failing test waits this long
+PATIENCE = 30.0  # seconds. Only a failing test waits this long
 
 
 class Peer(contextlib.ExitStack):

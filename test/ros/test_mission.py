@@ -185,8 +185,8 @@ def test_recall_sends_everyone_home_and_stops_replanning_until_a_request(peer):
 
     assert peer.call(Trigger, "recall").success
     peer.until(lambda: len(plans) == 2)
-    home = positions(plans[1].uavs[0].path)
-    assert (home[:, 0].max(), home[:, 1].max(), *home[-1]) == pytest.approx((45, 5, 5, 5, 0), abs=3)
+    assert not visits(plans[1], 5, 9) and "recall" in plans[1].reason
+    assert positions(plans[1].uavs[0].path)[[0, -1]].tolist() == [[45, 5, 50], [5, 5, 0]]
 
     peer.publish("probability_grid", grid(hot(5, 0)))
     rounds = peer.hear_diagnostics()

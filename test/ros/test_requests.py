@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 from uav_planner_msgs.action import OptimizeSearch
 from uav_planner_msgs.srv import PlanSearch
 
-from ros.messages import fleet, grid, hot, uav, visits
+from ros.messages import FLYING, UNAVAILABLE, fleet, grid, hot, uav, visits
 from uav_planner.solvers import vns
 
 Codes = PlanSearch.Response
@@ -130,6 +130,21 @@ def test_long_solve_gives_feedback_turns_others_away_and_returns_its_best_on_can
     assert (done.status, done.result.error_code) == (GoalStatus.STATUS_CANCELED, Codes.NONE)
     assert done.result.plan.probability >= best[-1].probability > 0
     assert peer.until(lambda: plans)[0].uavs == done.result.plan.uavs
+
+
+def test_long_solve_gives_way_when_a_uav_in_the_air_needs_a_new_plan(peer):
+    plans = peer.start_planner(range=3000, use_sim_time=True)
+    peer.publish("probability_grid", ROUGH)
+    pair = [
+        uav(name, at=(x, 95, 50), state=FLYING, home=(x, 5)) for name, x in (("a", 5), ("b", 95))
+    ]
+    peer.publish("fleet_status", fleet(*pair))
+    peer.until(lambda: plans)
+    goal = start_goal(peer, best := [], solver="vns", deadline=600.0)
+    peer.until(lambda: best)
+    peer.publish("fleet_status", fleet(uav("b", state=UNAVAILABLE)))
+    assert peer.result(goal.get_result_async()).result.error_code == Codes.NONE
+    peer.until(lambda: [route.id for route in plans[-1].uavs] == ["a"])
 
 
 def test_recall_ends_a_solve_that_would_send_the_fleet_out(peer):

@@ -61,7 +61,8 @@ def summary(message: SearchPlan) -> str:
 def seconds_per_waypoint() -> float:
     """Measure what a waypoint costs in a reply, which differs tenfold between ROS releases."""
     waypoints, header = np.arange(800.0).reshape(-1, 4), header_message("map", 0.0)
+    path_message(waypoints[:2], header)  # the first of a kind loads its libraries
     began = time.thread_time()
     path_message(waypoints, header)
-    # Serialising it takes about as long again, and so does reading it at the other end.
-    return 3 * (time.thread_time() - began) / len(waypoints)
+    # Serialising it takes about as long again, and reading it in a Python client twice as long.
+    return 4 * (time.thread_time() - began) / len(waypoints)

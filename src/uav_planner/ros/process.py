@@ -4,6 +4,7 @@ ROS is imported late here, so that its absence and an early Ctrl-C are handled t
 """
 
 import contextlib
+import gc
 import signal
 import sys
 import threading
@@ -100,6 +101,7 @@ def _spin(node: Any, interrupted: threading.Event) -> None:
         executor.add_node(node)
         # Python handles a signal only between callbacks, so there has to be one now and then.
         steady_timer(node, 0.2, lambda: None)
+        gc.freeze()  # or each full collection walks every module, in a pause of some 40 ms
         while not interrupted.is_set():
             executor.spin_once()
     finally:

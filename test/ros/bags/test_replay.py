@@ -56,7 +56,7 @@ def finished(peer, player):
     return peer.output(player)
 
 
-def test_plain_mission_is_planned_once_and_its_ground_is_searched(peer, tmp_path):
+def test_plain_mission_is_planned_and_its_ground_is_searched(peer, tmp_path):
     along = grid(0.4 * hot(0, 10, SHAPE) + 0.6 * hot(0, 39, SHAPE))
     timed = [(100, along), *eastward("a", 5, until=20)]
     remaining = peer.hear(OccupancyGrid, "remaining_map")
