@@ -1,0 +1,8 @@
+from libc.stdint cimport uint64_t
+from uav_planner.solvers.kernel.state cimport Node, Route, State
+
+cdef int SPAN, STEPPED_SPAN
+
+cdef void take_over(State state, Route route, Node node, uint64_t bits) noexcept nogil
+cdef void reverse_stretch(State state, Route route, Node node, uint64_t bits) noexcept nogil
+cdef bint _leads_to(Node node, Node last, int span) noexcept nogil

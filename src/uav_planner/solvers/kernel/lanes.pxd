@@ -1,0 +1,13 @@
+from libc.stdint cimport uint64_t
+from uav_planner.solvers.kernel.state cimport Change, Node, Route, State
+
+cdef int LONGEST_SLIDE
+
+cdef void push_out(State state, Route route, Node node, uint64_t bits) noexcept nogil
+cdef void pull_in(State state, Route route, Node node, uint64_t bits) noexcept nogil
+cdef bint _is_tip(Node first) noexcept nogil
+cdef Change _bulge(State state, int before, int side, int heading, int after) noexcept nogil
+cdef Change _retreat(State state, Node first) noexcept nogil
+cdef void _remove_tip(State state, Node first) noexcept nogil
+cdef void slide(State state, Route route, Node first, uint64_t bits) noexcept nogil
+cdef Node _end_of_slide(State state, Route route, Node first, uint64_t bits) noexcept nogil

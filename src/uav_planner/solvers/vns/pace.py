@@ -1,0 +1,58 @@
+"""Hand out a solve's time, or its work where the result must be repeatable."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from uav_planner.solvers.interface import Stop
+
+WORK_IN_AN_ITERATION = 1000  # nodes that each thread visits
+
+_GUESSED_RATE = 1.5e7  # nodes a second, until that has been measured
+_LONGEST = 120.0  # seconds; a longer solve goes through its stages again
+
+
+class Allowance(NamedTuple):
+    """What a round may take. One of the two is infinite."""
+
+    work: float
+    seconds: float
+
+
+class Pace:
+    """Progress runs from 0 to 1, by the work that `done` tells of or else by the clock."""
+
+    def __init__(self, stop: Stop, done: Callable[[], float], spare: float) -> None:
+        """`spare` is the work that the last steps take, for which time is kept back."""
+        self._stop, self._done = stop, done
+        self._first, self._started = done(), time.monotonic()
+        self._work = None if stop.iterations is None else stop.iterations * WORK_IN_AN_ITERATION
+        seconds = stop.remaining() - spare / _GUESSED_RATE
+        self._seconds = min(seconds, _LONGEST)
+        self.is_capped = self._work is None and seconds > _LONGEST  # there is time for more
+
+    @property
+    def progress(self) -> float:
+        """The share that is spent."""
+        if not self._stop.remaining():
+            return 1.0
+        if self._work is not None:
+            return (self._done() - self._first) / self._work
+        return (time.monotonic() - self._started) / self._seconds if self._seconds > 0 else 1.0
+
+    @property
+    def whole(self) -> float:
+        """The work that the whole solve is expected to do, on each thread."""
+        if self._work is not None:
+            return self._work
+        progress = self.progress
+        if progress < 0.1 or self._done() == self._first:
+            return max(self._seconds * _GUESSED_RATE, 1.0)
+        return (self._done() - self._first) / progress
+
+    def allowance(self, share: float) -> Allowance:
+        """Return a share of the whole."""
+        if self._work is not None:
+            return Allowance(share * self._work, math.inf)
+        return Allowance(math.inf, share * self._seconds)
