@@ -7,7 +7,7 @@ from pathlib import Path
 
 from uav_planner.cli.flags import add_settings, given, resolve_solver, setting_type
 from uav_planner.cli.inputs import add_scenario_arguments, read_scenario
-from uav_planner.files.output import check_writable
+from uav_planner.files.output import check_writable, make_folder
 from uav_planner.model.errors import require
 from uav_planner.model.settings import Options
 
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     tqdm = require("tqdm", "pareto").tqdm
     if args.output:
         require("matplotlib", "Drawing a plot")
-        args.output.mkdir(parents=True, exist_ok=True)
+        make_folder(args.output)
         check_writable(args.output / "front.csv")
     started = time.monotonic()
     total = options.deadline if options.iterations is None else None

@@ -23,6 +23,16 @@ def check_writable(path: str | Path) -> None:
         raise InputError(f"cannot write {path}: its folder is read-only")
 
 
+def make_folder(folder: Path) -> None:
+    """Make a folder for output, unless it is there, or say why that cannot be done."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"cannot write in {folder}: it is a file, so name a folder")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error
+
+
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
     """Refuse outputs that cannot be written, or that would replace an input or each other."""
     taken = {path.resolve() for path in inputs if path}

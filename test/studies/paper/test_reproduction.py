@@ -88,3 +88,10 @@ def test_bad_flag_is_named_before_any_work(tmp_path, capsys, flags, said):
     assert main(["reproduce", "-o", str(tmp_path / "out"), *flags]) == 2
     assert said in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_file_in_place_of_the_folder_is_named_and_kept(tmp_path, capsys):
+    (tmp_path / "out").write_text("mine")
+    assert main(["reproduce", "-o", str(tmp_path / "out")]) == 2
+    assert "it is a file, so name a folder" in capsys.readouterr().err
+    assert (tmp_path / "out").read_text() == "mine"

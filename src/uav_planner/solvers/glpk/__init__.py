@@ -22,7 +22,7 @@ def solve(
 
     `stop.iterations` sets the work of the `vns` start. GLPK itself stops only for the clock.
     """
-    from uav_planner.solvers import vns  # here, so that the child does not load the kernel
+    from uav_planner.solvers.vns import solve as search  # here, so that the child does not load it
 
     network = build_network(problem)
     load_glpk()
@@ -30,7 +30,7 @@ def solve(
     def heuristic(routes: Sequence[Route] | None, iterations: int, share: float) -> Solution:
         at = time.monotonic() + share * stop.remaining()
         limit = Stop(at, iterations, stop.bound, stop.cancel)
-        return vns.solve(problem, limit, seed, routes, threads=1)
+        return search(problem, limit, seed, routes, threads=1)
 
     effort = len(network.arcs) // _ARCS_PER_ITERATION
     start = heuristic(start_from, effort if stop.iterations is None else stop.iterations, 1 / 3)

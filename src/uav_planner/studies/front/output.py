@@ -118,6 +118,7 @@ def _figure(front: Front) -> Any:
         ylabel="chance of a find (%)",
         title=f"Probability against flight time ({'proved' if front.proved else 'best found'})",
     )
+    axes.locator_params(axis="x", integer=True)
     axes.grid(alpha=0.25)
     axes.legend(loc="lower right", frameon=False, labelspacing=0.9)
     return figure

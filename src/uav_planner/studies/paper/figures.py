@@ -28,7 +28,7 @@ def figure_1(scenario: Hotspots) -> Any:
     image = _draw_map(axes, scenario.probability())
     axes.set_title(f"{scenario.hotspots} hotspots with a spread of {scenario.spread:g}")
     figure.colorbar(image, ax=axes, label="probability (% a cell)")
-    figure.legend(loc="outside lower center", frameon=False)
+    _add_legend(figure, axes)
     return figure
 
 
@@ -61,7 +61,7 @@ def figure_2(study: Study, records: Sequence[Record]) -> Any:
         top = axes.secondary_xaxis("top")
         top.set_xticks(list(middles.values()), [f"N = {size}" for size in middles])
         top.tick_params(length=0)
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    _add_legend(figure, below)
     return figure
 
 
@@ -130,15 +130,20 @@ def figure_4(study: Study, results: Results) -> Any:
         axes.set(xlim=(0, size - 1), ylim=(size - 1, 0), zlim=(0, steps[-1]))
         axes.set(yticks=range(0, size, 2))
         axes.set(xlabel="column", ylabel="row", zlabel="step")
-        axes.set_box_aspect((1, 1, 1.2), zoom=0.95)
+        axes.set_box_aspect((1, 1, 1.2), zoom=0.9)
+        axes.tick_params(pad=0)
+        axes.xaxis.labelpad = axes.yaxis.labelpad = axes.zaxis.labelpad = -2
         axes.view_init(elev=13, azim=-72)
     _add_legend(figure, all_axes[0], "faint lines are the tracks over the ground")
     return figure
 
 
-def _add_legend(figure: Any, axes: Any, title: str) -> None:
+def _add_legend(figure: Any, axes: Any, title: str = "") -> None:
+    """Put a legend in a strip under the plots. Matplotlib 3.6 does not make room for one itself."""
+    strip = (0.6 if title else 0.4) / figure.get_figheight()
+    figure.get_layout_engine().set(rect=(0, strip, 1, 1 - strip))
     entries = axes.get_legend_handles_labels()
-    figure.legend(*entries, loc="outside lower center", ncols=3, frameon=False, title=title)
+    figure.legend(*entries, loc="lower center", ncols=4, frameon=False, title=title)
 
 
 def _draw_map(axes: Any, probability: Floats) -> Any:

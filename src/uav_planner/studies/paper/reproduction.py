@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from uav_planner.files.output import check_writable, write_whole
+from uav_planner.files.output import check_writable, make_folder, write_whole
 from uav_planner.model.errors import require
 from uav_planner.report.plot import save_figure
 from uav_planner.solvers.glpk.library import load_glpk
@@ -21,7 +21,7 @@ def reproduce(study: Study, folder: Path, jobs: int | None = None) -> list[Recor
     """
     load_glpk()  # what is missing should be said now, and not after an hour
     require("matplotlib", "Drawing a plot")
-    folder.mkdir(parents=True, exist_ok=True)
+    make_folder(folder)
     check_writable(folder / JOURNAL)
     results = run_trials(study.trials(), folder / JOURNAL, jobs)
 
