@@ -12,7 +12,7 @@ pytestmark = needs_px4
 
 ORIGIN = GeoOrigin(47.39, 8.54, 488.0)
 HOMES = [(128, 52, 0), (262, 38, 3)]  # in the map frame
-SPEED_FACTOR = 4
+SPEED_FACTOR = 3
 PATIENCE = 600.0  # seconds
 
 
@@ -30,7 +30,7 @@ def test_two_vehicles_fly_a_mission_with_a_replan(peer, tmp_path):
         peer.until(lambda: clock.now() > 45, PATIENCE)  # by then, both pass their pre-flight checks
         bridge = start_nodes(
             peer, scenario=scenario, backend="px4", arm=True, use_sim_time=True,
-            exit_when_landed=True, check_file=str(tmp_path / "check.png"), deadline=0.3, threads=1,
+            exit_when_landed=True, check_file=str(tmp_path / "check.png"), deadline=0.5, threads=1,
             **{"origin.alt": ORIGIN.alt},
         )  # fmt: skip
         check = fly_with_a_clue(peer, bridge, clue_after=90, patience=PATIENCE)

@@ -47,6 +47,16 @@ def test_uav_that_a_new_plan_leaves_out_stays_on_the_ground():
     assert bridge.flight_is_over(120)
 
 
+def test_flying_uav_that_a_new_plan_leaves_out_finishes_its_route():
+    fleet, bridge = bridged()
+    bridge.take_plan(both(), fleet.now())
+    run(fleet, 20, bridge.poll)
+    bridge.take_plan({}, fleet.now())
+    run(fleet, 120, bridge.poll)
+    for tracks in (bridge.log.planned(), bridge.log.flown()):
+        assert tracks["a"][0][:, 0].max() == pytest.approx(300, abs=0.1)
+
+
 def test_end_of_a_landing_that_is_already_over_lifts_nobody():
     fleet, bridge = bridged()
     bridge.take_plan({"a": timed([(0, 0, 2), (0, 0, 0)])}, fleet.now())

@@ -79,6 +79,13 @@ def test_new_plan_does_not_forgive_the_time_lost_before_it():
     assert (uav.planned_time, uav.flight_time) == pytest.approx((24, 32))
 
 
+def test_uav_whose_route_is_called_off_is_still_measured_against_it():
+    log = logged({"a": EASTWARD}, {"a": EASTWARD})
+    log.add_route("a", np.zeros((0, 4)), 10)
+    check = check_flight(log, SETTINGS)
+    assert (check.cross_track_rms, check.uavs["a"].landing_error) == pytest.approx((0, 0))
+
+
 def test_pictures_are_drawn_whatever_the_uavs_are_called(tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
     image = pytest.importorskip("PIL.Image")

@@ -26,6 +26,7 @@ from uav_planner.vehicles.animation import check_animation_path
 from uav_planner.vehicles.attitude import to_world
 from uav_planner.vehicles.interface import Vehicles
 from uav_planner.vehicles.odometry import OdometryFleet, parse_offsets
+from uav_planner.vehicles.px4.fleet import Px4Vehicles
 from uav_planner.vehicles.px4.settings import Px4Settings
 from uav_planner.vehicles.settings import BridgeSettings, OdometrySettings, listed
 from uav_planner.vehicles.simulators import start_simulator
@@ -84,11 +85,11 @@ def _read(node: Node, group: type[Group], prefix: str = "") -> Group:
 def start_backend(node: Node, setup: Setup) -> Vehicles:
     """Return the chosen back end, running."""
     if setup.options.backend == "px4":
-        from uav_planner.vehicles.px4.fleet import Px4Vehicles
-
-        return Px4Vehicles(
-            setup.uavs, setup.origin, setup.settings, setup.px4, arm=setup.options.arm
-        )
+        arm = setup.options.arm
+        vehicles = Px4Vehicles(setup.uavs, setup.origin, setup.settings, setup.px4, arm=arm)
+        for uav, address in vehicles.addresses.items():
+            node.get_logger().info(f"{uav}: waiting for PX4 and its position on {address}")
+        return vehicles
     if setup.options.backend == "odometry":
         offsets = parse_offsets(setup.odometry.offsets, setup.uavs)
         fleet = OdometryFleet(setup.uavs, offsets, setup.origin)

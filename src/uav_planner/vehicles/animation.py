@@ -16,6 +16,7 @@ from uav_planner.model.settings import Settings
 from uav_planner.report.plot import as_text, draw_map, new_figure
 from uav_planner.vehicles.flight_check import probability_under
 from uav_planner.vehicles.flight_log import FlightLog
+from uav_planner.vehicles.flight_plot import LEGEND_BELOW
 from uav_planner.vehicles.joining import nearest_on_legs
 
 FRAMES = 100
@@ -93,7 +94,7 @@ class _Scene:
         (self._pads,) = axes.plot(*pads, "^", color="black", ms=9, clip_on=False, animated=True)
         self._lines = {uav: self._lines_of(uav, index) for index, uav in enumerate(log.uavs)}
         if len(log.uavs) <= 12:
-            figure.legend(loc="outside lower center", ncols=6, frameon=False)
+            axes.legend(**LEGEND_BELOW, ncols=6)
         words = {"ha": "center", "va": "top", "animated": True, "parse_math": False}
         self._title = figure.text(0.5, 1 - 0.10 / figure.get_figheight(), "", size=13, **words)
         self._caption = figure.text(0.5, 1 - 0.38 / figure.get_figheight(), "", size=10, **words)

@@ -56,6 +56,8 @@ class Bridge:
         for uav, route in changed.items():
             last = self._last.get(uav)
             if len(route) < 2 or (last and last.state is State.LANDED and _only_lands(route)):
+                if last and last.state is State.FLYING and uav in self._heard:
+                    continue  # it cannot stay on the ground from up there, so it flies on
                 route = STAY
                 if not (last and last.airborne):
                     self._due_down.pop(uav, None)

@@ -51,7 +51,7 @@ def check_flight(log: FlightLog, settings: Settings) -> FlightCheck:
     """Compare a flight with its plans. Probabilities are of the last map in the log."""
     planned, flown = log.planned(), log.flown()
     uavs = {
-        uav: _check_uav(log, uav, np.vstack(planned[uav]), np.vstack(flown[uav]))
+        uav: _check_uav(log, uav, np.vstack(flown[uav]))
         for uav in log.uavs
         if planned[uav] and flown[uav]
     }
@@ -114,8 +114,8 @@ def _rms(values: Floats) -> float:
     return math.sqrt(np.mean(values**2)) if len(values) else 0.0
 
 
-def _check_uav(log: FlightLog, uav: str, planned: Floats, flown: Floats) -> UavCheck:
-    landing = log.landings.get(uav)
+def _check_uav(log: FlightLog, uav: str, flown: Floats) -> UavCheck:
+    planned, landing = log.followed(uav), log.landings.get(uav)
     feet = np.array([nearest_on_legs(planned, Point(x, y, z), t)[1] for x, y, z, t in flown])
     return UavCheck(
         times=flown[:, 3],

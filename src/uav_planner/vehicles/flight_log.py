@@ -101,6 +101,14 @@ class FlightLog:
         """Return each UAV's routes, joined end to end, with each cut where the next took over."""
         return {uav: self._planned(uav, tracks) for uav, tracks in self.flown().items()}
 
+    def followed(self, uav: str) -> Floats:
+        """Return a UAV's routes joined end to end. In the air it flies on if one is called off."""
+        joined = np.zeros((0, 4))
+        for _, route in self.routes[uav]:
+            if len(route) > 1:
+                joined = np.vstack([_up_to(joined, route[0]), route])
+        return joined
+
     def planned_seconds(self, uav: str) -> float:
         """Return how long the plans gave a UAV to fly what it flew.
 

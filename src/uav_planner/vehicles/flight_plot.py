@@ -12,6 +12,13 @@ from uav_planner.report.plot import as_text, draw_map, new_figure, save_figure
 from uav_planner.vehicles.flight_check import FlightCheck
 from uav_planner.vehicles.flight_log import FlightLog
 
+LEGEND_BELOW = {
+    "loc": "upper center",
+    "bbox_to_anchor": (0.5, 0),
+    "borderaxespad": 4,
+    "frameon": False,
+}
+
 
 def plot_check(
     log: FlightLog,
@@ -44,7 +51,7 @@ def plot_check(
         for time, _ in log.events[1:]:
             axes.axvline(time - check.times[0], color="grey", linestyle=":", linewidth=1.0)
     if 0 < len(check.uavs) <= 16:
-        figure.legend(loc="outside lower center", ncols=8, frameon=False)
+        panels["M"].legend(handles=panels["C"].lines[: len(check.uavs)], **LEGEND_BELOW, ncols=4)
     save_figure(figure, path)
 
 
