@@ -180,6 +180,14 @@ def test_silent_uavs_layer_is_reserved_until_its_endurance_has_run_out():
     assert heights == [55, 50]
 
 
+@pytest.mark.parametrize(("height", "layer"), [(50.0, 55), (math.nan, 55), (0.0, 50)])
+def test_unavailable_uav_keeps_its_layer_unless_it_is_known_to_be_down(height, layer):
+    mission = started(flying(100, 100), landed("b", Point(75.0, 15.0)))
+    settle(mission)
+    mission.update([Status("a", State.UNAVAILABLE, Point(100, 100, height))], 1.0)
+    assert ask(mission, 1.0).plan.uavs[0].waypoints[:, 2].max() == layer
+
+
 def test_ground_is_not_traced_across_a_silence():
     mission = started(flying(15, 75))
     mission.tick(6.0)

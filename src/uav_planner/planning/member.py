@@ -84,7 +84,8 @@ class Member:
         """Take in a status. Return any news that bears on the plan, as the rest of a sentence."""
         if status.state == State.UNAVAILABLE:
             self.absence = "is unavailable"
-            if not status.position.z > self.home.z + _OFF_THE_GROUND:
+            # With no height to go by, one that was in the air is taken to be there still.
+            if not self.flying or status.position.z <= self.home.z + _OFF_THE_GROUND:
                 self.spent, self.course, self.layer, self.resting = None, None, None, False
             return ""
         before, self.status, self.heard, self.absence = self.status, status, now, ""
