@@ -13,6 +13,7 @@ from cython.cimports.uav_planner.solvers.kernel.state import (
     insertion,
     is_grounded,
     is_open,
+    opposite,
     remove,
 )
 
@@ -48,9 +49,11 @@ def drop_cheapest(state: State, route: Route) -> bool:
 
 def add_best(state: State, route: Route) -> bool:
     """Add the cell that finds most for its cost. Return False if none fits, or is worth it."""
+    if is_grounded(route):
+        return _hop(state, route)
     best, most, node, visits = cython.cast(Node, cython.NULL), state.time_price, route.head, 0
     chosen, cost = state.detours[0][0], 0.0
-    while node != route.tail and not is_grounded(route):
+    while node != route.tail:
         for choice in range(4):
             pair = state.detours[node.heading][choice]
             change = insertion(state, node, pair)
@@ -67,4 +70,20 @@ def add_best(state: State, route: Route) -> bool:
         return False
     add_after(state, best, chosen.first, chosen.second)
     route.cost += cost
+    return True
+
+
+def _hop(state: State, route: Route) -> bool:
+    """Send a UAV that stays on the ground to the best cell beside it and back, if one pays."""
+    best, most, station = -1, 0.0, route.head.spot
+    for heading in range(8):
+        cost = 2 * state.length[heading] + 4 * state.turn_cost
+        gain = (station + state.offset[heading]).gain - 4 * state.corner
+        gain -= state.time_price * (1.0 if state.stepped else cost)
+        if gain > most and cost <= route.budget and is_open(station, heading):
+            best, most = heading, gain
+    if best < 0 or state.used >= state.capacity:
+        return False
+    add_after(state, route.head, best, opposite(best))
+    measure(state, route)
     return True

@@ -5,7 +5,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.uav_planner.solvers.kernel.heap import Entry, pop, push
+from cython.cimports.uav_planner.solvers.kernel.heap import Entry, Heap, pop, push
 from cython.cimports.uav_planner.solvers.kernel.paths import Taste
 from cython.cimports.uav_planner.solvers.kernel.state import (
     NONE,
@@ -30,6 +30,10 @@ class Finder:
     It keeps the best way into each cell, so it may miss a path that saves a turn. An `exact` one
     keeps the best for each heading, at eight times the memory.
     """
+
+    heap: Heap
+    stamp: int  # tells the labels of this search from those of earlier ones
+    home: Any
 
     @cython.locals(state=State)
     def __init__(self, state: State, exact: bool = False) -> None:

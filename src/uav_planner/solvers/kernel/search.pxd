@@ -3,7 +3,7 @@ from uav_planner.solvers.kernel.routes cimport Copy, Worth
 from uav_planner.solvers.kernel.shake cimport Shaker
 from uav_planner.solvers.kernel.state cimport State
 
-cdef int WIDEST
+cdef int WIDEST, PATIENCE
 cdef double LEEWAY, LAST_SWEEPS, MOST_LAST_WORK
 
 
@@ -15,7 +15,7 @@ cdef class Search:
     cdef Copy spare  # for a schedule that may not be kept, or for what `cool` leaves
     cdef readonly Copy leader  # the best routes so far, before their schedule
     cdef readonly Copy best  # the best plan so far, after it
-    cdef int reach
+    cdef int reach, failures
     cdef double goal, last_work
 
     cpdef void adopt(self, Copy routes)

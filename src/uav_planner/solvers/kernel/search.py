@@ -21,12 +21,15 @@ from uav_planner.solvers.kernel.ground import Ground
 
 WIDEST = 6  # neighbourhood
 LEEWAY = 5.0  # over the nodes, it is how many typical moves a trial may lose and be gone on from
+PATIENCE = 2  # trials for each node that may fail to better the leader, before it starts afresh
 LAST_SWEEPS = 3000  # that are spent on taking less time, once the bound is reached
 MOST_LAST_WORK = 2e6
 
 
 class Search:
     """Work is counted in nodes visited, so the same work gives the same plan."""
+
+    failures: int
 
     def __init__(self, ground: Ground, routes: Sequence[Cells], seed: int, bound: float) -> None:
         self.state = State(ground, seed)
@@ -36,6 +39,10 @@ class Search:
         self.goal, self.last_work = bound / ground.scale * (1 - 1e-12), math.inf
         self.state.unit = ground.best_looks.mean()
         self.state.corner = ground.problem.corner_loss * self.state.unit
+        if self.state.stepped:  # a step at the station is no time away, and local moves should know
+            for index in range(self.state.route_count):
+                station = self.state.routes[index].tail.spot
+                station.gain = station.loss = 0.999 * self.state.time_price
         self.current.write(routes)
         with cython.nogil:
             restore(self.state, self.current)
@@ -76,6 +83,9 @@ class Search:
         """Shake the current routes and improve them. Keep the result if it is good enough."""
         count_work(self.state, 20)
         restore(self.state, self.current)
+        self.failures += 1
+        if self.failures > PATIENCE * (self.state.used + 10):  # take the widest shake, good or bad
+            self.current.worth.value, self.reach, self.failures = -1e300, WIDEST, 0
         reach = self.reach
         self.reach = reach % WIDEST + 1
         if not self.shaker.shake(reach, awake):
@@ -101,6 +111,7 @@ class Search:
             self.keep(self.current, worth)
         if beats(worth, self.leader.worth):
             self.keep(self.leader, worth)
+            self.failures = 0
         if not beats(worth, self.best.worth):
             return
         schedule(self.state, self.spare)

@@ -5,7 +5,7 @@ from uav_planner.solvers.kernel.state cimport Node, Route, Spot, State
 cdef enum:
     MOST_ROUTES = 3  # that one shake cuts
 
-cdef double LINGERING, OVERDRAFT
+cdef double LINGERING, OVERDRAFT, CALLING
 cdef int DRAWS
 
 

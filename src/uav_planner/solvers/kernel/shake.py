@@ -27,11 +27,14 @@ from cython.cimports.uav_planner.solvers.kernel.state import (
 
 LINGERING = 0.7  # the share of stops at which the ground around is searched before going on
 OVERDRAFT = 0.4  # the most of its budget that a route may have to give back for a detour
+CALLING = 0.05  # the share of stops that are the station, which may be the only place to turn
 DRAWS = 64  # cells that a stop is chosen from
 
 
 class Shaker:
     """Shakes a state's routes, and marks as active those that the local moves should mend."""
+
+    gaps: list[Node]  # the node before each cut
 
     def __init__(self, state: State) -> None:
         self.state, self.finder, self.prospects = state, Finder(state), state.ground.prospects
@@ -86,6 +89,8 @@ class Shaker:
         for index in range(stops):
             measure(self.state, route)
             stop = self.draw_stop(node, route.budget - route.cost)
+            if random_share(self.state) < CALLING:
+                stop = route.tail.spot
             last = self.finder.go(node, stop, taste, route.budget) if stop else node
             node = last if last else node
             if stop and last and random_share(self.state) < LINGERING:

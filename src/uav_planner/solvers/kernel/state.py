@@ -24,6 +24,8 @@ from uav_planner.solvers.kernel.ground import Ground
 class State:
     """Every UAV starts with no moves. One thread at a time may use a state."""
 
+    memory: list[Any]
+
     def __init__(self, ground: Ground, seed: int = 0) -> None:
         problem = ground.problem
         self.ground, self.memory, self.seed, self.until = ground, [], seed, math.inf

@@ -18,7 +18,7 @@ class Recipe:
     most_stages: int = 4
     fewest_trials: int = 5  # that make a stage worth having
     final_share: float = 0.5  # of the solve, for the last cooling
-    most_final_sweeps: float = 20_000
+    most_final_sweeps: float = 100  # for each node
 
 
 FREE_TURNS = Recipe(trial_heats=(0.2, 0.025), final_heats=(0.22, 0.01))

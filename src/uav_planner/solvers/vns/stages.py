@@ -20,9 +20,9 @@ SHORTEST_ROUND = 3e4  # work; less would not pay for the threads' meeting
 def run_stages(team: Team) -> bool:
     """Run every stage once. Return whether there is time to run them all again."""
     recipe, pace = recipe_for(team.problem), Pace(team.stop, team.work, spare=6 * team.size)
-    exploring = 1 - min(recipe.final_share, recipe.most_final_sweeps * team.size / pace.whole)
+    exploring = 1 - min(recipe.final_share, recipe.most_final_sweeps * team.size**2 / pace.whole)
     trial = team.size * min(1.0, recipe.awake / len(team.problem.trips))
-    stages = _trial_lengths(recipe, exploring * pace.whole / trial)
+    stages = _trial_lengths(recipe, exploring * pace.whole / trial, team.size)
     for number, sweeps in enumerate(stages):
         for meeting in range(1, MEETINGS + 1):
             end = exploring * (number + meeting / MEETINGS) / len(stages)
@@ -37,13 +37,14 @@ def run_stages(team: Team) -> bool:
     return pace.is_capped and not team.is_done()
 
 
-def _trial_lengths(recipe: Recipe, sweeps: float) -> list[int]:
+def _trial_lengths(recipe: Recipe, sweeps: float, size: int) -> list[int]:
     """Return the sweeps in a trial of each stage, for as many stages as these sweeps can fill."""
     lengths = [recipe.first_sweeps * recipe.growth**stage for stage in range(recipe.most_stages)]
     return [
         length
         for stages, length in enumerate(lengths, start=1)
-        if length * recipe.fewest_trials * stages < sweeps
+        # A small plan has cooled as far as it will after few sweeps.
+        if length * recipe.fewest_trials * stages < sweeps and (stages == 1 or length < 3 * size)
     ]
 
 
