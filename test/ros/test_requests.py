@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 from uav_planner_msgs.action import OptimizeSearch
 from uav_planner_msgs.srv import PlanSearch
 
-from ros.messages import FLYING, UNAVAILABLE, fleet, grid, hot, uav, visits
+from ros.messages import FLYING, fleet, grid, hot, occupancy, passes_over, uav, visits
 from uav_planner.solvers import vns
 
 Codes = PlanSearch.Response
@@ -142,9 +142,12 @@ def test_long_solve_gives_way_when_a_uav_in_the_air_needs_a_new_plan(peer):
     peer.until(lambda: plans)
     goal = start_goal(peer, best := [], solver="vns", deadline=600.0)
     peer.until(lambda: best)
-    peer.publish("fleet_status", fleet(uav("b", state=UNAVAILABLE)))
+    cells = plans[0].uavs[0].cells
+    row, col = divmod(cells[len(cells) // 2], 50)
+    peer.publish("no_fly_map", occupancy([[100]], corner=(10 * col, 10 * row)))
     assert peer.result(goal.get_result_async()).result.error_code == Codes.NONE
-    peer.until(lambda: [route.id for route in plans[-1].uavs] == ["a"])
+    peer.until(lambda: "no-fly" in plans[-1].reason)
+    assert not any(passes_over(uav.path, 10 * col + 5, 10 * row + 5) for uav in plans[-1].uavs)
 
 
 def test_recall_ends_a_solve_that_would_send_the_fleet_out(peer):
