@@ -55,9 +55,11 @@ class Team(futures.ThreadPoolExecutor):
         """Whether the time is up, or a search has reached the bound."""
         return not self.stop.remaining() or any(search.is_done() for search in self.searches)
 
-    def leader(self) -> Copy:
-        """Return the best routes so far, before their schedule."""
-        return _best_of([search.leader for search in self.searches])
+    def follow_leader(self) -> None:
+        """Have every search go on from the best routes that any has found."""
+        leader = _best_of([search.leader for search in self.searches])
+        for search in self.searches:
+            search.adopt(leader)
 
     def solution(self) -> Solution:
         """Return the best plan so far, by the model's own score."""

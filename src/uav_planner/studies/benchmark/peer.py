@@ -24,9 +24,9 @@ from uav_planner.solvers.ways import shortest_route
 NAME = "pyvrp"
 
 MOST_STOPS = 6000  # its matrices grow with the square
-STOPS_PER_MOVE = 2.0
+SPARE_STOPS = 100  # beyond one for each move; it did worse with more
 MOVE = 100  # its distances are whole numbers
-PRIZE = 10.0  # a typical stop is worth this many moves
+PRIZE = 3.0  # a typical stop is worth this many moves
 
 
 def load_pyvrp() -> Any:
@@ -44,7 +44,9 @@ def solve(problem: Problem, seconds: float, seed: int) -> tuple[list[Route], flo
     began = time.monotonic()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of its own penalties; what matters is checked below
-        result = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed % 2**32, False)
+        # From no routes: its own random start takes longer to repair than a large search has.
+        stop, start = pyvrp.stop.MaxRuntime(seconds), pyvrp.Solution(data, [])
+        result = pyvrp.solve(data, stop, seed % 2**32, collect_stats=False, initial_solution=start)
     took = time.monotonic() - began
     routes = [np.array([trip.end]) for trip in problem.trips]
     for tour in filter(pyvrp.Route.is_feasible, result.best.routes()):
@@ -72,7 +74,7 @@ def _stops(problem: Problem) -> Cells:
     ground = ground_of(problem)
     _, within = ground.distances_from(problem.stations, max(t.budget for t in problem.trips) / 2)
     within = within[ground.reward[within] > 0]
-    count = min(int(STOPS_PER_MOVE * ground.moves), MOST_STOPS)
+    count = min(ground.moves + SPARE_STOPS, MOST_STOPS)
     return ground.cells(within[np.argsort(-ground.reward[within], kind="stable")[:count]])
 
 
