@@ -100,16 +100,19 @@ def _why_it_stays(task: Task, index: int, alpha: float | None) -> str:
         return f"the {settings.budget_kind} is too short to reach another cell and return"
     if not problem.reward.any():
         return "the map has no probability left to search"
-    if alpha is not None:
-        if alpha <= problem.alpha:
-            return "the solver gave it no route"
+    if alpha is not None and alpha > problem.alpha:
         digits = max(2, 1 - math.floor(math.log10(max(1 - alpha, 1e-9))))
         enough = min(math.floor(alpha * 10**digits + 1) / 10**digits, 1.0)
         return (
             f"at an alpha of {problem.alpha:g}, a flight costs more time than it is worth. "
             f"An alpha of {enough:.{digits}f} would make it worth flying"
         )
-    return "no probability is left within reach"
+    if problem.alpha < 1:
+        return (
+            f"at an alpha of {problem.alpha:g}, no flight was found that is worth its time. "
+            "An alpha of 1 flies every UAV that can add anything"
+        )
+    return "no probability is left within reach" if alpha is None else "the solver gave it no route"
 
 
 def _close_pads(task: Task, flights: Flights) -> list[str]:

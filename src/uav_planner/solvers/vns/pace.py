@@ -10,6 +10,7 @@ from uav_planner.solvers.interface import Stop
 WORK_IN_AN_ITERATION = 1000  # nodes that each thread visits
 
 _GUESSED_RATE = 1.5e7  # nodes a second, until that has been measured
+_SPARE_SHARE = 0.01  # of the time, for a busy machine
 _LONGEST = 120.0  # seconds; a longer solve goes through its stages again
 
 
@@ -28,7 +29,7 @@ class Pace:
         self._stop, self._done = stop, done
         self._first, self._started = done(), time.monotonic()
         self._work = None if stop.iterations is None else stop.iterations * WORK_IN_AN_ITERATION
-        seconds = stop.remaining() - spare / _GUESSED_RATE
+        seconds = stop.remaining() * (1 - _SPARE_SHARE) - spare / _GUESSED_RATE
         self._seconds = min(seconds, _LONGEST)
         self.is_capped = self._work is None and seconds > _LONGEST  # there is time for more
 

@@ -20,11 +20,13 @@ LONGEST_ROUND = 3e6  # work, between reports
 SHARED_BELOW = 10_000  # sweeps; with fewer than this in the last cooling, threads share one plan
 SHARED_SWEEPS = 10  # between two merges of a shared plan
 SHORTEST_ROUND = 3e4  # work; less would not pay for the threads' meeting
+LAST_STEPS = 12  # sweeps' worth of time that is kept back to make a plan of the last cooling
+GRACE = 0.015  # seconds that this may overrun, since stopping it would lose the whole cooling
 
 
 def run_stages(team: Team) -> bool:
     """Run every stage once. Return whether there is time to run them all again."""
-    pace = Pace(team.stop, team.work, spare=6 * team.size)
+    pace = Pace(team.stop, team.work, spare=LAST_STEPS * team.size)
     exploring = 1 - min(LAST_SHARE, LAST_SWEEPS * team.size**2 / pace.whole)
     trial = team.size * min(1.0, AWAKE / len(team.problem.trips))
     stages = _trial_lengths(exploring * pace.whole / trial, team.size)
@@ -74,7 +76,7 @@ def _cool_apart(team: Team, pace: Pace) -> None:
     team.round(lambda _, search: search.cool(everyone, heats.hot, heats.cold, *allowance))
     for search in team.searches:
         search.gather([search] * len(everyone))
-    team.round(lambda _, search: search.conclude())
+    team.round(lambda _, search: search.conclude(), GRACE)
 
 
 def _cool_together(team: Team, pace: Pace) -> None:
@@ -99,4 +101,4 @@ def _cool_together(team: Team, pace: Pace) -> None:
         sources = [team.searches[owner] for owner in owners]
         for search in team.searches:
             search.gather(sources)
-    team.round(lambda _, search: search.conclude())
+    team.round(lambda _, search: search.conclude(), GRACE)

@@ -33,10 +33,13 @@ class Team(futures.ThreadPoolExecutor):
         seeds = self.random.integers(2**63, size=threads).tolist()
         self.searches = list(self.map(lambda own: Search(ground, start, own, stop.bound), seeds))
 
-    def round(self, job: Callable[[int, Search], None]) -> None:
-        """Have every search do a job, given its number. A cancel or Ctrl-C cuts them short."""
+    def round(self, job: Callable[[int, Search], None], grace: float = 0.0) -> None:
+        """Have every search do a job, given its number. A cancel or Ctrl-C cuts them short.
+
+        So does the stop, once the seconds of grace are over too.
+        """
         for search in self.searches:
-            search.allow(self.stop.remaining())
+            search.allow(self.stop.remaining() + grace)
         jobs = [self.submit(job, *numbered) for numbered in enumerate(self.searches)]
         try:
             while futures.wait(jobs, _POLL).not_done and not self.stop.cancel.is_set():
