@@ -6,6 +6,7 @@ import pytest
 from rclpy.serialization import deserialize_message
 from uav_planner_msgs.msg import SearchPlan
 
+from ros.messages import visits
 from uav_planner.ros.bags.reading import open_bag
 from uav_planner.ros.demo.__main__ import main
 
@@ -24,7 +25,9 @@ def test_demo_flies_through_a_clue_and_a_lost_uav_and_records_it(peer, tmp_path)
     plans = [deserialize_message(payload, SearchPlan) for payload in sent]
     assert len(plans[0].uavs) == 4
     assert [route.id for route in plans[-1].uavs] == ["uav1", "uav3", "uav4"]
-    assert any("map" in plan.reason for plan in plans[1:])
+    clue = [(row, col) for row in (21, 22, 23) for col in (37, 38, 39)]  # rows from the south
+    over_the_clue = [any(visits(plan, *cell) for cell in clue) for plan in plans]
+    assert not over_the_clue[0] and any(over_the_clue)
     with image.open(tmp_path / "out" / "mission.gif") as animation:
         assert animation.n_frames > 20
 

@@ -43,7 +43,7 @@ def first_map() -> Floats:
 
 def map_after_clue() -> Raster:
     """Return the map once a jacket has been found beyond the airstrip."""
-    return Raster(GRID, 0.65 * first_map() + 0.35 * _around(7, 38, 2.8))
+    return Raster(GRID, 0.55 * first_map() + 0.45 * _around(7, 38, 2.8))
 
 
 def write_scenario(folder: Path) -> Path:
