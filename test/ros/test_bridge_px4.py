@@ -30,7 +30,8 @@ def test_two_vehicles_fly_a_mission_with_a_replan(peer, tmp_path):
         peer.until(lambda: clock.now() > 45, PATIENCE)  # by then, both pass their pre-flight checks
         bridge = start_nodes(
             peer, scenario=scenario, backend="px4", arm=True, use_sim_time=True,
-            exit_when_landed=True, check_file=str(tmp_path / "check.png"), deadline=0.5, threads=1,
+            exit_when_landed=True, check_file=str(tmp_path / "check.png"),
+            iterations=300, deadline=2, threads=1,
             **{"origin.alt": ORIGIN.alt},
         )  # fmt: skip
         check = fly_with_a_clue(peer, bridge, clue_after=90, patience=PATIENCE)

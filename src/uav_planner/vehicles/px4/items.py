@@ -16,7 +16,8 @@ LONGEST_LEG = 800.0  # metres: PX4 will not start a mission whose first waypoint
 WIDEST_RADIUS = 10.0  # metres, PX4's own; it cuts a right angle by under 3 m
 TIGHTEST_RADIUS = 2.0
 # The radius over the pad doubles as a signature: it tells our missions from anybody else's.
-PAD_RADIUS = 1.03125
+# It must exceed the cut of the last corner, or PX4 takes itself to be off track, and stops.
+PAD_RADIUS = 5.03125
 FRAMING_ITEMS = 3  # besides the route's own waypoints: the speed, over the pad, and the landing
 
 
