@@ -1,6 +1,6 @@
 import pytest
-from drawing import brute_force, drawn, random_problem
 
+from drawing import brute_force, drawn, random_problem
 from uav_planner.solvers.bound import upper_bound
 
 

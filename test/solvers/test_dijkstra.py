@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from drawing import SECONDS, brute_force, drawn, random_problem
 
+from drawing import SECONDS, brute_force, drawn, random_problem
 from uav_planner.model.checks import check_routes
 from uav_planner.model.errors import NoPlan
 from uav_planner.model.score import score

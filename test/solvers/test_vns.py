@@ -3,8 +3,8 @@ import threading
 
 import numpy as np
 import pytest
-from drawing import METRES, SECONDS, brute_force, drawn, random_problem
 
+from drawing import METRES, SECONDS, brute_force, drawn, random_problem
 from uav_planner.model.checks import check_routes
 from uav_planner.model.errors import NoPlan
 from uav_planner.model.grid import Cell, Grid

@@ -1,8 +1,8 @@
 import dataclasses
 
 import pytest
-from drawing import drawn, every_route, random_problem
 
+from drawing import drawn, every_route, random_problem
 from uav_planner.model.grid import Cell
 from uav_planner.solvers.break_even import break_even_alphas
 from uav_planner.solvers.ways import reachable, shortest_route, way_home
