@@ -31,7 +31,7 @@ class Costs:
     turn: float = 0.0
 
     def along(self, route: Route) -> Floats:
-        """Return the cost of reaching each cell of a route. Waits and the first heading are free."""
+        """Return the cost to each cell of a route. Waits and the first heading are free."""
         heading = headings(route)
         moves = np.flatnonzero(heading >= 0)
         heading = heading[moves]
