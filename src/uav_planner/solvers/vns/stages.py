@@ -10,16 +10,16 @@ from uav_planner.solvers.vns.heats import heats_for
 from uav_planner.solvers.vns.pace import Pace
 from uav_planner.solvers.vns.team import Team
 
-TRIAL_SWEEPS = (16, 128, 1024, 8192)  # that cool a trial, in each stage
+TRIAL_SWEEPS = (24, 192, 1536, 12288)  # that cool a trial, in each stage
 FEWEST_TRIALS = 5  # that make a stage worth having
 AWAKE = 4  # routes that a trial cools: those shaken, and others at random
 LAST_SHARE = 0.5  # of the solve, at most, for the last cooling
 LAST_SWEEPS = 100  # for each node, at most
-MEETINGS = 3  # times in a stage that every thread takes up the best routes so far
+MEETINGS = 8  # times in a stage that every thread takes up the best routes so far
 LONGEST_ROUND = 3e6  # work, between reports
 SHARED_BELOW = 10_000  # sweeps; with fewer than this in the last cooling, threads share one plan
-SHARED_SWEEPS = 10  # between two merges of a shared plan
-SHORTEST_ROUND = 3e4  # work; less would not pay for the threads' meeting
+SHARED_SWEEPS = 20  # between two merges of a shared plan
+SHORTEST_ROUND = 6e4  # work; less would not pay for the threads' meeting
 LAST_STEPS = 12  # sweeps' worth of time that is kept back to make a plan of the last cooling
 GRACE = 0.015  # seconds that this may overrun, since stopping it would lose the whole cooling
 
