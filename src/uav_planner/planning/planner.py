@@ -89,11 +89,12 @@ def solve_task(
     cancel: threading.Event | None = None,
     report: Callable[[Plan], None] | None = None,
     per_waypoint: float = 0.0,
+    margin: float = 0.0,
 ) -> Plan:
     """Do the work of `plan`.
 
     `traffic` has the waypoints of UAVs that are outside the plan. `per_waypoint` is the seconds of
-    the deadline that the caller needs afterwards, for each waypoint.
+    the deadline that the caller needs afterwards, for each waypoint, and `margin` those besides.
     """
     options = dataclasses.replace(options, threads=options.threads or _threads_available())
     solve = _sheltered(function) if function else find_solver(options)
@@ -115,7 +116,9 @@ def solve_task(
         if report:
             report(assembler.plan(_checked(task, _as_solution(solution)), name))
 
-    ends = started + options.deadline - afterwards if options.iterations is None else math.inf
+    ends = (
+        started + options.deadline - afterwards - margin if options.iterations is None else math.inf
+    )
     if options.iterations is None:
         ends -= assembler.seconds_needed(start, ends - time.monotonic())
     stop = Stop(

@@ -104,8 +104,9 @@ class Job:
         cancel: threading.Event | None = None,
         report: Callable[[Plan], None] | None = None,
         per_waypoint: float = 0.0,
+        margin: float = 0.0,
     ) -> Outcome:
-        """Plan, with arguments as for `plan`. The caller needs `per_waypoint` seconds after it."""
+        """Plan, with arguments as for `plan` and `solve_task`."""
         started = time.monotonic() if started is None else started
         scenario, refused = self._scenario()
         if scenario is None:
@@ -125,6 +126,7 @@ class Job:
                 cancel=cancel,
                 report=report,
                 per_waypoint=per_waypoint,
+                margin=margin,
             )
 
         try:

@@ -23,6 +23,8 @@ from uav_planner.ros.requests import Asked, Codes, Refusal
 from uav_planner.ros.worker import Workers
 
 _HURRY = 0.3  # wall-clock seconds before a reply is due, in which chores are put off
+# Of a deadline, and at most in seconds: kept back since a busy fleet's messages share the GIL.
+_MARGIN, _MOST_MARGIN = 0.08, 0.1
 _DELIVERY = 0.15  # wall-clock seconds, about, from a finished plan to the vehicles that fly it
 
 
@@ -136,6 +138,7 @@ class Dispatcher:
                 cancel=run.cancel,
                 report=report if run.feedback else None,
                 per_waypoint=self._per_waypoint,
+                margin=min(_MARGIN * run.job.options.deadline, _MOST_MARGIN),
             )
 
         self._workers.start(work, lambda outcome: self._finish(run, outcome))

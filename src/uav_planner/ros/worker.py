@@ -1,5 +1,6 @@
 """Work on a thread of its own, whose results come back on the executor's."""
 
+import ctypes
 import queue
 import threading
 import time
@@ -9,6 +10,9 @@ from typing import TypeVar
 from rclpy.node import Node
 
 Result = TypeVar("Result")
+
+# glibc keeps what each thread has freed for itself, so that a process of many solves would swell.
+_return_freed_memory = getattr(ctypes.CDLL(None), "malloc_trim", lambda _: None)
 
 
 class Workers:
@@ -27,6 +31,7 @@ class Workers:
 
         def run() -> None:
             outcome: Result | Exception
+            _return_freed_memory(0)
             try:
                 outcome = work()
             except Exception as error:

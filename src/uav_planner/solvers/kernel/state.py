@@ -1,6 +1,7 @@
 """The routes of one search, and the looks that they take. The fields are in state.pxd."""
 
 import math
+import mmap
 from typing import Any
 
 import cython
@@ -45,7 +46,8 @@ class State:
 
     def allocate(self, size: int) -> Any:
         """Return zeroed memory that lasts as long as this state. Untouched pages cost nothing."""
-        self.memory.append(np.zeros(size + 1, np.uint8))
+        # Straight from the system: malloc would clear, and then hoard, what is mostly never used.
+        self.memory.append(mmap.mmap(-1, size + 1, access=mmap.ACCESS_COPY))
         view = cython.declare(cython.uchar[::1], self.memory[len(self.memory) - 1])
         return cython.address(view[0])
 

@@ -75,7 +75,7 @@ class Results:
         """Draw each solver's mean ratio against its deadline, with a panel for each folder."""
         across = min(len(self.groups), 3)
         down = -(-len(self.groups) // across)
-        figure = new_figure(1.5 + 4.5 * across, 4.2 * down)
+        figure = new_figure(1.0 + 5.5 * across, 4.2 * down)
         names = list(dict.fromkeys(entrant.name for entrant in self.entrants))
         for number, (group, cases) in enumerate(self.groups.items(), start=1):
             axes = figure.add_subplot(down, across, number)
@@ -97,7 +97,7 @@ class Results:
             axes.xaxis.set_major_formatter("{x:g}")
             axes.grid(alpha=0.3)
             if axes.get_legend_handles_labels()[0]:
-                axes.legend(loc="lower left")
+                axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
         save_figure(figure, path)
 
 
