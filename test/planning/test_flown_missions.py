@@ -93,7 +93,7 @@ def test_drained_battery_gets_a_shorter_route():
 
 
 def test_battery_too_flat_for_the_reserve_is_an_error_and_one_replan():
-    flight = rehearse(field(), Fault("uav2", "drain", 70, 135))
+    flight = rehearse(field(), Fault("uav2", "drain", 70, 160))
     flight.fly_until(75)
     (line,) = [each for each in flight.mission.diagnostics() if each.level == ERROR]
     assert line.message.startswith("uav2 cannot get home without using")

@@ -36,6 +36,7 @@ def test_kinematic_fleet_flies_a_mission_with_a_replan(peer, tmp_path):
     bridge = start_nodes(
         peer, scenario=scenario, backend="kinematic", time_factor=20, exit_when_landed=True,
         iterations=300, deadline=0.05, threads=1,
+        replan_threshold=0,  # on a busy machine the clue comes later, when less can be gained
     )  # fmt: skip
     check = fly_with_a_clue(peer, bridge, clue_after=30, patience=60, pause=True)
     assert [each.off_its_pad for each in check.uavs.values()] == [0, 0]

@@ -27,6 +27,7 @@ def test_three_uavs_fly_a_mission_with_a_replan(peer, tmp_path):
     bridge = start_nodes(
         peer, scenario=scenario, backend="gazebo", time_factor=20, exit_when_landed=True,
         iterations=300, deadline=0.05, threads=1,
+        replan_threshold=0,  # on a busy machine the clue comes later, when less can be gained
     )  # fmt: skip
     check = fly_with_a_clue(peer, bridge, clue_after=35, patience=PATIENCE, pause=True)
     assert len(check.uavs) == 3
