@@ -60,31 +60,29 @@ def write_scenario(folder, stations, origin=None, **settings):
     return str(path)
 
 
-def start_nodes(peer, **arguments):
-    """Start what `ros2 launch` would for these arguments, and return the bridge's process."""
-    clock = {"use_sim_time": True} if arguments.pop("use_sim_time", False) else {}
-    nodes = nodes_for(arguments)
-    children = {name: peer.spawn(name, **{**clock, **given}) for name, given in nodes.items()}
-    return children["fleet_bridge"]
+def fly_with_a_clue(peer, *, clue_after, patience, pause=False, use_sim_time=False, **arguments):
+    """Fly what `ros2 launch` would for the arguments, and return the check that is printed.
 
-
-def fly_with_a_clue(peer, bridge, clue_after, patience, pause=False):
-    """Move a hotspot once all have flown for some seconds. Return the check that is printed.
-
-    `pause` stops a simulator's time while the planner works. Otherwise its time factor would
-    multiply every delay of a busy machine.
+    A hotspot moves `clue_after` seconds into the first plan. `pause` stops a simulator's time
+    while the planner works, or its time factor would multiply every delay of a busy machine.
     """
     plans = peer.hear(SearchPlan, "search_plan")
     statuses = peer.hear(FleetStatus, "fleet_status", reliable())
+    clock = {"use_sim_time": True} if use_sim_time else {}
+    nodes = {name: {**clock, **given} for name, given in nodes_for(arguments).items()}
+    bridge, _ = (peer.spawn(name, **nodes[name]) for name in ("fleet_bridge", "planner_node"))
 
     def now():
         assert bridge.poll() is None, peer.output(bridge)
         return seconds(statuses[-1].header.stamp)
 
-    peer.until(lambda: plans and statuses, patience)
-    peer.until(lambda: now() and {uav.state for uav in statuses[-1].uavs} == {FLYING}, patience)
-    due = now() + clue_after
+    # Discovery can take 3 s, which is much of a fast flight, so there is no map until it is done.
+    diagnostics = peer.hear_diagnostics()
+    peer.until(lambda: statuses and diagnostics, patience)
+    peer.spawn("scenario_publisher", **nodes["scenario_publisher"])
+    due = seconds(peer.until(lambda: plans, patience)[0].header.stamp) + clue_after
     peer.until(lambda: now() > due, patience)
+    assert {uav.state for uav in statuses[-1].uavs} == {FLYING}
     before = len(plans)
     if pause:
         bridge.send_signal(signal.SIGSTOP)

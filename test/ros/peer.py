@@ -109,9 +109,15 @@ class Peer(contextlib.ExitStack):
     def call(self, kind, service, request=None):
         return self.result(self.send(kind, service, request))
 
-    def plan(self, **fields):
-        """Call plan_search."""
+    def ask(self, **fields):
+        """Call plan_search, and return its reply."""
         return self.call(PlanSearch, "plan_search", PlanSearch.Request(**fields))
+
+    def plan(self, **fields):
+        """Call plan_search, and return the plan. A refusal's empty one fails the test."""
+        reply = self.ask(**fields)
+        assert reply.error_code == reply.NONE, reply.error_msg
+        return reply.plan
 
     def set_parameter(self, name, value):
         request = SetParameters.Request(

@@ -13,7 +13,7 @@ from sensor_msgs.msg import NavSatFix
 from std_srvs.srv import Trigger
 from uav_planner_msgs.msg import FleetStatus, SearchPlan, UavPlan
 
-from ros.flights import fly_with_a_clue, read_check, start_nodes, write_scenario
+from ros.flights import fly_with_a_clue, read_check, write_scenario
 from ros.messages import FLYING, LANDED, fleet, grid, hot, point, seconds, uav
 from uav_planner.ros.convert import header_message, path_message
 from uav_planner.ros.qos import best_effort, reliable
@@ -33,12 +33,11 @@ def plan_of(route):
 
 def test_kinematic_fleet_flies_a_mission_with_a_replan(peer, tmp_path):
     scenario = write_scenario(tmp_path, [(135, 45)] * 2, endurance=240, altitude=20)
-    bridge = start_nodes(
-        peer, scenario=scenario, backend="kinematic", time_factor=20, exit_when_landed=True,
+    check = fly_with_a_clue(
+        peer, clue_after=25, patience=60, pause=True,
+        scenario=scenario, backend="kinematic", time_factor=20, exit_when_landed=True,
         iterations=300, deadline=0.05, threads=1,
-        replan_threshold=0,  # on a busy machine the clue comes later, when less can be gained
     )  # fmt: skip
-    check = fly_with_a_clue(peer, bridge, clue_after=30, patience=60, pause=True)
     assert [each.off_its_pad for each in check.uavs.values()] == [0, 0]
     assert check.share_covered >= 0.95
     assert check.least_separation >= 0.8 * 5

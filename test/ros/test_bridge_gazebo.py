@@ -6,7 +6,7 @@ import signal
 import pytest
 from uav_planner_msgs.msg import FleetStatus
 
-from ros.flights import descendants, fly_with_a_clue, living_processes, start_nodes, write_scenario
+from ros.flights import descendants, fly_with_a_clue, living_processes, write_scenario
 from uav_planner.model.errors import InputError
 from uav_planner.ros.qos import reliable
 from uav_planner.vehicles.gazebo.install import find_gazebo
@@ -24,12 +24,11 @@ def gazebo():
 
 def test_three_uavs_fly_a_mission_with_a_replan(peer, tmp_path):
     scenario = write_scenario(tmp_path, [(135, 45)] * 3, endurance=220, altitude=20)
-    bridge = start_nodes(
-        peer, scenario=scenario, backend="gazebo", time_factor=20, exit_when_landed=True,
+    check = fly_with_a_clue(
+        peer, clue_after=30, patience=PATIENCE, pause=True,
+        scenario=scenario, backend="gazebo", time_factor=20, exit_when_landed=True,
         iterations=300, deadline=0.05, threads=1,
-        replan_threshold=0,  # on a busy machine the clue comes later, when less can be gained
     )  # fmt: skip
-    check = fly_with_a_clue(peer, bridge, clue_after=35, patience=PATIENCE, pause=True)
     assert len(check.uavs) == 3
     assert all(uav.cross_track < 1.5 and uav.off_its_pad < 2 for uav in check.uavs.values())
     assert check.share_covered >= 0.95

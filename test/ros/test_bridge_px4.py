@@ -3,7 +3,7 @@
 import pytest
 from rosgraph_msgs.msg import Clock
 
-from ros.flights import fly_with_a_clue, start_nodes, write_scenario
+from ros.flights import fly_with_a_clue, write_scenario
 from uav_planner.model.frames import GeoOrigin
 from uav_planner.ros.convert import stamp_message
 from vehicles.px4.sitl import needs_px4, px4_instances
@@ -28,13 +28,13 @@ def test_two_vehicles_fly_a_mission_with_a_replan(peer, tmp_path):
         ticks = peer.node.create_publisher(Clock, "/clock", 1)
         peer.node.create_timer(0.02, lambda: ticks.publish(Clock(clock=stamp_message(clock.now()))))
         peer.until(lambda: clock.now() > 45, PATIENCE)  # by then, both pass their pre-flight checks
-        bridge = start_nodes(
-            peer, scenario=scenario, backend="px4", arm=True, use_sim_time=True,
+        check = fly_with_a_clue(
+            peer, clue_after=110, patience=PATIENCE,
+            scenario=scenario, backend="px4", arm=True, use_sim_time=True,
             exit_when_landed=True, check_file=str(tmp_path / "check.png"),
             iterations=300, deadline=2, threads=1,
             **{"origin.alt": ORIGIN.alt},
         )  # fmt: skip
-        check = fly_with_a_clue(peer, bridge, clue_after=90, patience=PATIENCE)
     assert len(check.uavs) == 2
     for uav in check.uavs.values():
         assert uav.flight_time == pytest.approx(uav.planned_time, rel=0.1)

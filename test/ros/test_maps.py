@@ -48,7 +48,7 @@ def test_all_three_paths_pass_over_the_hot_cell_of_an_offset_yawed_oblong_map(pe
 
 def test_poses_are_stamped_and_face_along_the_route(peer):
     peer.start_planner(turn_time=0)
-    path = peer.plan(grid=grid(hot(5, 0)), fleet=fleet()).plan.uavs[0].path
+    path = peer.plan(grid=grid(hot(5, 0)), fleet=fleet()).uavs[0].path
     # Due north and back: 25 s up, 5 s out, 5 s back and 50 s down.
     times = [seconds(pose.header.stamp) - seconds(path.header.stamp) for pose in path.poses]
     assert times == pytest.approx([0, 25, 30, 35, 85], abs=1e-3)
@@ -60,7 +60,7 @@ def test_all_zero_quaternion_is_no_rotation(peer):
     peer.start_planner()
     unset = grid(hot(2, 8))
     unset.info.origin.orientation.w = 0.0
-    assert passes_over(peer.plan(grid=unset, fleet=fleet()).plan.uavs[0].path, 85, 25)
+    assert passes_over(peer.plan(grid=unset, fleet=fleet()).uavs[0].path, 85, 25)
 
 
 def short(message):
@@ -90,21 +90,21 @@ BAD_MAPS = [
 
 def test_bad_map_in_a_request_gets_a_code_and_the_last_good_plan_stands(peer):
     plans = peer.start_planner()
-    assert peer.plan(grid=grid(hot(2, 8)), fleet=fleet()).error_code == Codes.NONE
+    assert peer.ask(grid=grid(hot(2, 8)), fleet=fleet()).error_code == Codes.NONE
     for message, code, words in BAD_MAPS:
-        reply = peer.plan(grid=message)
+        reply = peer.ask(grid=message)
         assert (reply.error_code, words in reply.error_msg) == (code, True), reply.error_msg
-    assert visits(peer.plan(preview=True).plan, 2, 8)
+    assert visits(peer.plan(preview=True), 2, 8)
     assert [plan.revision for plan in peer.until(lambda: plans)] == [1]
 
 
 def test_bad_map_on_the_topic_gets_one_log_line_and_the_last_good_map_stands(peer, capfd):
     peer.start_planner(auto_plan=False)
     peer.publish("probability_grid", grid(hot(2, 8)))
-    assert peer.plan(fleet=fleet()).error_code == Codes.NONE
+    assert peer.ask(fleet=fleet()).error_code == Codes.NONE
     for message, _, _ in BAD_MAPS * 2:
         peer.publish("probability_grid", message)
-        assert visits(peer.plan(preview=True).plan, 2, 8)
+        assert visits(peer.plan(preview=True), 2, 8)
     errors = [line for line in capfd.readouterr().err.splitlines() if "[ERROR]" in line]
     assert len(errors) == len(BAD_MAPS)
     assert all(words in line for line, (_, _, words) in zip(errors, BAD_MAPS, strict=True))
@@ -113,10 +113,10 @@ def test_bad_map_on_the_topic_gets_one_log_line_and_the_last_good_map_stands(pee
 
 def test_map_and_fleet_in_different_frames_are_refused_naming_both(peer):
     peer.start_planner()
-    reply = peer.plan(grid=grid(hot(2, 8), frame="world"), fleet=fleet(frame="odom"))
+    reply = peer.ask(grid=grid(hot(2, 8), frame="world"), fleet=fleet(frame="odom"))
     assert reply.error_code == Codes.FRAME_MISMATCH
     assert "'world'" in reply.error_msg and "'odom'" in reply.error_msg
-    reply = peer.plan(grid=grid(hot(2, 8), frame="world"), fleet=fleet(frame=""))
+    reply = peer.ask(grid=grid(hot(2, 8), frame="world"), fleet=fleet(frame=""))
     assert reply.plan.header.frame_id == "world"
 
 
@@ -126,7 +126,7 @@ def test_topics_in_different_frames_give_no_plan_until_they_agree(peer, order):
     inputs = [("probability_grid", grid(hot(2, 8))), ("fleet_status", fleet(frame="odom"))]
     for topic, message in inputs[::order]:
         peer.publish(topic, message)
-        reply = peer.plan()
+        reply = peer.ask()
     assert (reply.error_code, plans) == (Codes.FRAME_MISMATCH, [])
     peer.publish("fleet_status", fleet(frame="map"))
     assert visits(peer.until(lambda: plans)[0], 2, 8)
@@ -171,9 +171,9 @@ def test_what_was_latched_before_the_node_started_is_heard(peer):
 def test_occupancy_grid_holds_relative_weights_and_the_newer_map_counts(peer):
     peer.start_planner(auto_plan=False)
     peer.publish("probability_grid", grid(hot(5, 0)))
-    assert visits(peer.plan(fleet=fleet()).plan, 5, 0)
+    assert visits(peer.plan(fleet=fleet()), 5, 0)
     peer.publish("probability_map", occupancy(np.where(hot(2, 8), 7, -1)))
-    plan = peer.plan().plan
+    plan = peer.plan()
     assert visits(plan, 2, 8) and not visits(plan, 5, 0)
     assert plan.probability == pytest.approx(1)
 
@@ -183,7 +183,7 @@ def test_no_fly_map_on_a_grid_of_its_own_is_flown_round(peer):
     # 20 m cells from (40, 0): a wall over columns 4 and 5 up to row 3, and unknown above it.
     wall = occupancy([[50], [100], [-1]], resolution=20.0, corner=(40, 0))
     peer.publish("no_fly_map", wall)
-    plan = peer.plan(grid=grid(hot(0, 9)), fleet=fleet()).plan
+    plan = peer.plan(grid=grid(hot(0, 9)), fleet=fleet())
     assert visits(plan, 0, 9)
     assert not any(visits(plan, row, col) for row in range(4) for col in (4, 5))
 

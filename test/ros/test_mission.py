@@ -82,13 +82,13 @@ def test_burst_from_128_uavs_that_each_send_only_themselves_loses_none(peer):
     for number in range(128):
         place = (5 + 20 * (number % 16), 5 + 20 * (number // 16))
         peer.publish("fleet_status", fleet(uav(f"u{number}", at=place)), reliable(128))
-    assert len(peer.plan(grid=grid(np.ones((16, 32))), preview=True).plan.uavs) == 128
+    assert len(peer.plan(grid=grid(np.ones((16, 32))), preview=True).uavs) == 128
 
 
 def test_ids_that_are_not_topic_names_are_mapped_and_logged(peer, capfd):
     peer.start_planner()
     uavs = fleet(uav("1"), uav("uav-2", at=(95, 5)))
-    plan = peer.plan(grid=grid(TWO_SPOTS), fleet=uavs).plan
+    plan = peer.plan(grid=grid(TWO_SPOTS), fleet=uavs)
     assert [route.id for route in plan.uavs] == ["1", "uav-2"]
     assert peer.latest(Path, "uav_1/path") == plan.uavs[0].path
     assert peer.latest(Path, "uav_2/path") == plan.uavs[1].path
@@ -142,7 +142,7 @@ def test_time_that_stands_at_zero_holds_up_neither_a_plan_nor_a_deadline(peer):
     peer.publish("probability_grid", grid(np.random.default_rng(0).random((20, 20))))
     peer.publish("fleet_status", fleet())
     assert seconds(peer.until(lambda: plans)[0].header.stamp) < 1
-    assert peer.plan().plan.revision == 2
+    assert peer.plan().revision == 2
 
 
 def test_uav_is_silent_by_the_ros_clock_so_a_pause_loses_nobody(peer):
@@ -168,13 +168,13 @@ def test_ground_flown_over_is_taken_off_the_remaining_map_until_it_is_cleared(pe
     for now, x in ((10, 15), (14, 55)):
         set_time(peer, now)
         peer.publish("fleet_status", fleet(flying("a", x, 25)))
-        plan = peer.plan(preview=True).plan
+        plan = peer.plan(preview=True)
     assert plan.probability_found == pytest.approx(0.25)
     peer.until(lambda: remaining and list(np.flatnonzero(remaining[-1].data)) == [59])
 
     assert peer.call(Trigger, "clear_searched").success
     peer.until(lambda: list(np.flatnonzero(remaining[-1].data)) == [23, 59])
-    assert peer.plan(preview=True).plan.probability_found == 0
+    assert peer.plan(preview=True).probability_found == 0
 
 
 def test_recall_sends_everyone_home_and_stops_replanning_until_a_request(peer):
@@ -192,7 +192,7 @@ def test_recall_sends_everyone_home_and_stops_replanning_until_a_request(peer):
     rounds = peer.hear_diagnostics()
     peer.until(lambda: len(rounds) > 1)
     assert len(plans) == 2
-    assert passes_over(peer.plan().plan.uavs[0].path, 5, 55)
+    assert passes_over(peer.plan().uavs[0].path, 5, 55)
 
 
 def test_one_bad_status_does_not_silence_the_others(peer, capfd):

@@ -26,7 +26,7 @@ def test_parameter_file_holds_in_a_namespace_and_whole_numbers_are_numbers(peer,
     edited.write_text(text.replace("altitude: 50.0", "altitude: 72"), encoding="utf-8")
     arguments = ["--ros-args", "--params-file", str(edited), "-p", "deadline:=0"]
     peer.add(PlannerNode(namespace=peer.namespace, cli_args=arguments))
-    plan = peer.plan(grid=grid(hot(2, 8)), fleet=fleet()).plan
+    plan = peer.plan(grid=grid(hot(2, 8)), fleet=fleet())
     assert positions(plan.uavs[0].path)[:, 2].max() == 72
     assert "deadline of 0 s" in plan.fallback_reason
 
@@ -46,7 +46,7 @@ def test_change_while_running_counts_for_the_next_plan(peer):
     peer.start_planner(auto_plan=False)
     assert peer.set_parameter("altitude", 80).successful
     assert peer.set_parameter("range", 500).successful
-    plan = peer.plan(grid=grid(hot(0, 9)), fleet=fleet()).plan
+    plan = peer.plan(grid=grid(hot(0, 9)), fleet=fleet())
     assert positions(plan.uavs[0].path)[:, 2].max() == 80
     assert plan.time_used == pytest.approx(180 / 500)
 

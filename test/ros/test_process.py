@@ -30,7 +30,7 @@ def test_scenario_reaches_the_planner_and_ctrl_c_mid_solve_ends_both_quietly(pee
     assert plans[-1].uavs[0].cells[0] == 29 * 96 + 2
 
     peer.send(PlanSearch, "plan_search", PlanSearch.Request(deadline=3000.0))
-    assert peer.plan().error_code == PlanSearch.Response.BUSY
+    assert peer.ask().error_code == PlanSearch.Response.BUSY
     for child in (planner, publisher):
         child.send_signal(signal.SIGINT)
         child.send_signal(signal.SIGINT)  # as under `ros2 launch`
@@ -51,7 +51,8 @@ def test_node_that_is_killed_carries_on_from_its_state_file(peer, tmp_path):
     parameters = {"state_file": str(state), "auto_plan": False, "status_timeout": 600}
     first = peer.spawn("planner_node", **parameters)
     remaining = peer.hear(OccupancyGrid, "remaining_map")
-    peer.publish("probability_grid", grid(0.25 * hot(2, 3) + 0.75 * hot(5, 9)))
+    ground = grid(0.25 * hot(2, 3) + 0.75 * hot(5, 9))
+    peer.publish("probability_grid", ground)
     peer.until(lambda: remaining)
     track = iter(np.arange(25, 45, 0.05))
 
@@ -72,7 +73,7 @@ def test_node_that_is_killed_carries_on_from_its_state_file(peer, tmp_path):
     first.wait()
 
     peer.start_planner(**parameters, solver="dijkstra")
-    plan = peer.plan(fleet=fleet(), preview=True).plan
+    plan = peer.plan(grid=ground, fleet=fleet(), preview=True)
     assert plan.probability_found == pytest.approx(0.25)
 
 
@@ -80,7 +81,7 @@ def test_damaged_state_file_is_reported_and_left_as_it_is(peer, tmp_path):
     state = tmp_path / "state"
     state.write_bytes(b"half a fi")
     peer.start_planner(state_file=str(state))
-    assert peer.plan(grid=grid(hot(2, 8)), fleet=fleet()).plan.revision == 1
+    assert peer.plan(grid=grid(hot(2, 8)), fleet=fleet()).revision == 1
     assert str(state) in peer.diagnostics()["node"].message
     peer.close()
     assert state.read_bytes() == b"half a fi"

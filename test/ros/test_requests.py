@@ -27,11 +27,11 @@ def start_goal(peer, feedback, **fields):
 
 def test_empty_request_says_what_is_missing_and_then_plans_on_the_topics(peer):
     peer.start_planner(auto_plan=False)
-    assert peer.plan().error_code == Codes.NO_MAP
+    assert peer.ask().error_code == Codes.NO_MAP
     peer.publish("probability_grid", grid(hot(2, 8)))
-    assert peer.plan().error_code == Codes.NO_FLEET
+    assert peer.ask().error_code == Codes.NO_FLEET
     peer.publish("fleet_status", fleet())
-    reply = peer.plan()
+    reply = peer.ask()
     assert (reply.error_code, reply.error_msg, reply.plan.revision) == (Codes.NONE, "", 1)
     assert visits(reply.plan, 2, 8)
 
@@ -51,25 +51,25 @@ def test_bad_requests_get_a_code_and_a_message_and_the_node_goes_on(peer):
         ({"fleet": fleet(uav(at=(math.nan, 0)))}, Codes.INVALID_FLEET, "not a number"),
         ({"fleet": fleet(*(uav(f"u{n}") for n in range(129)))}, Codes.TOO_LARGE, "128"),
     ]:
-        reply = peer.plan(**{**good, **fields})
+        reply = peer.ask(**{**good, **fields})
         assert (reply.error_code, words in reply.error_msg) == (code, True), reply.error_msg
-    assert peer.plan(**good).plan.revision == 1
+    assert peer.plan(**good).revision == 1
     assert len(peer.until(lambda: plans)) == 1
 
 
 def test_request_overrides_the_budget_and_zero_is_a_value(peer):
     peer.start_planner()
     good = {"grid": grid(hot(0, 9)), "fleet": fleet(), "preview": True}
-    assert peer.plan(**good, range=180.0).plan.probability == 1
-    assert peer.plan(**good, range=179.0).plan.probability == 0
-    assert peer.plan(**good, range=0.0).plan.probability == 0
-    assert peer.plan(**good, alpha=0.0).plan.time_used == 0
-    assert len(peer.plan(**good, horizon=25).plan.uavs[0].cells) == 25
+    assert peer.plan(**good, range=180.0).probability == 1
+    assert peer.plan(**good, range=179.0).probability == 0
+    assert peer.plan(**good, range=0.0).probability == 0
+    assert peer.plan(**good, alpha=0.0).time_used == 0
+    assert len(peer.plan(**good, horizon=25).uavs[0].cells) == 25
 
 
 def test_deadline_zero_gives_the_dijkstra_plan_with_its_reason(peer):
     peer.start_planner(solver="vns")
-    plan = peer.plan(grid=ROUGH, fleet=fleet(), deadline=0.0).plan
+    plan = peer.plan(grid=ROUGH, fleet=fleet(), deadline=0.0)
     assert plan.solver == "dijkstra" and "deadline" in plan.fallback_reason
     assert plan.probability > 0
 
@@ -77,7 +77,7 @@ def test_deadline_zero_gives_the_dijkstra_plan_with_its_reason(peer):
 def test_solver_that_fails_gives_the_dijkstra_plan_with_its_reason(peer, monkeypatch):
     monkeypatch.setattr(vns, "solve", lambda *_, **__: 1 / 0)
     peer.start_planner(solver="vns", iterations=10)
-    plan = peer.plan(grid=ROUGH, fleet=fleet()).plan
+    plan = peer.plan(grid=ROUGH, fleet=fleet())
     assert plan.solver == "dijkstra" and "division by zero" in plan.fallback_reason
 
 
@@ -85,23 +85,23 @@ def test_fault_in_the_planner_is_an_error_code_and_the_node_goes_on(peer, monkey
     peer.start_planner()
     with monkeypatch.context() as patch:
         patch.setattr("uav_planner.ros.dispatch.plan_message", lambda *_: 1 / 0)
-        reply = peer.plan(grid=grid(hot(2, 8)), fleet=fleet(), preview=True)
+        reply = peer.ask(grid=grid(hot(2, 8)), fleet=fleet(), preview=True)
     assert reply.error_code == Codes.INTERNAL_ERROR
-    assert peer.plan(grid=grid(hot(2, 8)), fleet=fleet()).error_code == Codes.NONE
+    assert peer.ask(grid=grid(hot(2, 8)), fleet=fleet()).error_code == Codes.NONE
 
 
 def test_preview_publishes_nothing_and_changes_nothing(peer):
     plans = peer.start_planner()
-    preview = peer.plan(grid=grid(hot(2, 8)), fleet=fleet(), preview=True).plan
+    preview = peer.plan(grid=grid(hot(2, 8)), fleet=fleet(), preview=True)
     assert preview.revision == 0 and visits(preview, 2, 8)
-    assert (peer.plan().error_code, plans) == (Codes.NO_MAP, [])
+    assert (peer.ask().error_code, plans) == (Codes.NO_MAP, [])
 
 
 def test_fleet_in_a_request_is_the_whole_fleet(peer):
     peer.start_planner(auto_plan=False)
     peer.publish("fleet_status", fleet(uav("a"), uav("b", at=(95, 5))))
-    assert [route.id for route in peer.plan(grid=grid(hot(2, 8))).plan.uavs] == ["a", "b"]
-    assert [route.id for route in peer.plan(fleet=fleet(uav("c"))).plan.uavs] == ["c"]
+    assert [route.id for route in peer.plan(grid=grid(hot(2, 8))).uavs] == ["a", "b"]
+    assert [route.id for route in peer.plan(fleet=fleet(uav("c"))).uavs] == ["c"]
 
 
 def test_action_gives_the_same_plan_as_the_service(peer):
@@ -109,7 +109,7 @@ def test_action_gives_the_same_plan_as_the_service(peer):
     asked = {"grid": ROUGH, "fleet": fleet(), "preview": True, "seed": 3}
     done = peer.result(start_goal(peer, [], **asked).get_result_async())
     assert (done.status, done.result.plan.solver) == (GoalStatus.STATUS_SUCCEEDED, "vns")
-    assert done.result.plan.uavs[0].cells == peer.plan(**asked).plan.uavs[0].cells
+    assert done.result.plan.uavs[0].cells == peer.plan(**asked).uavs[0].cells
 
 
 def test_bad_goal_is_aborted_with_its_code(peer):
@@ -122,7 +122,7 @@ def test_long_solve_gives_feedback_turns_others_away_and_returns_its_best_on_can
     plans, best = peer.start_planner(solver="vns", range=3000), []
     goal = start_goal(peer, best, grid=ROUGH, fleet=fleet(), deadline=600.0)
     peer.until(lambda: best)
-    assert peer.plan().error_code == Codes.BUSY
+    assert peer.ask().error_code == Codes.BUSY
     assert (best[0].revision, plans) == (0, [])
 
     goal.cancel_goal_async()

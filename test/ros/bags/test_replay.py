@@ -64,7 +64,7 @@ def test_plain_mission_is_planned_and_its_ground_is_searched(peer, tmp_path):
     assert "Played 42 messages" in finished(peer, player)
     peer.until(lambda: remaining and list(np.flatnonzero(remaining[-1].data)) == [39])
     assert visits(plans[0], 0, 39) and 100 <= seconds(plans[0].header.stamp) < 125
-    assert peer.plan(preview=True).plan.probability_found == pytest.approx(0.4)
+    assert peer.plan(preview=True).probability_found == pytest.approx(0.4)
 
 
 def test_map_update_sends_the_flying_uav_to_the_new_clue(peer, tmp_path):

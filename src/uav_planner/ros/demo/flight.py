@@ -1,7 +1,9 @@
 """Start the planner and the bridge, and be the node that brings them the maps."""
 
 import contextlib
+import math
 import os
+import subprocess
 import threading
 from collections.abc import Mapping
 from pathlib import Path
@@ -30,17 +32,27 @@ def fly(arguments: Mapping[str, Any], bag: Path | None, interrupted: threading.E
         stack.callback(node.destroy_node)
         if bag is not None:
             record_mission(node, stack.enter_context(bag_writer(bag)))
-        children = {
-            name: stack.enter_context(running(command_for(name, parameters)))
-            for name, parameters in nodes.items()
-        }
-        clue_is_out = False
-        while not interrupted.is_set() and all(each.poll() is None for each in children.values()):
-            rclpy.spin_once(node, timeout_sec=0.1)
-            if not clue_is_out and node.get_clock().now().nanoseconds > story.CLUE_TIME * 1e9:
-                node.get_logger().info("a jacket has been found in the north-east: new map")
-                node.publish_map(story.map_after_clue())
-                clue_is_out = True
+        children: dict[str, subprocess.Popen[Any]] = {}
+
+        def start(name: str) -> None:
+            children[name] = stack.enter_context(running(command_for(name, nodes[name])))
+
+        def spin_past(seconds: float) -> bool:
+            """Spin past a simulated time. Return False if the mission ends first."""
+            while not interrupted.is_set() and all(it.poll() is None for it in children.values()):
+                if node.get_clock().now().nanoseconds > seconds * 1e9:
+                    return True
+                rclpy.spin_once(node, timeout_sec=0.1)
+            return False
+
+        # Discovery can take 3 s, in which a fast fleet would fly past the time of the clue.
+        start("fleet_bridge")
+        if spin_past(0.0):
+            start("planner_node")
+        if spin_past(story.CLUE_TIME):
+            node.get_logger().info("a jacket has been found in the north-east: new map")
+            node.publish_map(story.map_after_clue())
+        spin_past(math.inf)
         for name, child in children.items():
             if child.poll():
                 raise PlannerError(f"{name} ended with status {child.returncode}: see above")
