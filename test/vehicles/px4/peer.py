@@ -112,20 +112,21 @@ class Peer:
         link.heartbeat_send(
             mav.MAV_TYPE_QUADROTOR, mav.MAV_AUTOPILOT_PX4, flags, main << 16 | sub << 24, 0
         )
-        check = mav.MAV_SYS_STATUS_PREARM_CHECK
-        link.sys_status_send(
-            check, check, check * self.armable, 0, 16_000, -1, self.charge, 0, 0, 0, 0, 0, 0
-        )
-        volts = [16_000] + [65_535] * 9
-        link.battery_status_send(0, 0, 0, 0, volts, -100, -1, -1, self.charge)
-        link.extended_sys_state_send(0, self._landed_state())
-        link.mission_current_send(self.current)
         # Its estimator started 1 m south, 2 m west and 3 m below home.
         link.home_position_send(*_fixed_point(self.home), 1, 2, -3, [1, 0, 0, 0], 0, 0, 0)
         velocity = [round(100 * part) for part in self.velocity]
         link.global_position_int_send(
             round(1e3 * self.uptime), *_fixed_point(self.position), 0, *velocity, 0
         )
+        link.extended_sys_state_send(0, self._landed_state())
+        link.mission_current_send(self.current)
+        # The charge goes last, so that a new one shows that the whole round has arrived.
+        check = mav.MAV_SYS_STATUS_PREARM_CHECK
+        link.sys_status_send(
+            check, check, check * self.armable, 0, 16_000, -1, self.charge, 0, 0, 0, 0, 0, 0
+        )
+        volts = [16_000] + [65_535] * 9
+        link.battery_status_send(0, 0, 0, 0, volts, -100, -1, -1, self.charge)
 
     def _landed_state(self):
         if not self.airborne:
