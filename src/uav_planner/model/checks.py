@@ -28,6 +28,15 @@ def check_routes(problem: Problem, routes: Sequence[Route]) -> None:
         _check_apart(problem, routes)
 
 
+def is_valid(problem: Problem, routes: Sequence[Route]) -> bool:
+    """Whether routes pass `check_routes`."""
+    try:
+        check_routes(problem, routes)
+    except InvalidPlan:
+        return False
+    return True
+
+
 def _check_route(problem: Problem, trip: Trip, route: Route) -> None:
     def refuse(broken: NDArray[np.bool_], rule: str) -> None:
         """`broken` has a flag for each move."""

@@ -4,7 +4,6 @@ import dataclasses
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,24 +18,30 @@ from uav_planner.planning import swath
 from uav_planner.planning.flights import fly
 from uav_planner.planning.notes import describe, troubles
 from uav_planner.planning.problem import Sortie, Task
+from uav_planner.solvers.bound import upper_bound
 from uav_planner.solvers.interface import Solution
 
 _REACHED = 1e-9  # an objective this near its bound is optimal
 _WORTH_MEASURING = 0.025  # seconds
 
 
-@dataclass(frozen=True, eq=False)
+def as_swept(task: Task, figures: Score, tracks: Sequence[Floats]) -> Score:
+    """Return the score of some cells, with the ground swept along these tracks in their place."""
+    found = swath.swept_probability(task.scenario, tracks)
+    objective = figures.objective + task.problem.alpha * (found - figures.probability)
+    return Score(objective, found, figures.time_used)
+
+
 class Assembler:
-    """Makes plans for one task. `started` is a reading of `time.monotonic()`.
+    """Makes plans for one task. `started` is a reading of `time.monotonic()`."""
 
-    `bound` is on the objective that plans report, which under a swath is not the solvers' own.
-    """
-
-    task: Task
-    options: Options
-    started: float
-    bound: float
-    traffic: Sequence[Floats] = ()
+    def __init__(
+        self, task: Task, options: Options, started: float, traffic: Sequence[Floats] = ()
+    ) -> None:
+        self.task, self.options, self.started, self.traffic = task, options, started, traffic
+        self.bound = self._reported_bound = upper_bound(task.problem)
+        if task.scenario.settings.swath_width:  # solvers count cells, and plans report the ground
+            self._reported_bound = swath.upper_bound(task.scenario, task.problem)
 
     def seconds_needed(self, like: Solution, seconds_left: float) -> float:
         """Return about how long it takes to check a solution like this, and make a plan of it.
@@ -57,11 +62,9 @@ class Assembler:
         task, problem, routes = self.task, self.task.problem, solution.routes
         check_routes(problem, routes)
         flights = fly(task, routes, self.traffic)
-        figures, bound, optimal = score(problem, routes), self.bound, False
+        figures, bound, optimal = score(problem, routes), self._reported_bound, False
         if task.scenario.settings.swath_width:
-            found = swath.swept_probability(task.scenario, flights.waypoints)
-            objective = figures.objective + problem.alpha * (found - figures.probability)
-            figures = Score(objective, found, figures.time_used)
+            figures = as_swept(task, figures, flights.waypoints)
         elif solution.upper_bound >= figures.objective - _REACHED:
             bound, optimal = min(bound, solution.upper_bound), solution.optimal
         optimal = optimal or figures.objective >= bound - _REACHED

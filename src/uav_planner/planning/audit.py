@@ -13,14 +13,14 @@ from uav_planner.model.fleet import Uav
 from uav_planner.model.frames import Floats
 from uav_planner.model.problem import Route
 from uav_planner.model.scenario import Scenario
+from uav_planner.model.score import score
 from uav_planner.model.settings import Options
-from uav_planner.planning import budgets, swath
-from uav_planner.planning.assembly import Assembler
+from uav_planner.planning import budgets
+from uav_planner.planning.assembly import Assembler, as_swept
 from uav_planner.planning.geometry import is_clear
 from uav_planner.planning.problem import Task, prepare
 from uav_planner.planning.routes import as_routes
 from uav_planner.planning.separation import near_misses
-from uav_planner.solvers.bound import upper_bound
 from uav_planner.solvers.interface import Solution
 
 _SLACK = 0.05  # metres or seconds, for rounding in a file
@@ -58,9 +58,7 @@ def audit(scenario: Scenario, submission: Submission) -> Verdict:
     if submission.cells.keys() != set(ids):
         raise InvalidPlan(f"its UAVs are {sorted(submission.cells)}, and the scenario's are {ids}")
     routes = as_routes(problem, [submission.cells[name] for name in ids])
-    swept = scenario.settings.swath_width
-    bound = swath.upper_bound(task.scenario, problem) if swept else upper_bound(problem)
-    plan = Assembler(task, Options(), time.monotonic(), bound).plan(Solution(tuple(routes)), "")
+    plan = Assembler(task, Options(), time.monotonic()).plan(Solution(tuple(routes)), "")
     verdict = Verdict(*(getattr(plan, field.name) for field in dataclasses.fields(Verdict)))
     if not submission.waypoints:
         return verdict
@@ -73,11 +71,9 @@ def audit(scenario: Scenario, submission: Submission) -> Verdict:
         raise InvalidPlan(
             f"{ids[miss.one]} and {ids[miss.other]} come within {miss.distance:.1f} m"
         )
-    if not swept:
+    if not scenario.settings.swath_width:
         return verdict
-    found = swath.swept_probability(task.scenario, tracks)
-    objective = verdict.objective + problem.alpha * (found - verdict.probability)
-    return dataclasses.replace(verdict, objective=objective, probability=found)
+    return dataclasses.replace(verdict, **vars(as_swept(task, score(problem, routes), tracks)))
 
 
 def _check_flight(task: Task, uav: Uav, route: Route, track: Floats) -> None:

@@ -15,12 +15,10 @@ from uav_planner.model.problem import Problem, Route
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.score import score
 from uav_planner.model.settings import Options, declared
-from uav_planner.planning import swath
 from uav_planner.planning.assembly import Assembler
 from uav_planner.planning.problem import Task, prepare
 from uav_planner.planning.routes import Earlier, as_routes, carry_over, fit_to_batteries, routes_of
 from uav_planner.solvers import dijkstra
-from uav_planner.solvers.bound import upper_bound
 from uav_planner.solvers.interface import Solution, Solver, Stop
 from uav_planner.solvers.registry import find_solver, is_baseline
 
@@ -105,10 +103,7 @@ def solve_task(
     afterwards = (time.monotonic() - began) * (problem.alpha < 1)
     corners = _CORNERS if problem.costs.turn else 1.0
     afterwards += per_waypoint * corners * sum(map(len, start.routes))
-    bound = upper_bound(problem)
-    swept = task.scenario.settings.swath_width
-    shown_bound = swath.upper_bound(task.scenario, problem) if swept else bound
-    assembler = Assembler(task, options, started, shown_bound, traffic)
+    assembler = Assembler(task, options, started, traffic)
     if name == FALLBACK and not function:
         return _timed(assembler.plan(start, FALLBACK), options)
 
@@ -124,7 +119,7 @@ def solve_task(
     stop = Stop(
         at=ends,
         iterations=options.iterations,
-        bound=bound,
+        bound=assembler.bound,
         cancel=cancel or threading.Event(),
         report=tell if report else None,
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_planner.model.checks import check_routes
+from uav_planner.model.checks import check_routes, is_valid
 from uav_planner.model.errors import InvalidPlan
 from uav_planner.model.frames import Floats
 from uav_planner.model.plan import Plan
@@ -55,17 +55,9 @@ def _first_valid(
 ) -> Route:
     """Return the first of the others that can stand in for one route, or else that route."""
     for other in others:
-        if _is_valid(problem, [*routes[:index], other, *routes[index + 1 :]]):
+        if is_valid(problem, [*routes[:index], other, *routes[index + 1 :]]):
             return other
     return routes[index]
-
-
-def _is_valid(problem: Problem, routes: Sequence[Route]) -> bool:
-    try:
-        check_routes(problem, routes)
-    except InvalidPlan:
-        return False
-    return True
 
 
 def routes_of(problem: Problem, plan: Plan) -> Earlier:
@@ -98,7 +90,7 @@ def carry_over(task: Task, earlier: Earlier) -> list[Route] | None:
     for trip, sortie in zip(problem.trips, task.sorties, strict=True):
         route = _legal_start(problem, trip, earlier.get(trip.id))
         routes.append(next(cut_back(problem, task.time, trip, route, sortie.seconds)))
-    if _is_valid(problem, routes):
+    if is_valid(problem, routes):
         return routes
     # Routes that were apart may meet, now that some have moved on: keep all that still can be.
     kept = [
@@ -107,7 +99,7 @@ def carry_over(task: Task, earlier: Earlier) -> list[Route] | None:
     ]
     for index, route in enumerate(routes):
         kept[index] = _first_valid(problem, kept, index, [route])
-    return kept if _is_valid(problem, kept) else None
+    return kept if is_valid(problem, kept) else None
 
 
 def _legal_start(problem: Problem, trip: Trip, route: Route | None) -> Route:

@@ -1,10 +1,9 @@
 """The fallback: a good plan in milliseconds, and the same one every time."""
 
-import contextlib
 from collections.abc import Sequence
 
-from uav_planner.model.checks import BUDGET_SLACK, check_routes
-from uav_planner.model.errors import InvalidPlan, NoPlan
+from uav_planner.model.checks import BUDGET_SLACK, is_valid
+from uav_planner.model.errors import NoPlan
 from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.solvers.interface import Solution, Stop
 from uav_planner.solvers.kernel.chain import Chain
@@ -55,8 +54,7 @@ def _with_any_find(problem: Problem, routes: tuple[Route, ...]) -> tuple[Route, 
         route = any_find(problem, trip, set() if problem.revisit or trip.flying else taken)
         if route is not None:
             changed = (*routes[:index], route, *routes[index + 1 :])
-            with contextlib.suppress(InvalidPlan):
-                check_routes(problem, changed)
+            if is_valid(problem, changed):
                 return changed
     return routes
 

@@ -11,10 +11,8 @@ from uav_planner.model.plan import Plan
 from uav_planner.model.problem import Problem
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
-from uav_planner.planning import swath
 from uav_planner.planning.assembly import Assembler
 from uav_planner.planning.problem import prepare
-from uav_planner.solvers.bound import upper_bound
 from uav_planner.solvers.glpk.library import load_glpk
 from uav_planner.solvers.glpk.network import Network, build_network
 from uav_planner.solvers.interface import Solution, Solver, Stop
@@ -80,9 +78,7 @@ def trace_front(
     search.sample(options, function, Stop(started + sampling))
     proved = network is not None and search.prove(network, Stop(started + seconds))
 
-    swept = scenario.settings.swath_width
-    bound = swath.upper_bound(task.scenario, problem) if swept else upper_bound(problem)
-    assembler = Assembler(task, options, started, bound)
+    assembler = Assembler(task, options, started)
     # Under a swath, a plan's probability is that of the ground swept, so some may now be beaten.
     plans = undominated(
         assembler.plan(Solution(point.routes), point.solver) for point in search.points
