@@ -93,7 +93,13 @@ def test_drained_battery_gets_a_shorter_route():
 
 
 def test_battery_too_flat_for_the_reserve_is_an_error_and_one_replan():
-    flight = rehearse(field(), Fault("uav2", "drain", 70, 160))
+    flight = rehearse(field())
+    flight.fly_until(70)
+    x, y, z = flight.reports["uav2"].position
+    # It is left with half of its reserve, after a straight flight home and its descent.
+    needed = math.dist((x, y), flight.airframes[1].pad[:2]) / 10 + z / 1
+    drain = flight.reports["uav2"].endurance - needed - 0.1 * BATTERY
+    flight = rehearse(field(), Fault("uav2", "drain", 70, drain))
     flight.fly_until(75)
     (line,) = [each for each in flight.mission.diagnostics() if each.level == ERROR]
     assert line.message.startswith("uav2 cannot get home without using")

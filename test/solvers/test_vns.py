@@ -13,6 +13,7 @@ from uav_planner.model.score import score
 from uav_planner.solvers import dijkstra, vns
 from uav_planner.solvers.bound import upper_bound
 from uav_planner.solvers.interface import Stop
+from uav_planner.solvers.ways import way_home
 
 
 def solve(problem, iterations=30, seed=1, start=None, threads=1, **stop):
@@ -94,6 +95,45 @@ def test_flat_ground_is_flown_in_lanes_where_turns_cost():
     problem = dataclasses.replace(problem, reward=(problem.reward > 0) / 143)
     (route,) = solve(problem, 500)
     assert np.count_nonzero(np.diff(headings(route))) < len(route) / 5
+
+
+def large(uavs=4, **rules):
+    """Return a problem of some 1,600 moves with paid turns, which is enough to be combed."""
+    problem = rough(60, uavs, 1800.0 / uavs, Costs(1.0, 2**0.5, 0.5), **rules)
+    hill = np.exp(-((np.indices((60, 60)) - 30) ** 2).sum(axis=0) / 500) * (problem.reward > 0)
+    return dataclasses.replace(problem, reward=hill / hill.sum())
+
+
+@pytest.mark.parametrize(("uavs", "threads"), [(1, 1), (4, 2)])
+def test_large_plan_is_combed_into_lanes_along_one_axis(uavs, threads):
+    routes = solve(large(uavs), 3000, threads=threads)
+    axes = np.concatenate([headings(route) for route in routes]) % 4
+    assert np.bincount(axes).max() > 0.75 * len(axes)
+
+
+@pytest.mark.parametrize("iterations", [1, 10, 100])
+def test_combing_that_is_cut_short_gives_a_valid_plan(iterations):
+    for rules in ({}, {"alpha": 0.7}, {"detection": 0.5}):
+        problem = large(**rules)
+        start = dijkstra.solve(problem, Stop(), 0, None).routes
+        found = solve(problem, iterations, start=start, threads=2)
+        assert not score(problem, start).beats(score(problem, found))
+
+
+def test_cooling_is_kept_when_uavs_can_only_just_get_home_or_have_poor_ground():
+    problem = large()
+    for row in range(8, 56, 8):  # a maze, whose near parts are too poor to hold every route
+        problem.blocked[row, row % 16 : 52 + row % 16] = True
+    flying = [Trip(f"back{col}", Cell(59, col), Cell(0, 0), np.inf, True) for col in (5, 30, 55)]
+    tight = [
+        dataclasses.replace(trip, budget=problem.costs.of(way_home(problem, trip)))
+        for trip in flying
+    ]
+    problem = dataclasses.replace(problem, trips=(*tight, *problem.trips))
+    start = dijkstra.solve(problem, Stop(), 0, None).routes
+    for seed in range(3):
+        found = solve(problem, 1000, seed, start)
+        assert score(problem, found).objective > 1.03 * score(problem, start).objective
 
 
 def test_search_with_no_deadline_ends_at_its_bound():

@@ -14,7 +14,7 @@ from uav_planner import load_scenario, plan
 from uav_planner.model.checks import check_routes
 from uav_planner.model.errors import MissingLibrary, Unsupported
 from uav_planner.model.score import score
-from uav_planner.planning import planner
+from uav_planner.planning import assembly
 from uav_planner.planning.problem import build_problem
 from uav_planner.solvers import glpk, vns
 from uav_planner.solvers.glpk import process
@@ -103,7 +103,7 @@ def signal_glpk(monkeypatch):
     """Return a function that has each GLPK process sent a signal. It returns their list."""
     start, children = process._start, []
     # GLPK is not started for a plan that has reached the planner's own bound.
-    monkeypatch.setattr(planner, "upper_bound", lambda problem: 1.0)
+    monkeypatch.setattr(assembly, "upper_bound", lambda problem: 1.0)
 
     def arrange(number, then=lambda: None):
         def started(folder):

@@ -11,6 +11,7 @@ from cython.cimports.uav_planner.solvers.kernel.state import Route, State, now, 
 
 # The least price of a move, in heats. Below a walk's entropy, routes swell for no gain at all.
 FLOOR, CURVY_FLOOR = 2.0, 1.2
+MOST_SHRINKING = 0.3  # the share of its wonted cost
 GIVE = 0.4  # running over a budget by this share raises the price by that of a typical move
 PRICE_RATE = 0.1  # the share of that rise which each sweep makes lasting
 HAIR = 1e-35  # a price below any gain, which makes less time the tie-break
@@ -26,11 +27,12 @@ def anneal(state: State, hot: float, cold: float, work: float, until: float) -> 
         _soften(state, state.routes + index)
     while progress < 1:
         state.heat = state.unit * hot * (cold / hot) ** progress
-        state.least_price = state.time_price + floor * state.heat / state.straight
         for index in range(state.route_count):
             route = state.routes + index
             if not route.active:
                 continue
+            least = floor * _fullness(route) * state.heat / state.straight
+            state.least_price = state.time_price + least
             spend(state, route, 0.0)
             sweep(state, route)
             route.base_price += PRICE_RATE * (route.price - route.base_price)
@@ -40,6 +42,16 @@ def anneal(state: State, hot: float, cold: float, work: float, until: float) -> 
                     return
                 by_clock = (time - started) / (until - started)
         progress = max((state.work - first) / work, by_clock)
+
+
+def _fullness(route: Route) -> float:
+    """Return the share of the least price that a route pays: none once it has shrunk too far.
+
+    On poor ground that price would melt it down to its station, and it would not grow back.
+    """
+    if route.cost >= route.wonted:
+        return 1.0
+    return max(1 - (1 - route.cost / route.wonted) / MOST_SHRINKING, 0.0)
 
 
 def _soften(state: State, route: Route) -> None:

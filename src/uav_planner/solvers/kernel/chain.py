@@ -11,9 +11,9 @@ from cython.cimports.uav_planner.solvers.kernel.routes import (
     Copy,
     cost_between,
     cut_between,
-    lay,
     measure,
     restore,
+    restore_one,
 )
 from cython.cimports.uav_planner.solvers.kernel.schedule import schedule
 from cython.cimports.uav_planner.solvers.kernel.state import Node, Route, Spot, State, beeline
@@ -75,9 +75,7 @@ class Chain:
                 measure(self.state, route)
             if self.pays(route):
                 return
-        cut_between(self.state, route.head, route.tail)
-        listing = self.fallback.listings[route.index]
-        lay(self.state, route, self.fallback.cells + listing.first, listing.count)
+        restore_one(self.state, route, self.fallback)
 
     def collect(self, route: Route) -> Node:
         """Go from rich cell to rich cell while home stays in reach, and return the last node."""

@@ -23,7 +23,7 @@ from cython.cimports.uav_planner.solvers.kernel.state import (
     visitor,
 )
 
-SPAN = 100  # the most nodes that are reversed
+SPAN = 1000  # the most nodes that are reversed
 STEPPED_SPAN = 16  # where every move costs the same, every reversal is accepted, and takes time
 
 

@@ -12,49 +12,68 @@ from cython.cimports.uav_planner.solvers.kernel.state import (
     bend,
     charge,
     charge_both,
+    count_work,
     enter,
     is_open,
     leave,
     opposite,
+    random_below,
+    random_bits,
     remove,
     spend,
     visitor,
 )
 
 LONGEST_SLIDE = 24  # nodes
+LONGEST_PUSH = 10  # cells
+HOPE = 2.0  # typical moves: a slide that is this far behind is given up
 
 
 def push_out(state: State, route: Route, node: Node, bits: int) -> None:
-    """Move a leg one cell aside, which lengthens a U-turn. One that is in the way may retreat."""
+    """Move a leg aside, which lengthens a U-turn. One that is in the way may retreat before it."""
     before, heading, after = node.before.heading, node.heading, node.after.heading
     side = cython.cast(cython.int, (heading + 2 + (bits >> 10 & 4)) & 7)
     if bits >> 10 & 3 and state.turns[before][heading] > 1:
         side = before
     elif bits >> 10 & 3 and state.turns[heading][after] > 1:
         side = opposite(after)
-    if side & 3 == heading & 3 or not is_open(node.spot, side) & is_open(node.after.spot, side):
+    if side & 3 == heading & 3:
         return
+    for _ in range(1 + random_below(state, LONGEST_PUSH)):
+        if not _push(state, route, node, side, bits):
+            return
+        count_work(state, 1)
+        node, bits = node.after, random_bits(state)
+
+
+def _push(state: State, route: Route, node: Node, side: int, bits: int) -> bool:
+    """Try to move a leg by one cell. Return whether that drove another back, as it may again."""
+    before, heading, after = node.before.heading, node.heading, node.after.heading
+    if not is_open(node.spot, side) & is_open(node.after.spot, side):
+        return False
     near, far = node.spot + state.offset[side], node.after.spot + state.offset[side]
     if not is_open(near, heading) or state.used + 2 > state.capacity:
-        return
+        return False
     added = _bulge(state, before, side, heading, after)
     if accepts(state, near.gain + far.gain - charge(state, route, added.cost, added.turns), bits):
         add_after(state, add_after(state, node, side, NONE), heading, opposite(side))
         spend(state, route, added.cost)
-        return
+        return False
     tip = visitor(state, near)
     if tip and tip.after.spot != far:
         tip = tip.before if tip.before.spot == far else cython.NULL
     if not tip or not _is_tip(tip):
-        return
+        return False
     if tip.before == node.after or tip.after.after == node or near.looks * far.looks != 1:
-        return
+        return False
     owner, saved = state.routes + tip.route, _retreat(state, tip)
     if accepts(state, -charge_both(state, route, added, owner, saved), bits):
         _remove_tip(state, tip)
         add_after(state, add_after(state, node, side, NONE), heading, opposite(side))
         spend(state, owner, saved.cost)
         spend(state, route, added.cost)
+        return True
+    return False
 
 
 def pull_in(state: State, route: Route, node: Node, bits: int) -> None:
@@ -95,6 +114,8 @@ def _remove_tip(state: State, first: Node) -> None:
 
 def slide(state: State, route: Route, first: Node, bits: int) -> None:
     """Shift a few nodes sideways together, which moves a straight leg without bending it."""
+    if _is_hemmed_in(state, first):
+        return
     last = _end_of_slide(state, route, first, bits >> 16)
     if last == first:
         return
@@ -102,21 +123,24 @@ def slide(state: State, route: Route, first: Node, bits: int) -> None:
     pair = state.rivals[into][out][bits >> 10 & 7]
     if not is_open(first.before.spot, pair.first):
         return
-    shift, gain, node = state.offset[pair.first] - state.offset[into], 0.0, first
-    while node != last.after:
-        if not is_open(node.spot + shift, pair.second if node == last else node.heading):
-            return
-        if node.spot.station and state.once:
-            return  # the stretch may pass it twice, and no other cell may be entered twice
-        gain += (node.spot + shift).gain - node.spot.loss
-        node = node.after
     before, after = first.before.before.heading, last.after.heading
     turns = bend(state, before, pair.first, first.heading)
     turns += bend(state, last.before.heading, pair.second, after)
     turns -= bend(state, before, into, first.heading) + bend(state, last.before.heading, out, after)
     cost = state.length[pair.first] + state.length[pair.second] + state.turn_cost * turns
     cost -= state.length[into] + state.length[out]
-    if not accepts(state, gain - charge(state, route, cost, turns), bits):
+    shift, node = state.offset[pair.first] - state.offset[into], first
+    gain = -charge(state, route, cost, turns)
+    while node != last.after:
+        if not is_open(node.spot + shift, pair.second if node == last else node.heading):
+            return
+        if node.spot.station and state.once:
+            return  # the stretch may pass it twice, and no other cell may be entered twice
+        gain += (node.spot + shift).gain - node.spot.loss
+        if not accepts(state, gain + HOPE * state.unit, bits):
+            return
+        node = node.after
+    if not accepts(state, gain, bits):
         return
     node = first
     while node != last.after:
@@ -125,6 +149,12 @@ def slide(state: State, route: Route, first: Node, bits: int) -> None:
         node = node.after
     first.before.heading, last.heading = pair.first, pair.second
     spend(state, route, cost)
+
+
+def _is_hemmed_in(state: State, node: Node) -> bool:
+    """Whether a node finds something, and the cells on both sides of it have nothing left."""
+    side = state.offset[(node.heading + 2) & 7]
+    return node.spot.loss > 0 and (node.spot + side).gain <= 0 and (node.spot - side).gain <= 0
 
 
 def _end_of_slide(state: State, route: Route, first: Node, bits: int) -> Node:

@@ -22,11 +22,13 @@ cdef class Copy:
 
     cpdef bint is_better(self, Copy other)
     cdef void take(self, Copy other, int index) noexcept nogil
+    cdef void become(self, Copy other) noexcept nogil
     cdef void empty(self) noexcept nogil
     cdef void record(self, Route route, int delay) noexcept nogil
     cdef void store(self) noexcept nogil
 
 cdef void restore(State state, Copy copy) noexcept nogil
+cdef void restore_one(State state, Route route, Copy copy) noexcept nogil
 cdef void lay(State state, Route route, int* cells, int count) noexcept nogil
 cdef int heading_between(State state, int start, int end) noexcept nogil
 cdef void cut_between(State state, Node start, Node end) noexcept nogil

@@ -73,6 +73,13 @@ class Copy:
         self.listings[index] = listing
         self.size += listing.count
 
+    def become(self, other: "Copy") -> None:
+        """Hold the same routes as another copy."""
+        self.empty()
+        for index in range(self.state.route_count):
+            self.take(other, index)
+        self.worth = other.worth
+
     def empty(self) -> None:
         """Forget every route."""
         self.size = 0
@@ -107,6 +114,13 @@ def restore(state: State, copy: Copy) -> None:
         lay(state, route, copy.cells + listing.first, listing.count)
         route.base_price = listing.base_price
     count_work(state, state.used // 2)
+
+
+def restore_one(state: State, route: Route, copy: Copy) -> None:
+    """Make one route that of a copy. There must be room for it."""
+    listing = copy.listings[route.index]
+    cut_between(state, route.head, route.tail)
+    lay(state, route, copy.cells + listing.first, listing.count)
 
 
 def lay(state: State, route: Route, cells: Any, count: int) -> None:

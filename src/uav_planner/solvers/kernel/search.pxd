@@ -17,8 +17,11 @@ cdef class Search:
     cdef readonly Copy best  # the best plan so far, after it
     cdef int reach, failures
     cdef double goal, last_work
+    cdef bint is_distorted
 
     cpdef void adopt(self, Copy routes)
+    cpdef void distort(self, double east, double north, double diagonal, double turn)
+    cdef void undistort(self)
     @cython.locals(source=Search)
     cpdef void gather(self, list sources)
     cpdef void explore(
@@ -26,5 +29,6 @@ cdef class Search:
     )
     cpdef void cool(self, list indexes, double hot, double cold, double work, double seconds)
     cdef void trial(self, int awake, double sweeps, double hot, double cold) noexcept nogil
+    cdef bint give_up_one(self) noexcept nogil
     cdef void judge(self) noexcept nogil
     cdef void keep(self, Copy copy, Worth worth) noexcept nogil

@@ -5,7 +5,15 @@ from collections.abc import Sequence
 
 import cython
 from cython.cimports.uav_planner.solvers.kernel.annealing import anneal, settle
-from cython.cimports.uav_planner.solvers.kernel.routes import Copy, Worth, appraise, beats, restore
+from cython.cimports.uav_planner.solvers.kernel.routes import (
+    Copy,
+    Worth,
+    appraise,
+    beats,
+    measure,
+    restore,
+    restore_one,
+)
 from cython.cimports.uav_planner.solvers.kernel.schedule import schedule
 from cython.cimports.uav_planner.solvers.kernel.shake import Shaker
 from cython.cimports.uav_planner.solvers.kernel.state import (
@@ -63,10 +71,31 @@ class Search:
 
     def adopt(self, routes: Copy) -> None:
         """Go on from these routes, which may be another search's."""
-        self.current.empty()
-        for index in range(self.state.route_count):
-            self.current.take(routes, index)
-        self.current.worth = routes.worth
+        self.current.become(routes)
+
+    def distort(self, east: float, north: float, diagonal: float, turn: float) -> None:
+        """Multiply the true costs by these, and keep no plan, until `conclude`.
+
+        Each budget changes as much as the cost of its current route, which so keeps its length.
+        """
+        self.undistort()
+        self.is_distorted = True
+        with cython.nogil:
+            restore(self.state, self.current)
+            self.state.set_costs(east, north, diagonal, turn)
+            for index in range(self.state.route_count):
+                route = self.state.routes + index
+                if route.cost > 0:
+                    route.budget /= route.cost
+                    measure(self.state, route)
+                    route.budget *= route.cost
+
+    def undistort(self) -> None:
+        """Go back to the true costs and budgets, by which the leader may not be valid."""
+        if self.is_distorted:
+            self.is_distorted = False
+            self.state.reset_costs()
+            self.leader.become(self.best)
 
     def explore(
         self, awake: int, sweeps: float, hot: float, cold: float, work: float, seconds: float
@@ -92,6 +121,7 @@ class Search:
             return
         moves = 1.0
         for index in range(self.state.route_count):
+            self.state.routes[index].wonted = 0.0
             if self.state.routes[index].active:
                 moves += self.state.routes[index].budget / self.state.straight
         work = sweeps * min(moves, 2.0 * self.state.used + 1)
@@ -112,7 +142,7 @@ class Search:
         if beats(worth, self.leader.worth):
             self.keep(self.leader, worth)
             self.failures = 0
-        if not beats(worth, self.best.worth):
+        if self.is_distorted or not beats(worth, self.best.worth):
             return
         schedule(self.state, self.spare)
         worth = appraise(self.state)
@@ -134,7 +164,9 @@ class Search:
     ) -> None:
         """Anneal some of the current routes, with no shake. They may end past their budgets."""
         for index in range(self.state.route_count):
-            self.state.routes[index].active = index in indexes
+            route, moves = self.state.routes + index, self.best.listings[index].count - 1
+            route.active = index in indexes
+            route.wonted = min(moves * self.state.straight, 0.9 * route.budget)
         if indexes:
             with cython.nogil:
                 until = now() + seconds
@@ -157,9 +189,28 @@ class Search:
 
     def conclude(self) -> None:
         """Make a plan of the routes that were last gathered."""
+        self.undistort()
         with cython.nogil:
             restore(self.state, self.current)
             for index in range(self.state.route_count):
                 self.state.routes[index].active = True
-            if settle(self.state):
-                self.judge()
+            for _ in range(self.state.route_count + 1):
+                if settle(self.state):
+                    self.judge()
+                    break
+                if self.state.once or now() > self.state.until or not self.give_up_one():
+                    break
+
+    def give_up_one(self) -> bool:
+        """Take the best plan's route for the first that is past its budget, if there is room.
+
+        A UAV that can only just get home may have cooled into a route that no trimming mends.
+        """
+        for index in range(self.state.route_count):
+            route = self.state.routes + index
+            if route.cost > route.budget:
+                if self.state.used + self.best.listings[index].count > self.state.capacity:
+                    break
+                restore_one(self.state, route, self.best)
+                return True
+        return False

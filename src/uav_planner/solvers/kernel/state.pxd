@@ -34,6 +34,7 @@ cdef struct RouteData:
     Node tail  # its station
     double budget
     double cost
+    double wonted  # a cost that a long cooling should not shrink it far below; else 0
     double limit  # no move may raise the cost past this
     double price  # what a unit of cost is worth now
     double base_price  # and what it would be worth with the cost at the budget
@@ -69,14 +70,15 @@ cdef class State:
     cdef int route_count, capacity
     cdef int width, size, used, fresh
 
-    cdef double straight, diagonal, turn_cost, time_price, detection
+    cdef double straight, diagonal, turn, time_price, detection
     cdef double corner  # the value lost in each 45° of turn
     cdef double least_price
     cdef double unit  # the value of a typical move
     cdef bint stepped, once, curvy
 
     cdef int offset[9]
-    cdef double length[9]
+    cdef double length[9]  # what each move counts as, which is its cost unless that is distorted
+    cdef double turn_cost  # and each 45° of turn
     cdef uint8_t turns[9][9]
     cdef uint8_t shortcut[9][9]  # the one move that does what two do
     cdef uint8_t closing[9][9][9]  # the one move that is a + b - c
@@ -90,6 +92,10 @@ cdef class State:
     cdef double until  # on the monotonic clock
 
     cdef void* allocate(self, size_t size) except NULL
+    cdef void set_costs(
+        self, double east, double north, double diagonal, double turn
+    ) noexcept nogil
+    cdef void reset_costs(self)
 
 
 cdef inline double now() noexcept nogil:

@@ -26,6 +26,7 @@ class State:
     """Every UAV starts with no moves. One thread at a time may use a state."""
 
     memory: list[Any]
+    length: list[float]
 
     def __init__(self, ground: Ground, seed: int = 0) -> None:
         problem = ground.problem
@@ -33,16 +34,30 @@ class State:
         self.stepped, self.once = problem.stepped, not problem.revisit
         self.detection, self.time_price = problem.detection, ground.time_price
         self.straight, self.diagonal = problem.costs.straight, problem.costs.diagonal
-        self.turn_cost = problem.costs.turn
+        self.turn = problem.costs.turn
         self.curvy = problem.costs.turn > 0 or problem.corner_loss > 0
         self.width, self.size = ground.width, len(ground.reward)
         self.offset = [*(down * ground.width + right for down, right in MOVES), 0]
-        self.length = [self.straight, self.diagonal] * 4 + [0.0]
         self.turns, self.shortcut, self.closing = tables.TURNS, tables.SHORTCUT, tables.CLOSING
         self.detours, self.rivals = tables.DETOURS, tables.RIVALS
         self.hurdles = -np.log((np.arange(HURDLES) + 0.5) / HURDLES)
         self._lay_spots(ground)
         self._lay_routes(ground)
+        self.reset_costs()
+
+    def set_costs(self, east: float, north: float, diagonal: float, turn: float) -> None:
+        """Count each kind of move, and a turn, as this many times what it truly costs."""
+        for heading in range(NONE):
+            straight = self.straight * (north if heading & 2 else east)
+            self.length[heading] = self.diagonal * diagonal if heading & 1 else straight
+        self.turn_cost = self.turn * turn
+
+    def reset_costs(self) -> None:
+        """Take the problem's own costs and budgets."""
+        self.set_costs(1, 1, 1, 1)
+        for index in range(self.route_count):
+            route, trip = self.routes + index, self.ground.problem.trips[index]
+            route.budget = route.limit = trip.budget * (1 + 1e-9)
 
     def allocate(self, size: int) -> Any:
         """Return zeroed memory that lasts as long as this state. Untouched pages cost nothing."""
@@ -80,5 +95,4 @@ class State:
             head.route = tail.route = index
             tail.spot.station = True
             route.head, route.tail, route.index = head, tail, index
-            route.budget = route.limit = trip.budget * (1 + 1e-9)
             route.flying, route.active = trip.flying, True

@@ -22,11 +22,11 @@ def solve(
 
     With `stop.iterations` and no time limit, the same seed and threads give the same plan.
     """
-    start = dijkstra.solve(problem, stop, seed).routes if start_from is None else tuple(start_from)
-    if stop.iterations == 0 or not stop.remaining():
-        return Solution(start)
+    if start_from is not None and (stop.iterations == 0 or not stop.remaining()):
+        return Solution(tuple(start_from))
     if not len(ground_of(problem).prospects):  # only the time can be bettered
-        return Solution(dijkstra.solve(problem, stop, seed).routes)
+        return dijkstra.solve(problem, stop, seed)
+    start = dijkstra.solve(problem, stop, seed).routes if start_from is None else tuple(start_from)
     with Team(problem, start, stop, seed, max(threads, 1)) as team:
         while run_stages(team):
             pass

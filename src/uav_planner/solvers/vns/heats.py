@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from uav_planner.model.problem import Problem
+from uav_planner.model.problem import Costs
 
 
 class Heats(NamedTuple):
@@ -19,7 +19,11 @@ FREE_TURNS = Heats(0.2, 0.025, 0.22, 0.01)
 PAID_TURNS = Heats(0.35, 0.11, 0.45, 0.07)
 
 
-def heats_for(problem: Problem) -> Heats:
-    """Return the heats for a problem, by what a turn costs beside a move."""
-    weight = min(2 * problem.costs.turn / problem.costs.straight, 1.0)
+def stiffness(costs: Costs) -> float:
+    """Return how much turns matter, from 0 where they are free to 1 where they cost half a move."""
+    return min(2 * costs.turn / costs.straight, 1.0)
+
+
+def heats_for(weight: float) -> Heats:
+    """Return the heats for routes of a stiffness."""
     return Heats(*(a + weight * (b - a) for a, b in zip(FREE_TURNS, PAID_TURNS, strict=True)))

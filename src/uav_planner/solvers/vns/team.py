@@ -1,5 +1,6 @@
 """Several searches of one problem, each on a thread of its own."""
 
+import math
 import time
 from collections.abc import Callable
 from concurrent import futures
@@ -28,6 +29,7 @@ class Team(futures.ThreadPoolExecutor):
         ground = ground_of(problem)
         # About how many nodes a plan has, since a budget may be far more than a map needs.
         self.size = min(ground.moves, 2 * sum(map(len, start)) + 16)
+        self.searching = [i for i, route in enumerate(start) if not _is_homing(problem, i, route)]
         self._kept, self._kept_score = Solution(start), score(problem, start)
         self._reported_score, self._reported_at = self._kept_score, time.monotonic()
         seeds = self.random.integers(2**63, size=threads).tolist()
@@ -58,9 +60,14 @@ class Team(futures.ThreadPoolExecutor):
         """Whether the time is up, or a search has reached the bound."""
         return not self.stop.remaining() or any(search.is_done() for search in self.searches)
 
+    @property
+    def leader(self) -> Copy:
+        """The best routes that any search has found."""
+        return _best_of([search.leader for search in self.searches])
+
     def follow_leader(self) -> None:
-        """Have every search go on from the best routes that any has found."""
-        leader = _best_of([search.leader for search in self.searches])
+        """Have every search go on from the leader."""
+        leader = self.leader
         for search in self.searches:
             search.adopt(leader)
 
@@ -80,6 +87,12 @@ class Team(futures.ThreadPoolExecutor):
             if self._kept_score.beats(self._reported_score):
                 self.stop.report(solution)
             self._reported_score, self._reported_at = self._kept_score, time.monotonic()
+
+
+def _is_homing(problem: Problem, index: int, route: Route) -> bool:
+    """Whether a UAV's budget is just its way home, which a cooling could leave and not regain."""
+    trip, costs = problem.trips[index], problem.costs
+    return trip.flying and costs.turn > 0 and math.isclose(costs.of(route), trip.budget)
 
 
 def _best_of(copies: list[Copy]) -> Copy:

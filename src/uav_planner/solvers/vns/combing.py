@@ -1,0 +1,54 @@
+"""Comb a large plan into parallel lanes, where turns cost time.
+
+Left to itself, a cooling grows patches of lanes that run different ways, and the turns where they
+meet take very long to undo. So routes are first sketched with cheap turns, which lets them flow
+between hotspots, and then cooled with one axis made cheaper than the other, less and less so.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from uav_planner.model.problem import Route, headings
+from uav_planner.solvers.vns.cooling import conclude, cool
+from uav_planner.solvers.vns.heats import heats_for, stiffness
+from uav_planner.solvers.vns.pace import Pace
+from uav_planner.solvers.vns.team import Team
+from uav_planner.solvers.vns.trials import explore
+
+SKETCH_SHARE = 0.2  # of the combing
+SKETCH_TURN = 0.45  # times the true cost
+# What is added at first to a move along the lanes, across them and diagonally, as a share of it.
+SURCHARGES = np.array([-0.2, 0.55, 0.35])
+STRENGTHS = np.r_[np.linspace(1, 0, 10), 0, 0]  # of the surcharges, in each step of the cooling
+HOTTER, LESS_COLD = 1.5, 1.15  # than a plain cooling, since lanes take more heat to melt
+
+
+def comb(team: Team, pace: Pace, end: float) -> None:
+    """Make a plan of lanes from the best routes so far, by the time that progress reaches `end`."""
+    stiff, begin = stiffness(team.problem.costs), pace.progress
+    team.follow_leader()
+    _distort(team, 1, 1, 1, SKETCH_TURN)
+    explore(team, pace, heats_for(SKETCH_TURN * stiff), begin + SKETCH_SHARE * (end - begin))
+    team.follow_leader()
+
+    eastward, plain = _run_east(team.leader.read()), heats_for(stiff)
+    heats = np.geomspace(HOTTER * plain.hot, LESS_COLD * plain.cold, len(STRENGTHS) + 1)
+    ends = np.linspace(pace.progress, end, len(STRENGTHS) + 1)[1:]
+    for step, strength in enumerate(STRENGTHS):
+        if pace.progress < min(ends[step], 1):
+            along, across, diagonal = 1 + stiff * strength * SURCHARGES
+            east, north = (along, across) if eastward else (across, along)
+            _distort(team, east, north, diagonal, 1)
+            cool(team, pace, heats[step], heats[step + 1], ends[step])
+    conclude(team)
+
+
+def _distort(team: Team, east: float, north: float, diagonal: float, turn: float) -> None:
+    team.round(lambda _, search: search.distort(east, north, diagonal, turn))
+
+
+def _run_east(routes: Sequence[Route]) -> bool:
+    """Whether routes have more moves along the grid's rows than along its columns."""
+    axes = np.concatenate([headings(route) for route in routes]) % 4
+    return bool((axes == 0).sum() >= (axes == 2).sum())
