@@ -98,7 +98,7 @@ def test_flat_ground_is_flown_in_lanes_where_turns_cost():
 
 
 def large(uavs=4, **rules):
-    """Return a problem of some 1,600 moves with paid turns, which is enough to be combed."""
+    """Return a problem of some 1,800 moves with paid turns, which is enough to be combed."""
     problem = rough(60, uavs, 1800.0 / uavs, Costs(1.0, 2**0.5, 0.5), **rules)
     hill = np.exp(-((np.indices((60, 60)) - 30) ** 2).sum(axis=0) / 500) * (problem.reward > 0)
     return dataclasses.replace(problem, reward=hill / hill.sum())

@@ -7,7 +7,7 @@ from uav_planner.solvers.vns.pace import Pace
 from uav_planner.solvers.vns.team import Team
 from uav_planner.solvers.vns.trials import explore
 
-COMBED_FROM = 1200  # nodes; a smaller plan finds its own lanes
+COMBED_FROM = 1500  # nodes; a smaller plan finds its own lanes
 COMB_SWEEPS = 5  # for each node, at most
 QUICKEST_COMB = 600  # sweeps
 LAST_SHARE = 0.5  # of what combing leaves, at most, for the last cooling
