@@ -64,4 +64,5 @@ def finds(problem: Problem, routes: Sequence[Route], times: Sequence[Floats]) ->
 def mean_time_to_find(problem: Problem, routes: Sequence[Route], times: Sequence[Floats]) -> float:
     """Return the expected time of a find, given that there is one, in the unit of `times`."""
     gained = np.concatenate(finds(problem, routes, times))
-    return float(gained @ np.concatenate(times) / gained.sum()) if gained.any() else 0.0
+    # Not a dot product: on a long one, BLAS leaves threads spinning on the cores that search.
+    return float(np.average(np.concatenate(times), weights=gained)) if gained.any() else 0.0
