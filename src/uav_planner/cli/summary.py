@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from uav_planner.model.plan import Plan, UavPlan
+from uav_planner.planning.briefing import gap_of
 
 
 def plan_summary(plan: Plan) -> str:
@@ -32,13 +33,9 @@ def plan_summary(plan: Plan) -> str:
 
 
 def _gap(plan: Plan) -> str:
-    if plan.optimal or plan.objective >= plan.upper_bound:
-        return ", and proved the best possible"
-    if not 0 < plan.upper_bound < math.inf:
+    if (gap := gap_of(plan)) is None:
         return ""
-    # Rounded up, since this is a guarantee.
-    gap = math.ceil(1000 * (1 - plan.objective / plan.upper_bound)) / 10
-    return f", within {gap:.1f}% of the best possible"
+    return f", within {gap:.1%} of the best possible" if gap else ", and proved the best possible"
 
 
 def _flight(uav: UavPlan) -> list[str]:

@@ -1,5 +1,6 @@
 """What a pilot needs to know of each flight, read from a finished plan."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -105,6 +106,19 @@ def failsafe_warning(flights: Sequence[Flight], no_fly: Any) -> list[str]:
         f"{', '.join(spells)}. Set a failsafe that follows the mission, or be ready to fly home "
         "by hand."
     ]
+
+
+def gap_of(plan: Plan) -> float | None:
+    """Return the most that any plan could add to the objective, as a share of the bound.
+
+    It is a guarantee, so it is rounded up, to a tenth of a percent. With no bound above 0 to take
+    a share of, it is None.
+    """
+    if plan.optimal or plan.objective >= plan.upper_bound:
+        return 0.0
+    if not 0 < plan.upper_bound < math.inf:
+        return None
+    return math.ceil(1000 * (1 - plan.objective / plan.upper_bound)) / 1000
 
 
 def clock(seconds: float) -> str:

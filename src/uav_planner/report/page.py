@@ -17,6 +17,7 @@ from uav_planner.planning.briefing import (
     Flight,
     clock,
     failsafe_warning,
+    gap_of,
     in_launch_order,
     unsafe_returns,
 )
@@ -63,7 +64,7 @@ def _contents(scenario: Scenario, plan: Plan) -> dict[str, Any]:
         "plan": plan,
         "settings": scenario.settings,
         "swath": swath_of(scenario),
-        "gap": _gap(plan),
+        "gap": gap_of(plan),
         "pattern": pattern,
         "flying": len(flights),
         "last_landing": max((flight.waypoints[-1, 3] for flight in flights), default=0.0),
@@ -79,15 +80,6 @@ def _contents(scenario: Scenario, plan: Plan) -> dict[str, Any]:
         "end": end,
         "data": {"found": curves["plan"].round(6).tolist(), "tracks": [u["track"] for u in uavs]},
     }
-
-
-def _gap(plan: Plan) -> float | None:
-    """Return the most that any plan could add to the objective, as a share of the bound."""
-    if not math.isfinite(plan.upper_bound):
-        return None
-    if plan.optimal or plan.upper_bound <= 0:
-        return 0.0
-    return max(0.0, 1.0 - plan.objective / plan.upper_bound)
 
 
 def _uavs(scenario: Scenario, plan: Plan, view: View) -> list[dict[str, Any]]:

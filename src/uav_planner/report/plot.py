@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from uav_planner.files.output import write_whole
-from uav_planner.model.colours import NO_FLY, PROBABILITY, SHADING, colour_of
+from uav_planner.model.colours import NO_FLY, PROBABILITY, ROUTES, SHADING, colour_of
 from uav_planner.model.errors import InputError, require
 from uav_planner.model.frames import Floats, Point
 from uav_planner.model.grid import Grid, Raster
@@ -25,7 +25,6 @@ PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _MOST_PIXELS = 1024  # along a map's side
 _ROOM = 1.5  # times the routes' extent, that a picture shows when it closes in on them
 _FEWEST_CELLS = 24  # across such a picture
-_MOST_IN_LEGEND = 20
 _LONGEST_LABEL = 24
 
 
@@ -49,7 +48,8 @@ def save_figure(figure: Any, path: str | Path) -> None:
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # an id in a script the font lacks
-        figure.savefig(picture, format=picture_format(Path(path)))
+        # Tight, because the layout lets the title of a true-to-scale map run off the top.
+        figure.savefig(picture, format=picture_format(Path(path)), bbox_inches="tight")
     write_whole(Path(path), picture.getvalue())
 
 
@@ -162,7 +162,7 @@ def _plot(
     lines = draw_routes(axes, routes)
     axes.set(xlim=(west, east), ylim=(south, north), title=title)
     figure.colorbar(image, ax=axes, shrink=0.7, label="probability (% a hectare)")
-    handles = lines if len(lines) <= _MOST_IN_LEGEND else []
+    handles = lines if len(lines) <= len(ROUTES) else []
     if any(mask.values.any() for mask in no_fly):
         patch = require("matplotlib.patches", "Drawing a plot").Patch
         handles.append(patch(color=NO_FLY, alpha=0.6, label="no-fly"))

@@ -1,0 +1,37 @@
+import dataclasses
+
+import numpy as np
+import pytest
+
+import uav_planner
+from uav_planner.model.colours import colour_of
+from uav_planner.planning.briefing import gap_of
+from uav_planner.report.plot import plot_plan
+
+
+def square(uavs):
+    scenario = uav_planner.Scenario.from_array(
+        np.ones((30, 30)), resolution=250.0, stations=[(15, 15)] * uavs, horizon=60
+    )
+    return scenario, uav_planner.plan(scenario, solver="dijkstra")
+
+
+@pytest.mark.parametrize("uavs", [1, 16])
+def test_nothing_is_cut_off_at_the_edge_of_a_plot(tmp_path, uavs):
+    image = pytest.importorskip("matplotlib.image")
+    plot_plan(*square(uavs), tmp_path / "plan.png")
+    pixels = image.imread(tmp_path / "plan.png")
+    assert (pixels[[0, -1]] == 1).all() and (pixels[:, [0, -1]] == 1).all()
+
+
+def test_twenty_uavs_have_twenty_colours():
+    assert len(set(map(colour_of, range(20)))) == 20
+
+
+@pytest.mark.parametrize(
+    ("objective", "bound", "gap"),
+    [(0.48099, 0.5, 0.039), (0.49999, 0.5, 0.001), (0.5, 0.5, 0), (-0.1, 0, None)],
+)
+def test_gap_that_is_shown_is_never_under_the_true_one(objective, bound, gap):
+    plan = dataclasses.replace(square(1)[1], objective=objective, upper_bound=bound, optimal=False)
+    assert gap_of(plan) == gap
