@@ -34,7 +34,7 @@ float64 probability
 float64 time_used
 
 # Seconds from the start until the person is found, on average, given that this plan finds them.
-# NaN when it finds nothing.
+# 0 when it finds nothing.
 float64 mean_time_to_find
 
 # No plan has a greater objective than this.
