@@ -111,6 +111,26 @@ def test_large_plan_is_combed_into_lanes_along_one_axis(uavs, threads):
     assert np.bincount(axes).max() > 0.75 * len(axes)
 
 
+def test_large_plan_on_rough_ground_follows_the_rich_cells_and_not_one_axis():
+    routes = solve(rough(90, 4, 450.0, Costs(1.0, 2**0.5, 0.5)), 3000, threads=2)
+    axes = np.concatenate([headings(route) for route in routes]) % 4
+    assert np.bincount(axes).max() < 0.55 * len(axes)
+
+
+def test_routes_that_swap_tails_keep_their_own_starts_stations_and_budgets():
+    west, east = Cell(0, 0), Cell(0, 11)
+    trips = (
+        Trip("short", west, west, 30.0), Trip("long", west, west, 60.0),
+        Trip("flying", Cell(9, 4), west, 45.0, True), Trip("other", east, east, 45.0),
+    )  # fmt: skip
+    problem = dataclasses.replace(rough(20, costs=SECONDS), trips=trips)
+    for seed in range(10):
+        routes = solve(problem, 100, seed)
+        for trip, route in zip(trips, routes, strict=True):
+            assert (tuple(route[0]), tuple(route[-1])) == (trip.start, trip.end)
+            assert 0.8 * trip.budget < problem.costs.of(route) <= trip.budget
+
+
 @pytest.mark.parametrize("iterations", [1, 10, 100])
 def test_combing_that_is_cut_short_gives_a_valid_plan(iterations):
     for rules in ({}, {"alpha": 0.7}, {"detection": 0.5}):

@@ -1,7 +1,7 @@
 from uav_planner.solvers.kernel.state cimport Route, State
 
 cdef double FLOOR, CURVY_FLOOR, MOST_SHRINKING, GIVE, PRICE_RATE, HAIR
-cdef int CAREFUL_MOVES, CLOCK_WORK
+cdef int CAREFUL_MOVES, TRIM_SWEEPS, CLOCK_WORK
 
 cdef void anneal(State state, double hot, double cold, double work, double until) noexcept nogil
 cdef double _fullness(Route route) noexcept nogil

@@ -10,12 +10,13 @@ from cython.cimports.uav_planner.solvers.kernel.routes import measure
 from cython.cimports.uav_planner.solvers.kernel.state import Route, State, now, spend
 
 # The least price of a move, in heats. Below a walk's entropy, routes swell for no gain at all.
-FLOOR, CURVY_FLOOR = 2.0, 1.2
+FLOOR, CURVY_FLOOR = 2.0, 1.4
 MOST_SHRINKING = 0.3  # the share of its wonted cost
 GIVE = 0.4  # running over a budget by this share raises the price by that of a typical move
 PRICE_RATE = 0.1  # the share of that rise which each sweep makes lasting
 HAIR = 1e-35  # a price below any gain, which makes less time the tie-break
 CAREFUL_MOVES = 12  # how near its budget a route must be to be fitted cell by cell
+TRIM_SWEEPS = 24  # after which it is fitted so, however far it is
 CLOCK_WORK = 2000  # between readings of the clock
 
 
@@ -84,20 +85,25 @@ def settle(state: State) -> bool:
 
 
 def _trim(state: State, route: Route) -> bool:
+    """Bring a route within budget: near it by sweeps at a rising price, and then cell by cell.
+
+    Nested lanes may have no one cell to spare. The sweeps then go on, and shift whole legs.
+    """
     learnt = route.base_price
     price = max(learnt, 0.01 * state.unit / state.straight)
     measure(state, route)
-    for _ in range(24):
-        if route.cost <= route.budget + CAREFUL_MOVES * state.straight or now() > state.until:
+    for sweeps in range(2 * TRIM_SWEEPS):
+        if route.cost <= route.budget + CAREFUL_MOVES * state.straight or sweeps >= TRIM_SWEEPS:
+            while route.cost > route.budget and now() <= state.until:
+                if not drop_cheapest(state, route):
+                    break
+        if route.cost <= route.budget or now() > state.until:
             break
         price *= 1.3
         _harden(state, route, price)
         sweep(state, route)
     route.base_price = learnt
-    while route.cost > route.budget:
-        if now() > state.until or not drop_cheapest(state, route):
-            return False
-    return True
+    return route.cost <= route.budget
 
 
 def grow(state: State, route: Route) -> None:

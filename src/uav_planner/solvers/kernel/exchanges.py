@@ -3,6 +3,7 @@
 They gain nothing in themselves. They save cost, and open the way for the moves that do.
 """
 
+import cython
 from cython.cimports.uav_planner.solvers.kernel.routes import reverse
 from cython.cimports.uav_planner.solvers.kernel.state import (
     NONE,
@@ -22,8 +23,9 @@ from cython.cimports.uav_planner.solvers.kernel.state import (
     spend,
     visitor,
 )
+from cython.cimports.uav_planner.solvers.kernel.tails import swap_tails
 
-SPAN = 1000  # the most nodes that are reversed
+SPAN = 3000  # the most nodes that are reversed
 STEPPED_SPAN = 16  # where every move costs the same, every reversal is accepted, and takes time
 
 
@@ -49,12 +51,23 @@ def take_over(state: State, route: Route, node: Node, bits: int) -> None:
         spend(state, route, added.cost)
 
 
-def reverse_stretch(state: State, route: Route, node: Node, bits: int) -> None:
-    """Fly from a node to a later one beside it, back along the route, and on from there: 2-opt."""
-    heading, first = bits >> 10 & 7, node.after
-    last = visitor(state, node.spot + state.offset[heading])
-    if not last or last == first or last.route != node.route or not is_open(node.spot, heading):
+def reconnect(state: State, route: Route, node: Node, bits: int) -> None:
+    """Fly from a node to one beside it, of this route or another, and mend the rest: 2-opt."""
+    heading = cython.cast(cython.int, bits >> 10 & 7)
+    beside = visitor(state, node.spot + state.offset[heading])
+    if not beside or beside == node.after or not is_open(node.spot, heading):
         return
+    if beside.route == node.route:
+        _reverse_stretch(state, route, node, heading, beside, bits)
+    elif state.curvy and route.stiffness and not state.once:  # it needs budgets that give
+        swap_tails(state, node, heading, beside, bits)
+
+
+def _reverse_stretch(
+    state: State, route: Route, node: Node, heading: int, last: Node, bits: int
+) -> None:
+    """Fly from a node to a later one, back along the route, and on from there."""
+    first = node.after
     onward = state.closing[heading][last.heading][node.heading]
     span = STEPPED_SPAN if state.stepped else SPAN
     if not is_open(first.spot, onward) or not 0 <= last.spent - node.spent <= span * state.straight:

@@ -25,8 +25,8 @@ from cython.cimports.uav_planner.solvers.kernel.state import (
 )
 
 LONGEST_SLIDE = 24  # nodes
-LONGEST_PUSH = 10  # cells
-HOPE = 2.0  # typical moves: a slide that is this far behind is given up
+LONGEST_PUSH = 20  # cells
+HOPE = 1.2  # typical moves: a slide that is this far behind is given up
 
 
 def push_out(state: State, route: Route, node: Node, bits: int) -> None:

@@ -3,7 +3,7 @@
 Each move works out its change in value from a few loads, and takes its random choices from `bits`.
 """
 
-from cython.cimports.uav_planner.solvers.kernel.exchanges import reverse_stretch, take_over
+from cython.cimports.uav_planner.solvers.kernel.exchanges import reconnect, take_over
 from cython.cimports.uav_planner.solvers.kernel.lanes import pull_in, push_out, slide
 from cython.cimports.uav_planner.solvers.kernel.state import (
     Node,
@@ -32,7 +32,7 @@ def sweep(state: State, route: Route) -> None:
     while node != route.tail and not is_grounded(route):
         bits = random_bits(state)
         # Where turns cost, little can change in the middle of a straight leg.
-        if not state.curvy or _is_by_corner(node) or bits >> 60 == 0:
+        if not state.curvy or _is_by_corner(node) or bits >> 58 == 0:
             tried += 1
             if insert(state, route, node, bits):
                 spent += state.length[node.heading]
@@ -58,7 +58,7 @@ def _try_other_moves(state: State, route: Route, node: Node, bits: int) -> None:
     if bits >> 36 & 1:
         take_over(state, route, node, bits >> 44)
     else:
-        reverse_stretch(state, route, node, bits >> 44)
+        reconnect(state, route, node, bits >> 44)
     if bits >> 37 & 1:
         push_out(state, route, node, random_bits(state))
     else:

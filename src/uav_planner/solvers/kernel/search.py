@@ -24,6 +24,7 @@ from cython.cimports.uav_planner.solvers.kernel.state import (
     random_below,
 )
 
+from uav_planner.model.frames import Floats
 from uav_planner.model.grid import Cells
 from uav_planner.solvers.kernel.ground import Ground
 
@@ -72,6 +73,10 @@ class Search:
     def adopt(self, routes: Copy) -> None:
         """Go on from these routes, which may be another search's."""
         self.current.become(routes)
+
+    def set_reward(self, values: Floats) -> None:
+        """Cool as if the ground had these rewards. Set its own again before a plan is made."""
+        self.state.set_reward(values)
 
     def distort(self, east: float, north: float, diagonal: float, turn: float) -> None:
         """Multiply the true costs by these, and keep no plan, until `conclude`.

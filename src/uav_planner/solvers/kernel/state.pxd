@@ -64,6 +64,7 @@ cdef class State:
     cdef list memory
     cdef Spot spots
     cdef double* reward
+    cdef object values  # keeps `reward` alive, where that is not the ground's own
     cdef Node nodes
     cdef Node spare  # freed nodes, linked by `after`
     cdef Route routes
@@ -92,6 +93,7 @@ cdef class State:
     cdef double until  # on the monotonic clock
 
     cdef void* allocate(self, size_t size) except NULL
+    cdef void set_reward(self, values)
     cdef void set_costs(
         self, double east, double north, double diagonal, double turn
     ) noexcept nogil

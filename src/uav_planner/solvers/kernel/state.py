@@ -15,8 +15,10 @@ from cython.cimports.uav_planner.solvers.kernel.state import (
     RouteData,
     Spot,
     SpotData,
+    revalue,
 )
 
+from uav_planner.model.frames import Floats
 from uav_planner.model.problem import MOVES
 from uav_planner.solvers.kernel import tables
 from uav_planner.solvers.kernel.ground import Ground
@@ -44,6 +46,15 @@ class State:
         self._lay_spots(ground)
         self._lay_routes(ground)
         self.reset_costs()
+
+    def set_reward(self, values: Floats) -> None:
+        """Count each index of the ground as worth this much."""
+        reward = cython.declare(cython.double[::1], values)
+        self.values, self.reward = values, cython.address(reward[0])
+        with cython.nogil:
+            for index in range(self.size):
+                if not self.spots[index].station:
+                    revalue(self, self.spots + index)
 
     def set_costs(self, east: float, north: float, diagonal: float, turn: float) -> None:
         """Count each kind of move, and a turn, as this many times what it truly costs."""

@@ -7,7 +7,7 @@ from uav_planner.solvers.vns.pace import Pace
 from uav_planner.solvers.vns.team import Team
 
 SHARED_BELOW = 10_000  # sweeps; with fewer than this in a cooling, threads share one plan
-SHARED_SWEEPS = 20  # between two merges of a shared plan
+SHARED_SWEEPS = 10  # between two merges of a shared plan
 SHORTEST_ROUND = 6e4  # work; less would not pay for the threads' meeting
 GRACE = 0.015  # seconds that `conclude` may overrun, since stopping it would lose the cooling
 

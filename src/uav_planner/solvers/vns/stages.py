@@ -1,13 +1,12 @@
 """Spend a solve's time: on combing where turns cost, on trials, then on one long cooling."""
 
-from uav_planner.solvers.vns.combing import comb
+from uav_planner.solvers.vns.combing import blurred_if_combable, comb
 from uav_planner.solvers.vns.cooling import conclude, cool
 from uav_planner.solvers.vns.heats import heats_for, stiffness
 from uav_planner.solvers.vns.pace import Pace
 from uav_planner.solvers.vns.team import Team
 from uav_planner.solvers.vns.trials import explore
 
-COMBED_FROM = 1500  # nodes; a smaller plan finds its own lanes
 COMB_SWEEPS = 5  # for each node, at most
 QUICKEST_COMB = 600  # sweeps
 LAST_SHARE = 0.5  # of what combing leaves, at most, for the last cooling
@@ -19,10 +18,10 @@ def run_stages(team: Team) -> bool:
     """Run every stage once. Return whether there is time to run them all again."""
     pace = Pace(team.stop, team.work, spare=LAST_STEPS * team.size)
     heats = heats_for(stiffness(team.problem.costs))
-    if team.problem.costs.turn and team.problem.revisit and team.size >= COMBED_FROM:
+    if (smooth := blurred_if_combable(team)) is not None:
         for end in _comb_ends(pace.whole / team.size, team.size):
             if not team.is_done():
-                comb(team, pace, end)
+                comb(team, pace, smooth, end)
     last = min(LAST_SHARE * (1 - pace.progress), LAST_SWEEPS * team.size**2 / pace.whole)
     explore(team, pace, heats, 1 - last)
     if not team.is_done() and pace.progress < 1:
