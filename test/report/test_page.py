@@ -1,6 +1,7 @@
 """The report, in a real browser with the network off."""
 
 import dataclasses
+import os
 import shutil
 
 import pytest
@@ -35,7 +36,8 @@ def page(plan_and_path):
     api = pytest.importorskip("playwright.sync_api")
     names = ("chromium", "chromium-browser", "google-chrome")
     if not (browser := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("needs a browser: apt install chromium")
+        give_up = pytest.fail if os.environ.get("UAV_PLANNER_REQUIRE_BROWSER") else pytest.skip
+        give_up("needs a browser: apt install chromium")
     with api.sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=browser).new_page(offline=True)
         faults = []
