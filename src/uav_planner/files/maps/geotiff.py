@@ -15,13 +15,16 @@ from uav_planner.model.grid import check_size
 def read(path: Path, settings: MapSettings) -> Sheet:
     """Read one band, with its scale and offset applied."""
     rasterio = require("rasterio", "Reading a GeoTIFF")
+    # Before rasterio 1.4, an error of reading is no RasterioError.
+    errors = rasterio.errors
+    faults = errors.RasterioError, errors.RasterioIOError, errors.CRSError
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+        warnings.simplefilter("ignore", errors.NotGeoreferencedWarning)
         try:
             # One driver only: others, such as VRT, can open further files and addresses.
             with rasterio.open(path.absolute(), driver="GTiff") as dataset:
                 return _read_band(dataset, settings.band)
-        except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError) as error:
+        except (*faults, UnicodeError) as error:
             cause = error.__cause__ or error
             raise InputError(f"this is not a GeoTIFF, or it is damaged ({cause})") from None
 
