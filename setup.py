@@ -12,7 +12,7 @@ from setuptools.command.build_ext import build_ext
 
 NAME = "uav_planner"
 MANIFEST = ElementTree.parse("package.xml")
-KERNEL = Path("src/uav_planner/solvers/kernel")
+SOLVERS = Path("src/uav_planner/solvers")
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -70,7 +70,7 @@ class BuildKernel(build_ext):
 
 
 def kernel_modules():
-    """Return an extension for each module of the kernel that has a .pxd beside it."""
+    """Return an extension for each module of a kernel that has a .pxd beside it."""
     if os.environ.get("UAV_PLANNER_SKIP_KERNEL"):  # ./run compiles it in a step of its own
         return []
     return [
@@ -79,7 +79,7 @@ def kernel_modules():
             [str(source)],
             extra_compile_args=["-O3", "-g0"],
         )
-        for source in sorted(KERNEL.rglob("*.py"))
+        for source in sorted(SOLVERS.glob("*/kernel/*.py"))
         if source.with_suffix(".pxd").exists() and source.stem != "__init__"
     ]
 
@@ -121,9 +121,9 @@ setup(
     entry_points={
         "console_scripts": [
             "uav-planner = uav_planner.cli.main:main",
-            "planner_node = uav_planner.ros.planner_node:main",
-            "scenario_publisher = uav_planner.ros.scenario_node:main",
-            "fleet_bridge = uav_planner.ros.bridge_node:main",
+            "planner_node = uav_planner.ros.planner.__main__:main",
+            "scenario_publisher = uav_planner.ros.scenario.__main__:main",
+            "fleet_bridge = uav_planner.ros.bridge.__main__:main",
         ]
     },
 )

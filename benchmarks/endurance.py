@@ -8,9 +8,9 @@ import numpy as np
 from field_maps import FIELD
 
 import uav_planner
-from uav_planner.model.score import score
 from uav_planner.planning.homing import cut_back
-from uav_planner.planning.problem import prepare
+from uav_planner.planning.preparation import prepare
+from uav_planner.scoring.score import score
 
 
 def with_settings(scenario, **changes):

@@ -20,13 +20,13 @@ from rclpy.node import Node
 from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, SearchPlan, UavStatus
 from uav_planner_msgs.srv import PlanSearch
 
-from uav_planner.model.frames import Point
-from uav_planner.model.grid import Grid
-from uav_planner.ros import convert
-from uav_planner.ros.children import command_for, running
-from uav_planner.ros.isolation import private_domain
-from uav_planner.ros.process import ros_context
-from uav_planner.ros.qos import latched, publisher_for_listeners, reliable
+from uav_planner.geometry.frames import Point
+from uav_planner.geometry.grid import Grid
+from uav_planner.ros.messages import convert
+from uav_planner.ros.runtime.children import command_for, running
+from uav_planner.ros.runtime.isolation import private_domain
+from uav_planner.ros.runtime.process import ros_context
+from uav_planner.ros.runtime.qos import latched, publisher_for_listeners, reliable
 
 GRID = Grid(256, 256, 30.0, first_row="south")
 UAVS, STATUS_RATE = 16, 50

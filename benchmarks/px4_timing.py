@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_planner.model.frames import GeoOrigin
+from uav_planner.geometry.frames import GeoOrigin
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.interface import State
 from uav_planner.vehicles.px4.fleet import Px4Vehicles

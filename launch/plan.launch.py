@@ -10,7 +10,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 from uav_planner.ros.startup import ARGUMENTS, nodes_for
 
 CONFIG = Path(get_package_share_directory("uav_planner"), "config")

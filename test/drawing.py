@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 
+from uav_planner.errors import InvalidPlan
+from uav_planner.geometry.grid import Cell, Grid
 from uav_planner.model.checks import check_routes
-from uav_planner.model.errors import InvalidPlan
-from uav_planner.model.grid import Cell, Grid
 from uav_planner.model.problem import MOVES, Costs, Problem, Trip
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.score import score
+from uav_planner.scoring.score import score
 
 METRES = Costs(1.0, math.sqrt(2), 0.0)
 SECONDS = Costs(1.0, math.sqrt(2), 0.3)

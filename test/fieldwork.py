@@ -12,7 +12,7 @@ import yaml
 from pyproj import Geod
 
 from uav_planner.cli.main import main
-from uav_planner.files.maps.prior import load_prior
+from uav_planner.files.maps.priors.prior import load_prior
 from uav_planner.files.maps.source import parse_source
 from uav_planner.files.scenario import load_scenario
 

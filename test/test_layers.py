@@ -7,7 +7,10 @@ from pathlib import Path
 import pytest
 
 SOURCE = Path(__file__).parents[1] / "src"
-LAYERS = ["model", "solvers", "planning", "files", "report", "vehicles", "studies", "ros", "cli"]
+LAYERS = [
+    "geometry", "model", "scoring", "solvers", "flight", "planning", "mission", "files", "report",
+    "vehicles", "studies", "ros", "cli",
+]  # fmt: skip
 ROS = ("rclpy", "launch", "rosidl", "ament_", "tf2", "std_srvs")
 HEAVY = {"jinja2", "matplotlib", "mavsdk", "mcap", "PIL", "rasterio", "rosbags", "swiglpk", "tqdm"}
 
@@ -45,7 +48,7 @@ def test_every_package_has_its_place_in_the_order():
 @pytest.mark.parametrize("layer", LAYERS)
 def test_package_imports_only_those_before_it(layer):
     # The public names are left out too, since they would be a way round the order.
-    allowed = {*LAYERS[: LAYERS.index(layer) + 1], "__version__"}
+    allowed = {*LAYERS[: LAYERS.index(layer) + 1], "errors", "__version__"}
     assert not [
         (file, ".".join(name))
         for file, name in imports_of(layer)
@@ -62,7 +65,7 @@ def test_only_the_ros_package_imports_ros(layer):
     ]
 
 
-@pytest.mark.parametrize("layer", ["model", "planning", "ros", "cli"])
+@pytest.mark.parametrize("layer", [*LAYERS[: LAYERS.index("files")], "ros", "cli"])
 def test_what_every_user_loads_imports_no_optional_library_at_the_top(layer):
     at_the_top = imports_of(layer, walk=ast.iter_child_nodes)
     assert not [(file, name[0]) for file, name in at_the_top if name[0] in HEAVY]

@@ -3,8 +3,9 @@
 import json
 import re
 
-import interface
 import pytest
+
+import interface
 
 RELEASED = json.loads((interface.ROOT / "test" / "stored" / "1" / "interface.json").read_text())
 

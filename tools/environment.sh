@@ -6,7 +6,6 @@
 
 state=$root/.build/${ROS_DISTRO:-wheels}
 venv=$state/venv
-kernel=$root/src/uav_planner/solvers/kernel
 
 say() { echo "run: $*" >&2; }
 fail() { say "$@"; exit 1; }
@@ -20,7 +19,8 @@ inputs_of_messages() {
 inputs_of_links() { echo "$root"/{config,launch}/*.*; }
 inputs_of_kernel() {
   cat "$root/setup.py"
-  find "$kernel" \( -name '*.py' -o -name '*.pxd' -o -name '*.h' \) -exec cksum {} + 2>/dev/null | sort
+  find "$root"/src/uav_planner/solvers/*/kernel \( -name '*.py' -o -name '*.pxd' -o -name '*.h' \) \
+    -exec cksum {} + 2>/dev/null | sort
   # A kernel that was deleted, as by `git clean`, is as stale as one that was edited.
   [[ ! -f $state/kernel.files ]] || xargs -r -d '\n' ls <"$state/kernel.files" 2>&1 >/dev/null
 }

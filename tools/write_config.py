@@ -4,7 +4,7 @@ import json
 import textwrap
 from pathlib import Path
 
-from uav_planner.ros.parameters import allowed, default_of
+from uav_planner.ros.runtime.parameters import allowed, default_of
 from uav_planner.ros.startup import PLANNER
 
 CONFIG = Path(__file__).parents[1] / "config" / "planner.yaml"

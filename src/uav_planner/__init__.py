@@ -7,12 +7,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from uav_planner.errors import InputError as InputError
+    from uav_planner.errors import PlannerError as PlannerError
     from uav_planner.files.plans import load_plan as load_plan
     from uav_planner.files.plans import save_plan as save_plan
     from uav_planner.files.scenario import load_scenario as load_scenario
-    from uav_planner.model.errors import InputError as InputError
-    from uav_planner.model.errors import PlannerError as PlannerError
-    from uav_planner.model.frames import GeoOrigin as GeoOrigin
+    from uav_planner.geometry.frames import GeoOrigin as GeoOrigin
     from uav_planner.model.plan import Plan as Plan
     from uav_planner.model.problem import Problem as Problem
     from uav_planner.model.scenario import Scenario as Scenario
@@ -24,10 +24,10 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that `--help` and GLPK's child process start quickly.
 _HOMES = {
-    "GeoOrigin": "model.frames",
-    "InputError": "model.errors",
+    "GeoOrigin": "geometry.frames",
+    "InputError": "errors",
     "Plan": "model.plan",
-    "PlannerError": "model.errors",
+    "PlannerError": "errors",
     "Problem": "model.problem",
     "Scenario": "model.scenario",
     "Solution": "solvers.interface",

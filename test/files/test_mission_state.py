@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from uav_planner.files.mission_state import StateFile
+from uav_planner.mission.mission import Mission
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
-from uav_planner.planning.mission import Mission
 from uav_planner.studies.rehearsal import Rehearsal
 
 OPTIONS = Options(iterations=20, threads=1)

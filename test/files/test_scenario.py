@@ -3,8 +3,8 @@ import pytest
 
 from fieldwork import LAT, LON, at, local_geotiff, scenario_in, written
 from uav_planner import InputError, load_scenario
-from uav_planner.files.coordinates import parse_lat_lon
-from uav_planner.model.errors import TooLarge
+from uav_planner.errors import TooLarge
+from uav_planner.files.parsing.coordinates import parse_lat_lon
 
 CLEAN = """\
 map:

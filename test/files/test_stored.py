@@ -7,7 +7,7 @@ import pytest
 
 from uav_planner import GeoOrigin, load_plan, load_scenario
 from uav_planner.files.mission_state import StateFile
-from uav_planner.planning.mission import Mission
+from uav_planner.mission.mission import Mission
 
 FIRST = Path(__file__).parents[1] / "stored" / "1"
 

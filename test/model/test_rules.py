@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from drawing import SECONDS, drawn
+from uav_planner.errors import InvalidPlan
 from uav_planner.model.checks import check_routes
-from uav_planner.model.errors import InvalidPlan
-from uav_planner.model.score import Score, mean_time_to_find, score
+from uav_planner.scoring.score import Score, mean_time_to_find, score
 
 FIELD = "S 10 20\n30 # .\n. . ."
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import uav_planner
-from uav_planner.model.errors import InputError
-from uav_planner.model.grid import Cell, Grid
+from uav_planner.errors import InputError
+from uav_planner.geometry.grid import Cell, Grid
 from uav_planner.model.scenario import Scenario, as_probability
 
 

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
+from uav_planner.geometry.frames import Point
+from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.model.fleet import Uav
-from uav_planner.model.frames import Point
-from uav_planner.model.grid import Grid, Raster
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Settings
 

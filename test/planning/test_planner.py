@@ -6,7 +6,7 @@ import pytest
 
 from drawing import drawn_scenario
 from planning.inspection import assert_flyable
-from uav_planner.model.errors import InputError, Unsupported
+from uav_planner.errors import InputError, Unsupported
 from uav_planner.planning.planner import plan
 from uav_planner.solvers.interface import Solution
 

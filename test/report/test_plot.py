@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import uav_planner
+from uav_planner.flight.briefing import gap_of
 from uav_planner.model.colours import colour_of
-from uav_planner.planning.briefing import gap_of
 from uav_planner.report.plot import plot_plan
 
 

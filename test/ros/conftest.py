@@ -4,9 +4,9 @@ import itertools
 
 import pytest
 
-from uav_planner.model.errors import MissingLibrary
-from uav_planner.ros.isolation import private_domain
-from uav_planner.ros.process import require_ros
+from uav_planner.errors import MissingLibrary
+from uav_planner.ros.runtime.isolation import private_domain
+from uav_planner.ros.runtime.process import require_ros
 
 try:
     require_ros()
@@ -18,7 +18,7 @@ _numbers = itertools.count()
 
 @pytest.fixture(scope="session")
 def dds(tmp_path_factory):
-    from uav_planner.ros.process import ros_context
+    from uav_planner.ros.runtime.process import ros_context
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("ROS_LOG_DIR", str(tmp_path_factory.mktemp("ros-logs")))

@@ -10,7 +10,7 @@ import yaml
 from uav_planner_msgs.msg import FleetStatus, SearchPlan
 
 from ros.messages import FLYING, grid, seconds
-from uav_planner.ros.qos import reliable
+from uav_planner.ros.runtime.qos import reliable
 from uav_planner.ros.startup import nodes_for
 
 ROWS, COLUMNS, RESOLUTION = 12, 18, 30.0

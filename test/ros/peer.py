@@ -13,9 +13,9 @@ from rosgraph_msgs.msg import Clock
 from uav_planner_msgs.msg import SearchPlan
 from uav_planner_msgs.srv import PlanSearch
 
-from uav_planner.ros.children import command_for, running
-from uav_planner.ros.convert import stamp_message
-from uav_planner.ros.qos import latched, publisher_for_listeners, reliable
+from uav_planner.ros.messages.convert import stamp_message
+from uav_planner.ros.runtime.children import command_for, running
+from uav_planner.ros.runtime.qos import latched, publisher_for_listeners, reliable
 
 PATIENCE = 30.0  # seconds. Only a failing test waits this long
 
@@ -41,7 +41,7 @@ class Peer(contextlib.ExitStack):
 
     def start_planner(self, **parameters):
         """Run a planner in this process, a quick one by default, and return the plans it sends."""
-        from uav_planner.ros.planner import PlannerNode
+        from uav_planner.ros.planner.node import PlannerNode
 
         parameters = {"solver": "dijkstra", "threads": 1, **parameters}
         overrides = [Parameter(name, value=value) for name, value in parameters.items()]

@@ -9,7 +9,7 @@ import pytest
 from rcl_interfaces.srv import GetParameters
 from uav_planner_msgs.msg import SearchPlan
 
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 from uav_planner.ros.startup import nodes_for
 
 ROOT = Path(__file__).parents[2]

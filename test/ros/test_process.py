@@ -12,9 +12,9 @@ from uav_planner_msgs.msg import SearchPlan
 from uav_planner_msgs.srv import PlanSearch
 
 from ros.messages import FLYING, fleet, grid, hot, uav, visits
-from uav_planner.ros.children import command_for
-from uav_planner.ros.isolation import private_domain
-from uav_planner.ros.qos import reliable
+from uav_planner.ros.runtime.children import command_for
+from uav_planner.ros.runtime.isolation import private_domain
+from uav_planner.ros.runtime.qos import reliable
 
 CITY = Path(__file__).parents[2] / "benchmarks" / "field" / "city-60x96.yaml"
 

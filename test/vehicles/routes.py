@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from uav_planner.model.frames import Point
-from uav_planner.vehicles.aircraft import Airframe
-from uav_planner.vehicles.faults import parse_fault
-from uav_planner.vehicles.kinematic import KinematicFleet
+from uav_planner.geometry.frames import Point
+from uav_planner.vehicles.simulation.aircraft import Airframe
+from uav_planner.vehicles.simulation.faults import parse_fault
+from uav_planner.vehicles.simulation.kinematic import KinematicFleet
 from uav_planner.vehicles.trajectory import Limits
 
 LIMITS = Limits(speed=10, climb_rate=2, descent_rate=1)

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 from uav_planner.vehicles.bridge import Bridge
 from vehicles.routes import PADS, fleet_of, out_and_back, run, timed
 

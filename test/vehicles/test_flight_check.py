@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from uav_planner.model.errors import InputError
-from uav_planner.model.frames import Point
-from uav_planner.model.grid import Grid, Raster
+from uav_planner.errors import InputError
+from uav_planner.geometry.frames import Point
+from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.mission.status import State
 from uav_planner.model.settings import Settings
-from uav_planner.planning.status import State
 from uav_planner.vehicles import animation
 from uav_planner.vehicles.flight_check import check_flight, describe
 from uav_planner.vehicles.flight_log import FlightLog

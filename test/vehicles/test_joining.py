@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from uav_planner.model.frames import Point
+from uav_planner.geometry.frames import Point
 from uav_planner.vehicles.joining import as_waypoints, change_route, join, take_off
 from vehicles.routes import out_and_back, timed
 

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from uav_planner.model.errors import InputError
-from uav_planner.model.frames import GeoOrigin, Point
-from uav_planner.planning.status import State
+from uav_planner.errors import InputError
+from uav_planner.geometry.frames import GeoOrigin, Point
+from uav_planner.mission.status import State
 from uav_planner.vehicles.interface import STILL
 from uav_planner.vehicles.odometry import OdometryFleet, parse_offsets
 

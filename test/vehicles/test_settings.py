@@ -1,6 +1,6 @@
 import pytest
 
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 from uav_planner.vehicles.settings import BridgeSettings
 
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from uav_planner.model.frames import Point
+from uav_planner.geometry.frames import Point
 from uav_planner.vehicles.trajectory import Trajectory, Waypoint
 from vehicles.routes import LIMITS
 

@@ -6,8 +6,8 @@ import itertools
 from pathlib import Path
 
 from uav_planner.cli.flags import add_settings, given, resolve_solver, setting_type
+from uav_planner.errors import InputError, require
 from uav_planner.files.output import check_outputs, write_whole
-from uav_planner.model.errors import InputError, require
 from uav_planner.model.settings import Options
 
 HELP = "Compare solvers, deadlines and seeds on folders of scenarios."

@@ -14,18 +14,18 @@ from uav_planner.cli.inputs import (
     still_needed,
 )
 from uav_planner.cli.summary import columns, distance, duration, percent
-from uav_planner.files.coordinates import LatLon
-from uav_planner.files.maps.layers import Barred, load_heights
-from uav_planner.files.maps.prior import Prior, load_prior
+from uav_planner.files.maps.priors.prior import Prior, load_prior
 from uav_planner.files.maps.source import parse_source
 from uav_planner.files.output import check_outputs
+from uav_planner.files.parsing.coordinates import LatLon
 from uav_planner.files.scenario import load_barred, map_section
-from uav_planner.model.frames import Point
-from uav_planner.model.grid import Raster
-from uav_planner.model.resampling import round_outward
+from uav_planner.files.zones.layers import Barred, load_heights
+from uav_planner.geometry.frames import Point
+from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.resampling import round_outward
 from uav_planner.model.scenario import Scenario
-from uav_planner.planning.swath import swath_of
 from uav_planner.report.plot import picture_format, plot_map
+from uav_planner.scoring.swath import swath_of
 
 HELP = "Read a scenario or a map, and show what was understood."
 
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         notes = (*prior.notes, *(note for layer in barred for note in layer.notes))
         no_fly, stations, fleet_rows = tuple(each.mask for each in barred if each.mask), {}, []
     else:
-        from uav_planner.planning.problem import prepare
+        from uav_planner.planning.preparation import prepare
 
         reading = read_input(args)
         source, prior, barred = reading.source, reading.prior, reading.barred

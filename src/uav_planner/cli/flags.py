@@ -7,10 +7,10 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
-from uav_planner.files.quantities import parse_setting
+from uav_planner.errors import InputError, unknown
+from uav_planner.files.parsing.quantities import parse_setting
 from uav_planner.files.reference import default_of
 from uav_planner.model.declaration import Declaration, declared
-from uav_planner.model.errors import InputError, unknown
 from uav_planner.model.settings import Options
 from uav_planner.solvers.interface import Solver
 from uav_planner.solvers.registry import SOLVER_NAMES

@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from uav_planner.cli.flags import add_settings, given
+from uav_planner.errors import MAX_UAVS, InputError, TooLarge
 from uav_planner.files.maps.source import MapSettings
-from uav_planner.files.text import naming
-from uav_planner.files.yaml_file import read_yaml
-from uav_planner.model.errors import InputError, TooLarge
-from uav_planner.model.limits import MAX_UAVS
+from uav_planner.files.parsing.text import naming
+from uav_planner.files.parsing.yaml_file import read_yaml
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import BUDGETS, Settings
 

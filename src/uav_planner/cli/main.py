@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 from uav_planner import __version__, cli
-from uav_planner.model.errors import InputError, MissingLibrary, PlannerError, unknown
+from uav_planner.errors import InputError, MissingLibrary, PlannerError, unknown
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 

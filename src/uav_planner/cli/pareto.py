@@ -7,8 +7,8 @@ from pathlib import Path
 
 from uav_planner.cli.flags import add_settings, given, resolve_solver, setting_type
 from uav_planner.cli.inputs import add_scenario_arguments, read_scenario
+from uav_planner.errors import require
 from uav_planner.files.output import check_writable, make_folder
-from uav_planner.model.errors import require
 from uav_planner.model.settings import Options
 
 HELP = "Show the trade-off of probability against flight time, and the alpha for each choice."

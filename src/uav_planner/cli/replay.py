@@ -7,7 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from uav_planner.model.errors import InputError, unknown
+from uav_planner.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from uav_planner.ros.bags.records import Topic
@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     """Play the bag. One that is damaged plays up to the damage, with a warning."""
     from uav_planner.ros.bags.reading import open_bag
     from uav_planner.ros.bags.records import DamagedBag
-    from uav_planner.ros.process import interruption, require_ros, ros_context
+    from uav_planner.ros.runtime.process import interruption, require_ros, ros_context
 
     if not 0 < args.rate < math.inf:
         raise InputError(f"--rate must be a number above 0, not {args.rate:g}")

@@ -5,7 +5,7 @@ import dataclasses
 from pathlib import Path
 
 from uav_planner.cli.flags import add_settings, given, resolve_solver
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 from uav_planner.studies.paper.experiments import Study, mean
 from uav_planner.studies.tables import as_columns
 

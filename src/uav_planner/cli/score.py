@@ -6,8 +6,8 @@ import json
 from pathlib import Path
 
 from uav_planner.cli.inputs import add_scenario_arguments, read_scenario
-from uav_planner.files.text import naming
-from uav_planner.model.errors import InvalidPlan
+from uav_planner.errors import InvalidPlan
+from uav_planner.files.parsing.text import naming
 
 HELP = "Check a plan against its scenario, and score it. It may come from any planner."
 

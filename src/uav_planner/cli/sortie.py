@@ -6,16 +6,16 @@ import sys
 from pathlib import Path
 
 from uav_planner.cli.flags import add_settings, given
+from uav_planner.errors import InputError, require
 from uav_planner.files.exports.settings import ExportSettings
 from uav_planner.files.exports.writing import FORMATS, check_export, chosen_formats, export_plan
-from uav_planner.files.flown import read_tracks
 from uav_planner.files.output import check_writable
-from uav_planner.model.errors import InputError, require
+from uav_planner.files.tracks.flown import read_tracks
 from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.sweeping import swept_share
-from uav_planner.planning.swath import swath_of
 from uav_planner.report.plot import picture_format, plot_plan
+from uav_planner.scoring.swath import swath_of
+from uav_planner.scoring.sweeping import swept_share
 
 _UNSAVED = Path("plan.json")  # what exports are named after when the plan itself is not saved
 
@@ -72,7 +72,7 @@ def prepare(args: argparse.Namespace, scenario: Scenario) -> Scenario:
 
 
 def _without_searched(scenario: Scenario, paths: list[Path], output: Path | None) -> Scenario:
-    from uav_planner.planning.searched import discount
+    from uav_planner.mission.searched import discount
 
     tracks = []
     for path in {path.resolve(): path for path in paths}.values():  # named twice, flown once

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from uav_planner.flight.briefing import gap_of
 from uav_planner.model.plan import Plan, UavPlan
-from uav_planner.planning.briefing import gap_of
 
 
 def plan_summary(plan: Plan) -> str:

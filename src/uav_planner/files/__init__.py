@@ -1,1 +1,4 @@
-"""Reading and writing: scenarios, maps, plans and exports."""
+"""Reading and writing: scenarios, maps, zones, tracks, plans and exports.
+
+Start with `scenario.py`, which calls the readers.
+"""

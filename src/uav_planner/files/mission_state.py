@@ -13,15 +13,15 @@ from typing import Any
 
 import numpy as np
 
+from uav_planner.errors import InputError
 from uav_planner.files.output import write_whole
-from uav_planner.model.errors import InputError
-from uav_planner.model.frames import Floats, Point
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.mission.course import Course
+from uav_planner.mission.member import Member, Spent
+from uav_planner.mission.mission import Memento, Mission
+from uav_planner.mission.searched import Track
+from uav_planner.mission.status import State, Status
 from uav_planner.model.settings import Settings
-from uav_planner.planning.course import Course
-from uav_planner.planning.member import Member, Spent
-from uav_planner.planning.mission import Memento, Mission
-from uav_planner.planning.searched import Track
-from uav_planner.planning.status import State, Status
 
 VERSION = 1
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 
 
 def check_writable(path: str | Path) -> None:

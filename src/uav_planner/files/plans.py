@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from uav_planner.files.json_file import read_json
+from uav_planner.errors import InputError
 from uav_planner.files.output import write_whole
-from uav_planner.files.text import naming
-from uav_planner.model.errors import InputError
-from uav_planner.model.frames import GeoOrigin
-from uav_planner.model.grid import Cells, Grid
+from uav_planner.files.parsing.json_file import read_json
+from uav_planner.files.parsing.text import naming
+from uav_planner.geometry.frames import GeoOrigin
+from uav_planner.geometry.grid import Cells, Grid
+from uav_planner.geometry.resampling import Mask
 from uav_planner.model.plan import Plan, UavPlan
-from uav_planner.model.resampling import Mask
 
 VERSION = 1
 MAX_PLAN_BYTES = 2_000_000_000  # the largest fleet, turning at every move of the longest routes

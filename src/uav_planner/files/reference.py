@@ -5,7 +5,7 @@
 
 from uav_planner.files.exports.settings import ExportSettings
 from uav_planner.files.maps.source import MapSettings
-from uav_planner.files.quantities import UNITS
+from uav_planner.files.parsing.quantities import UNITS
 from uav_planner.model.declaration import Declaration, declared
 from uav_planner.model.settings import Options, Settings
 from uav_planner.solvers.registry import SOLVER_NAMES

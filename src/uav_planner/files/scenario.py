@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from uav_planner.files.maps.layers import Barred, load_heights, load_no_fly
-from uav_planner.files.maps.prior import Prior, load_prior
+from uav_planner.errors import MAX_UAVS, InputError, TooLarge
+from uav_planner.files.maps.priors.prior import Prior, load_prior
 from uav_planner.files.maps.source import MapSettings, MapSource, parse_source
-from uav_planner.files.quantities import parse_setting
+from uav_planner.files.parsing.quantities import parse_setting
+from uav_planner.files.parsing.text import naming
+from uav_planner.files.parsing.yaml_file import checked_keys, read_yaml
 from uav_planner.files.stations import extended_to, parse_station
-from uav_planner.files.text import naming
-from uav_planner.files.yaml_file import checked_keys, read_yaml
-from uav_planner.model.errors import InputError, TooLarge
+from uav_planner.files.zones.layers import Barred, load_heights, load_no_fly
 from uav_planner.model.fleet import Uav
-from uav_planner.model.limits import MAX_UAVS
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import BUDGETS, Options, Settings, declared
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from uav_planner.errors import InputError
 from uav_planner.files.output import write_whole
+from uav_planner.files.parsing.text import naming
 from uav_planner.files.reference import default_of
-from uav_planner.files.text import naming
-from uav_planner.model.errors import InputError
 from uav_planner.model.settings import BUDGETS, Settings, declared
 
 _SCENARIO = """\

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from uav_planner.files.coordinates import LatLon, parse_lat_lon, with_short_names
-from uav_planner.files.maps.prior import Prior
-from uav_planner.files.quantities import parse_quantity, split_list
-from uav_planner.files.text import naming
-from uav_planner.files.yaml_file import checked_keys
-from uav_planner.model.errors import InputError, OutsideMap
-from uav_planner.model.frames import Point
-from uav_planner.model.grid import Grid, Raster
+from uav_planner.errors import InputError, OutsideMap
+from uav_planner.files.maps.priors.prior import Prior
+from uav_planner.files.parsing.coordinates import LatLon, parse_lat_lon, with_short_names
+from uav_planner.files.parsing.quantities import parse_quantity, split_list
+from uav_planner.files.parsing.text import naming
+from uav_planner.files.parsing.yaml_file import checked_keys
+from uav_planner.geometry.frames import Point
+from uav_planner.geometry.grid import Grid, Raster
 
 _FORMS = "[row, col], {x: , y: } in metres, or {lat: , lon: }"
 _NEAR = 1000.0  # metres: this far off, or half the map's longer side, is still "just off" it

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_planner.files.json_file import read_json
+from uav_planner.errors import InputError
+from uav_planner.files.parsing.json_file import read_json
+from uav_planner.files.parsing.text import naming
 from uav_planner.files.plans import MAX_PLAN_BYTES, reading_part
-from uav_planner.files.text import naming
-from uav_planner.model.errors import InputError
 from uav_planner.planning.audit import Submission
 
 

@@ -1,1 +1,4 @@
-"""Data and rules: what a search is, what a plan is, and when a plan is valid."""
+"""What a search is: its settings, aircraft, scenario, problem and plan.
+
+Start with `scenario.py`, which is what a user states, and `plan.py`, which is what they get.
+"""

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_planner.model.errors import InvalidPlan
-from uav_planner.model.grid import Cell
+from uav_planner.errors import InvalidPlan
+from uav_planner.geometry.grid import Cell
 from uav_planner.model.problem import Problem, Route, Trip
 
 BUDGET_SLACK = 1e-6  # a share of the budget, for rounding in sums of √2

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_planner.model.errors import InputError, TooLarge
+from uav_planner.errors import InputError, TooLarge
 
 
 @dataclass(frozen=True)

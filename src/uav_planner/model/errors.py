@@ -1,58 +1,12 @@
-"""The errors that callers may catch, each with a message that says what to do."""
+"""The errors, under the name that copies of `plan.launch.py` import them by."""
 
-import difflib
-import importlib
-from collections.abc import Iterable
-from types import ModuleType
-
-
-class PlannerError(Exception):
-    """Any fault that the planner can name."""
-
-
-class InputError(PlannerError, ValueError):
-    """A file, message or argument that cannot be used as it is."""
-
-
-class OutsideMap(InputError):
-    """A point lies off the map."""
-
-
-class TooLarge(InputError):
-    """The input is past one of the planner's limits."""
-
-
-class Unsupported(InputError):
-    """The chosen solver cannot take this problem."""
-
-
-class NoPlan(PlannerError):
-    """No valid plan exists, because some UAV cannot get home."""
-
-
-class InvalidPlan(PlannerError):
-    """A plan breaks a rule of the search."""
-
-
-class MissingLibrary(PlannerError, ImportError):
-    """An optional library is not installed."""
-
-
-def require(module: str, purpose: str, package: str | None = None) -> ModuleType:
-    """Import an optional library, or say how to install it. `package` is its name on PyPI."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        package = package or module.partition(".")[0]
-        raise MissingLibrary(
-            f"{purpose} needs {package}, which did not import ({error}). "
-            f"Install it with: pip install {package}"
-        ) from error
-
-
-def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
-    """Return the error for a name that is not among the choices, with the nearest of them."""
-    choices = list(choices)
-    nearest = difflib.get_close_matches(str(name), choices, n=1)
-    hint = f"did you mean {nearest[0]!r}? " if nearest else ""
-    return InputError(f"unknown {kind} {name!r}: {hint}The choices are {', '.join(choices)}")
+from uav_planner.errors import InputError as InputError
+from uav_planner.errors import InvalidPlan as InvalidPlan
+from uav_planner.errors import MissingLibrary as MissingLibrary
+from uav_planner.errors import NoPlan as NoPlan
+from uav_planner.errors import OutsideMap as OutsideMap
+from uav_planner.errors import PlannerError as PlannerError
+from uav_planner.errors import TooLarge as TooLarge
+from uav_planner.errors import Unsupported as Unsupported
+from uav_planner.errors import require as require
+from uav_planner.errors import unknown as unknown

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from uav_planner.model.errors import InputError
-from uav_planner.model.frames import Point
+from uav_planner.errors import InputError
+from uav_planner.geometry.frames import Point
 from uav_planner.model.settings import BUDGETS, Settings, declared
 
 STILL = Point(0.0, 0.0, 0.0)

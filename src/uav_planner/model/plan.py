@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_planner.model.frames import Floats, GeoOrigin
-from uav_planner.model.grid import Cells, Grid
+from uav_planner.geometry.frames import Floats, GeoOrigin
+from uav_planner.geometry.grid import Cells, Grid, Raster
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,3 +48,9 @@ class Plan:
     settings: Mapping[str, Any]  # all that reruns it: settings, options and the planner's version
     no_fly: NDArray[np.bool_] | None = None  # the cells of `grid` that routes keep out of
     terrain: bool = False  # whether the heights were checked against a terrain file
+
+
+def no_fly_of(plan: Plan) -> Raster:
+    """Return the cells that a plan's routes keep out of."""
+    unbarred = np.zeros(plan.grid.shape, bool)
+    return Raster(plan.grid, unbarred if plan.no_fly is None else plan.no_fly)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_planner.model.frames import Floats
-from uav_planner.model.grid import Cell, Cells, Grid
+from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.grid import Cell, Cells, Grid
 
 Route = Cells  # from the start to the end, both included; a repeated station cell is a wait
 

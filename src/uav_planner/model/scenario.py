@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uav_planner.model.errors import InputError, OutsideMap, TooLarge, unknown
+from uav_planner.errors import MAX_UAVS, InputError, OutsideMap, TooLarge, unknown
+from uav_planner.geometry.frames import Floats, GeoOrigin
+from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.model.fleet import Uav
-from uav_planner.model.frames import Floats, GeoOrigin
-from uav_planner.model.grid import Grid, Raster
-from uav_planner.model.limits import MAX_UAVS
 from uav_planner.model.settings import BUDGETS, Settings, declared
 
 

@@ -3,9 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from uav_planner.errors import MAX_DEADLINE, MAX_MOVES, InputError
 from uav_planner.model.declaration import Declared, declared, setting
-from uav_planner.model.errors import InputError
-from uav_planner.model.limits import MAX_DEADLINE, MAX_MOVES
 
 __all__ = ["BUDGETS", "DEFAULT_ENDURANCE", "Options", "Settings", "declared", "setting"]
 

@@ -1,1 +1,4 @@
-"""From a scenario to a flyable plan, and from a stream of inputs to a live mission."""
+"""From a scenario to a plan: prepare, solve within the deadline, fall back, and explain.
+
+Start with `planner.py`.
+"""

@@ -8,17 +8,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from uav_planner import __version__
+from uav_planner.flight.flights import fly
+from uav_planner.flight.task import Sortie, Task
+from uav_planner.geometry.frames import Floats
 from uav_planner.model.checks import check_routes
-from uav_planner.model.frames import Floats
 from uav_planner.model.plan import Plan, UavPlan
 from uav_planner.model.problem import Route
-from uav_planner.model.score import Score, mean_time_to_find, score
 from uav_planner.model.settings import Options
-from uav_planner.planning import swath
-from uav_planner.planning.flights import fly
 from uav_planner.planning.notes import describe, troubles
-from uav_planner.planning.problem import Sortie, Task
-from uav_planner.solvers.bound import upper_bound
+from uav_planner.scoring import swath
+from uav_planner.scoring.score import Score, mean_time_to_find, score
+from uav_planner.solvers.cells.bound import upper_bound
 from uav_planner.solvers.interface import Solution
 
 _REACHED = 1e-9  # an objective this near its bound is optimal

@@ -8,19 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from uav_planner.model.errors import InputError, InvalidPlan
+from uav_planner.errors import InputError, InvalidPlan
+from uav_planner.flight import budgets
+from uav_planner.flight.separation import near_misses
+from uav_planner.flight.task import Task
+from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.legs import is_clear
 from uav_planner.model.fleet import Uav
-from uav_planner.model.frames import Floats
 from uav_planner.model.problem import Route
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.score import score
 from uav_planner.model.settings import Options
-from uav_planner.planning import budgets
 from uav_planner.planning.assembly import Assembler, as_swept
-from uav_planner.planning.geometry import is_clear
-from uav_planner.planning.problem import Task, prepare
+from uav_planner.planning.preparation import prepare
 from uav_planner.planning.routes import as_routes
-from uav_planner.planning.separation import near_misses
+from uav_planner.scoring.score import score
 from uav_planner.solvers.interface import Solution
 
 _SLACK = 0.05  # metres or seconds, for rounding in a file

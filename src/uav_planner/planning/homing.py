@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from uav_planner.model.frames import Point
-from uav_planner.model.grid import Cell, Grid
+from uav_planner.geometry.frames import Point
+from uav_planner.geometry.grid import Cell, Grid
+from uav_planner.geometry.legs import Flags
 from uav_planner.model.problem import Costs, Problem, Route, Trip
-from uav_planner.planning.geometry import Flags
-from uav_planner.solvers.ways import way_home
+from uav_planner.solvers.cells.ways import way_home
 
 
 def nearest_cells(grid: Grid, allowed: Flags, point: Point, most: int) -> list[Cell]:

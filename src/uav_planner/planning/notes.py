@@ -3,15 +3,15 @@
 import math
 from collections.abc import Sequence
 
+from uav_planner.errors import CEILING
+from uav_planner.flight import budgets
+from uav_planner.flight.flights import Flights
+from uav_planner.flight.task import Sortie, Task
+from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.legs import ROUNDING, distances_along
 from uav_planner.model.checks import reentered_cells
-from uav_planner.model.frames import Floats
-from uav_planner.model.limits import CEILING
 from uav_planner.model.problem import Route
-from uav_planner.planning import budgets
-from uav_planner.planning.flights import Flights
-from uav_planner.planning.geometry import ROUNDING, distances_along
-from uav_planner.planning.problem import Sortie, Task
-from uav_planner.solvers.break_even import break_even_alphas
+from uav_planner.solvers.cells.break_even import break_even_alphas
 from uav_planner.solvers.registry import is_baseline
 
 

@@ -8,17 +8,18 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from uav_planner.model.errors import InputError, InvalidPlan, MissingLibrary, unknown
-from uav_planner.model.frames import Floats
+from uav_planner.errors import InputError, InvalidPlan, MissingLibrary, unknown
+from uav_planner.flight.task import Task
+from uav_planner.geometry.frames import Floats
 from uav_planner.model.plan import Plan
 from uav_planner.model.problem import Problem, Route
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.score import score
 from uav_planner.model.settings import Options, declared
 from uav_planner.planning.assembly import Assembler
-from uav_planner.planning.problem import Task, prepare
+from uav_planner.planning.preparation import prepare
 from uav_planner.planning.routes import Earlier, as_routes, carry_over, fit_to_batteries, routes_of
-from uav_planner.solvers import dijkstra
+from uav_planner.scoring.score import score
+from uav_planner.solvers.cells import dijkstra
 from uav_planner.solvers.interface import Solution, Solver, Stop
 from uav_planner.solvers.registry import find_solver, is_baseline
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from uav_planner.errors import InvalidPlan
+from uav_planner.flight.task import Task
+from uav_planner.flight.waypoints import cells_under
+from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.legs import Flags, is_clear
 from uav_planner.model.checks import check_routes, is_valid
-from uav_planner.model.errors import InvalidPlan
-from uav_planner.model.frames import Floats
 from uav_planner.model.plan import Plan
 from uav_planner.model.problem import Problem, Route, Trip
-from uav_planner.planning.geometry import Flags, is_clear
 from uav_planner.planning.homing import cut_back
-from uav_planner.planning.problem import Task
-from uav_planner.planning.waypoints import cells_under
 
 Earlier = Mapping[str, Route]  # the routes of an earlier plan by id, which need not be valid now
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from uav_planner.errors import require
+from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.grid import Raster
 from uav_planner.model.colours import PROBABILITY, SHADING
-from uav_planner.model.errors import require
-from uav_planner.model.frames import Floats
-from uav_planner.model.grid import Raster
 from uav_planner.report.plot import drawable
 
 WIDTH = 1000.0  # of the map's drawing, in its own units

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uav_planner.model.errors import PlannerError
-from uav_planner.model.frames import Floats
+from uav_planner.errors import PlannerError
+from uav_planner.flight.briefing import Flight
+from uav_planner.geometry.frames import Floats
 from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.sweeping import swept_share
 from uav_planner.planning import planner
-from uav_planner.planning.briefing import Flight
-from uav_planner.planning.swath import scoring_map, swath_of
+from uav_planner.scoring.swath import scoring_map, swath_of
+from uav_planner.scoring.sweeping import swept_share
 
 _MOMENTS = 41  # at which the probability found is worked out
 _PLACINGS = (

@@ -6,14 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from uav_planner.errors import require
 from uav_planner.files.exports.tracks import ABOVE_THE_PAD
 from uav_planner.files.output import write_whole
-from uav_planner.model.colours import NO_FLY, PROBABILITY, colour_of
-from uav_planner.model.errors import require
-from uav_planner.model.outline import no_fly_of, outline
-from uav_planner.model.plan import Plan
-from uav_planner.model.scenario import Scenario
-from uav_planner.planning.briefing import (
+from uav_planner.flight.briefing import (
     Flight,
     clock,
     failsafe_warning,
@@ -21,10 +17,14 @@ from uav_planner.planning.briefing import (
     in_launch_order,
     unsafe_returns,
 )
-from uav_planner.planning.swath import swath_of
+from uav_planner.geometry.outline import outline
+from uav_planner.model.colours import NO_FLY, PROBABILITY, colour_of
+from uav_planner.model.plan import Plan, no_fly_of
+from uav_planner.model.scenario import Scenario
 from uav_planner.report.drawing import View, chart, map_image
 from uav_planner.report.figures import battery_of, found_over_time, lawnmower_plan
 from uav_planner.report.plot import framed, in_view
+from uav_planner.scoring.swath import swath_of
 
 
 def write_report(scenario: Scenario, plan: Plan, path: str | Path) -> None:

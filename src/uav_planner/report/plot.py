@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from uav_planner.errors import InputError, require
 from uav_planner.files.output import write_whole
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.geometry.resampling import covering_grid, resample, round_outward, window
 from uav_planner.model.colours import NO_FLY, PROBABILITY, ROUTES, SHADING, colour_of
-from uav_planner.model.errors import InputError, require
-from uav_planner.model.frames import Floats, Point
-from uav_planner.model.grid import Grid, Raster
-from uav_planner.model.outline import no_fly_of
-from uav_planner.model.plan import Plan
-from uav_planner.model.resampling import covering_grid, resample, round_outward, window
+from uav_planner.model.plan import Plan, no_fly_of
 from uav_planner.model.scenario import Scenario
 
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from uav_planner.files.quantities import parse_setting
+from uav_planner.files.parsing.quantities import parse_setting
 from uav_planner.files.scenario import load_scenario
+from uav_planner.flight.terrain import with_terrain
+from uav_planner.mission.rules import MissionRules
 from uav_planner.model.declaration import Declaration, declared
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import BUDGETS, Options, Settings
-from uav_planner.planning.rules import MissionRules
-from uav_planner.planning.terrain import with_terrain
-from uav_planner.ros.parameters import default_of
-from uav_planner.ros.settings import Origin
+from uav_planner.ros.runtime.parameters import default_of
+from uav_planner.ros.runtime.settings import Origin
 from uav_planner.vehicles.px4.settings import Px4Settings
 from uav_planner.vehicles.settings import SIMULATORS, BridgeSettings, OdometrySettings
 

@@ -1,1 +1,4 @@
-"""Solvers. Each turns a `Problem` into a `Solution` through one interface."""
+"""Solvers, which choose the routes.
+
+Start with `interface.py`, which every solver keeps to. `registry.py` lists them by name.
+"""

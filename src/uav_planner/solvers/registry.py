@@ -4,7 +4,7 @@ import functools
 import importlib
 from typing import NamedTuple
 
-from uav_planner.model.errors import unknown
+from uav_planner.errors import unknown
 from uav_planner.model.settings import Options
 from uav_planner.solvers.interface import Solver
 
@@ -17,15 +17,15 @@ class _Entry(NamedTuple):
 
 
 _SOLVERS = {
-    "vns": _Entry("vns", options=("threads",)),
-    "dijkstra": _Entry("dijkstra"),
-    "glpk": _Entry("glpk"),
+    "vns": _Entry("cells.vns", options=("threads",)),
+    "dijkstra": _Entry("cells.dijkstra"),
+    "glpk": _Entry("exact"),
     "paper-vns": _Entry(
-        "paper.vns", options=("neighborhood", "nmax", "kmax", "tmax"), baseline=True
+        "baselines.paper.vns", options=("neighborhood", "nmax", "kmax", "tmax"), baseline=True
     ),
-    "paper-dijkstra": _Entry("paper.dijkstra", baseline=True),
-    "lawnmower": _Entry("patterns", "lawnmower", baseline=True),
-    "expanding-square": _Entry("patterns", "expanding_square", baseline=True),
+    "paper-dijkstra": _Entry("baselines.paper.dijkstra", baseline=True),
+    "lawnmower": _Entry("baselines.patterns", "lawnmower", baseline=True),
+    "expanding-square": _Entry("baselines.patterns", "expanding_square", baseline=True),
 }
 SOLVER_NAMES = tuple(_SOLVERS)
 

@@ -8,11 +8,10 @@ from pathlib import Path
 import numpy as np
 import yaml
 
+from uav_planner.errors import MAX_MOVES, MAX_SIDE, MAX_UAVS, InputError
 from uav_planner.files.output import check_writable, write_whole
+from uav_planner.geometry.frames import Floats
 from uav_planner.model.declaration import Declared, setting
-from uav_planner.model.errors import InputError
-from uav_planner.model.frames import Floats
-from uav_planner.model.limits import MAX_MOVES, MAX_SIDE, MAX_UAVS
 from uav_planner.model.scenario import Scenario
 
 _STATION = (0, 0)

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_planner.model.grid import Raster
-from uav_planner.model.resampling import round_outward
+from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.resampling import round_outward
+from uav_planner.mission.mission import Mission
+from uav_planner.mission.replanning import Job, Orders
+from uav_planner.mission.rules import MissionRules
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
-from uav_planner.planning.mission import Mission
 from uav_planner.planning.planner import FALLBACK
-from uav_planner.planning.replanning import Job, Orders
-from uav_planner.planning.rules import MissionRules
 from uav_planner.vehicles.bridge import Bridge
-from uav_planner.vehicles.faults import Fault
 from uav_planner.vehicles.interface import Report
-from uav_planner.vehicles.kinematic import KinematicFleet
-from uav_planner.vehicles.simulators import airframes_of
+from uav_planner.vehicles.simulation.faults import Fault
+from uav_planner.vehicles.simulation.kinematic import KinematicFleet
+from uav_planner.vehicles.simulation.simulators import airframes_of
 from uav_planner.vehicles.trajectory import Limits
 
 TICK = 0.1  # seconds

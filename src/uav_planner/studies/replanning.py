@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_planner.model.frames import Floats
-from uav_planner.model.grid import Raster
+from uav_planner.flight.waypoints import after
+from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.legs import distances_along, in_no_fly
+from uav_planner.mission.replanning import Orders
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
-from uav_planner.planning.geometry import distances_along, in_no_fly
-from uav_planner.planning.replanning import Orders
-from uav_planner.planning.waypoints import after
 from uav_planner.studies.rehearsal import Rehearsal
-from uav_planner.vehicles.faults import Fault
 from uav_planner.vehicles.flight_check import check_flight, probability_under
+from uav_planner.vehicles.simulation.faults import Fault
 
 _HOTSPOT = 2.5  # cells: the standard deviation of the clue's hotspot
 _WITHIN_REACH = 0.6  # share of a UAV's remaining route that takes it to the hotspot and home

@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from uav_planner.errors import InputError, require
 from uav_planner.files.output import check_writable, replacing
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.grid import Raster
 from uav_planner.model.colours import PROBABILITY, colour_of
-from uav_planner.model.errors import InputError, require
-from uav_planner.model.frames import Floats, Point
-from uav_planner.model.grid import Raster
 from uav_planner.model.settings import Settings
 from uav_planner.report.plot import as_text, draw_map, new_figure
 from uav_planner.vehicles.flight_check import probability_under

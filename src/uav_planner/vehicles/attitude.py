@@ -1,6 +1,6 @@
 """Turning vectors between a vehicle's body frame and the world's."""
 
-from uav_planner.model.frames import Point
+from uav_planner.geometry.frames import Point
 from uav_planner.vehicles.trajectory import moved
 
 Quaternion = tuple[float, float, float, float]  # w, x, y, z

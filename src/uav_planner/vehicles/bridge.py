@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from uav_planner.model.errors import InputError
-from uav_planner.model.frames import Floats
-from uav_planner.planning.status import State
+from uav_planner.errors import InputError
+from uav_planner.geometry.frames import Floats
+from uav_planner.mission.status import State
 from uav_planner.vehicles.flight_log import FlightLog
 from uav_planner.vehicles.interface import Report, Vehicles
 from uav_planner.vehicles.joining import NEAR

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uav_planner.model.frames import Floats, Point
-from uav_planner.model.grid import Raster
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.grid import Raster
 from uav_planner.model.settings import Settings
-from uav_planner.model.sweeping import looks_at_centres, swept_share
+from uav_planner.scoring.sweeping import looks_at_centres, swept_share
 from uav_planner.vehicles.flight_log import FlightLog
 from uav_planner.vehicles.joining import nearest_on_legs
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from uav_planner.model.frames import Floats, Point
-from uav_planner.model.grid import Raster
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.grid import Raster
 from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.joining import nearest_on_legs
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from uav_planner.geometry.grid import Raster
 from uav_planner.model.colours import colour_of
-from uav_planner.model.grid import Raster
 from uav_planner.report.plot import as_text, draw_map, new_figure, save_figure
 from uav_planner.vehicles.flight_check import FlightCheck
 from uav_planner.vehicles.flight_log import FlightLog

@@ -6,9 +6,9 @@ Positions are metres in the map frame. Times are seconds on the bridge's clock. 
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
-from uav_planner.model.errors import PlannerError
-from uav_planner.model.frames import Floats, Point
-from uav_planner.planning.status import State, Status
+from uav_planner.errors import PlannerError
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.mission.status import State, Status
 
 STILL = Point(0.0, 0.0, 0.0)
 OFF_THE_GROUND = 3.0  # metres: more than a standing vehicle's height drifts

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_planner.model.frames import Floats, Point
+from uav_planner.geometry.frames import Floats, Point
 from uav_planner.vehicles.trajectory import SAME_PLACE, Waypoint
 
 NEAR = 3.0  # metres: closer than this to a waypoint, a vehicle need not turn aside to touch it

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from uav_planner.model.errors import InputError, unknown
-from uav_planner.model.frames import Floats, GeoOrigin, Point
-from uav_planner.planning.status import State
+from uav_planner.errors import InputError, unknown
+from uav_planner.geometry.frames import Floats, GeoOrigin, Point
+from uav_planner.mission.status import State
 from uav_planner.vehicles.interface import OFF_THE_GROUND, STILL, Report
 from uav_planner.vehicles.settings import listed
 from uav_planner.vehicles.trajectory import moved

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from uav_planner.errors import InputError, unknown
 from uav_planner.model.declaration import Declared, setting
-from uav_planner.model.errors import InputError, unknown
 
 SIMULATORS = ("kinematic", "gazebo")
 BACKENDS = (*SIMULATORS, "px4", "odometry")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from uav_planner.model.frames import Point
+from uav_planner.geometry.frames import Point
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.interface import STILL
 

@@ -6,8 +6,8 @@ from uav_planner import InputError
 from uav_planner.files.exports.fence import fence_round
 from uav_planner.files.exports.thinning import thin
 from uav_planner.files.exports.writing import file_names
-from uav_planner.model.grid import Grid, Raster
-from uav_planner.model.outline import outline
+from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.geometry.outline import outline
 
 ROUTE = np.array([(15, 15), (1185, 15), (1185, 615), (15, 615), (15, 15)], float)
 

@@ -17,10 +17,10 @@ from fieldwork import (
     scenario_in,
     written,
 )
-from uav_planner.files.maps.prior import load_prior
+from uav_planner.errors import InputError
+from uav_planner.files.maps.priors.prior import load_prior
 from uav_planner.files.maps.source import parse_source
-from uav_planner.model.errors import InputError
-from uav_planner.model.resampling import round_outward
+from uav_planner.geometry.resampling import round_outward
 
 WOOD, POND, FIELD = ring(0, 0, 300, 300), ring(100, 100, 200, 200), ring(400, 0, 600, 100)
 EXPECTED = np.array([[5, 5, 5, 0, 0, 0], [5, 0, 5, 0, 0, 0], [5, 5, 5, 0, 15, 15]]) / 100

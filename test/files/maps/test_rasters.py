@@ -5,7 +5,7 @@ import pytest
 from pyproj import CRS, Transformer
 
 from fieldwork import centre_on_earth, geotiff, metres_between, read_map, scenario_in, written
-from uav_planner.model.errors import InputError, TooLarge
+from uav_planner.errors import InputError, TooLarge
 
 TURN = 30 * math.cos(0.5), 30 * math.sin(0.5)
 SYSTEMS = {

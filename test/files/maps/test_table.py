@@ -3,7 +3,7 @@ import pytest
 from pyproj import Transformer
 
 from fieldwork import centre_on_earth, metres_between, read_map, written
-from uav_planner.model.errors import InputError, TooLarge
+from uav_planner.errors import InputError, TooLarge
 
 MATRIX = [[0.01, 0.125, 0, 0.03], [0.2, 0.05, 0.1, 0], [0, 0.07, 0.15, 0.04]]
 CLEAN = "0.01,0.125,0,0.03\n0.2,0.05,0.1,0\n0,0.07,0.15,0.04\n"

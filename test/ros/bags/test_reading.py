@@ -5,7 +5,7 @@ import os
 import pytest
 
 from uav_planner.cli.main import main
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 from uav_planner.ros.bags.reading import open_bag
 from uav_planner.ros.bags.records import DamagedBag, Record, Topic
 from uav_planner.ros.bags.writing import bag_writer

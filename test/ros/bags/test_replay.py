@@ -13,8 +13,8 @@ from rosgraph_msgs.msg import Clock
 from ros.messages import FLYING, fleet, grid, hot, positions, seconds, uav, visits
 from uav_planner.ros.bags.records import Record, Topic
 from uav_planner.ros.bags.writing import bag_writer
-from uav_planner.ros.convert import stamp_message
-from uav_planner.ros.qos import reliable
+from uav_planner.ros.messages.convert import stamp_message
+from uav_planner.ros.runtime.qos import reliable
 
 pytest.importorskip("rosbags")
 SHAPE = (6, 40)

@@ -7,10 +7,10 @@ import pytest
 from drawing import drawn_scenario, every_plan
 from uav_planner import load_plan, load_scenario, plan
 from uav_planner.cli.main import main
-from uav_planner.model.errors import Unsupported
-from uav_planner.model.score import score
+from uav_planner.errors import Unsupported
 from uav_planner.model.settings import Options
-from uav_planner.planning.problem import build_problem
+from uav_planner.planning.preparation import build_problem
+from uav_planner.scoring.score import score
 from uav_planner.solvers.interface import Solution
 from uav_planner.studies.front.output import front_summary
 from uav_planner.studies.front.tracing import EITHER, trace_front

@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 from uav_planner.vehicles.gazebo.install import offer_gazebo
 
 

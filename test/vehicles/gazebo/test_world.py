@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from drawing import drawn_scenario
-from uav_planner.model.frames import Point
-from uav_planner.vehicles.aircraft import Airframe
+from uav_planner.geometry.frames import Point
 from uav_planner.vehicles.gazebo.world import rectangles, write_world
+from uav_planner.vehicles.simulation.aircraft import Airframe
 
 Image = pytest.importorskip("PIL.Image")
 

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from uav_planner.model.frames import GeoOrigin
+from uav_planner.geometry.frames import GeoOrigin
+from uav_planner.mission.status import State
 from uav_planner.model.settings import Settings
-from uav_planner.planning.status import State
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 from uav_planner.vehicles.px4.settings import Px4Settings
 from vehicles.px4.peer import Peer, free_port

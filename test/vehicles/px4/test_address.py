@@ -1,6 +1,6 @@
 import pytest
 
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 from uav_planner.vehicles.px4.address import Address, addresses
 
 

@@ -12,8 +12,8 @@ import pytest
 pytest.importorskip("mavsdk.plugins.mavlink_direct", reason="needs: pip install 'mavsdk>=4.1'")
 pytest.importorskip("pymavlink", reason="needs: pip install pymavlink")
 
-from uav_planner.model.errors import InputError
-from uav_planner.planning.status import State
+from uav_planner.errors import InputError
+from uav_planner.mission.status import State
 from uav_planner.vehicles.px4 import fleet, vehicle
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 from uav_planner.vehicles.px4.settings import Px4Settings

@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from uav_planner.model.frames import Point
+from uav_planner.geometry.frames import Point
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.px4.items import Command, first_part, is_ours, planned_speed
 

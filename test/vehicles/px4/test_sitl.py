@@ -6,10 +6,10 @@ from contextlib import closing
 
 import numpy as np
 
-from uav_planner.model.frames import GeoOrigin, Point
+from uav_planner.flight.waypoints import timed
+from uav_planner.geometry.frames import GeoOrigin, Point
+from uav_planner.mission.status import State
 from uav_planner.model.settings import Settings
-from uav_planner.planning.status import State
-from uav_planner.planning.waypoints import timed
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 from uav_planner.vehicles.px4.settings import Px4Settings
 from vehicles.px4.sitl import needs_px4, px4_instances

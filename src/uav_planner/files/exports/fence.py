@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from uav_planner.model.errors import InputError
-from uav_planner.model.frames import Floats
+from uav_planner.errors import InputError
+from uav_planner.geometry.frames import Floats
 
 _MARGIN = 15.0  # metres between a simplified fence and the route, where the no-fly areas allow it
 _ROOM = 100.0  # metres round the route, when the fence has to enclose it

@@ -6,20 +6,20 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from uav_planner.errors import InputError
 from uav_planner.files.exports.fence import Polygon, fence_round
 from uav_planner.files.exports.settings import ExportSettings
 from uav_planner.files.exports.thinning import thin
-from uav_planner.model.errors import InputError
-from uav_planner.model.frames import Floats, GeoOrigin
-from uav_planner.model.outline import no_fly_of, outline
-from uav_planner.model.plan import Plan
-from uav_planner.planning.briefing import (
+from uav_planner.flight.briefing import (
     Flight,
     clock,
     failsafe_warning,
     in_launch_order,
     settings_of,
 )
+from uav_planner.geometry.frames import Floats, GeoOrigin
+from uav_planner.geometry.outline import outline
+from uav_planner.model.plan import Plan, no_fly_of
 
 # MAVLink's MAV_CMD, MAV_FRAME, SPEED_TYPE and MAV_MOUNT_MODE
 WAYPOINT, LAND, TAKEOFF, CHANGE_SPEED, MOUNT_CONTROL = 16, 21, 22, 178, 205

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from uav_planner.model.frames import Floats
+from uav_planner.geometry.frames import Floats
 
 
 def thin(

@@ -14,11 +14,11 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 from shapely.geometry.polygon import orient
 
+from uav_planner.flight.briefing import Flight
+from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.outline import outline
 from uav_planner.model.colours import NO_FLY, colour_of
-from uav_planner.model.frames import Floats
-from uav_planner.model.outline import no_fly_of, outline
-from uav_planner.model.plan import Plan, UavPlan
-from uav_planner.planning.briefing import Flight
+from uav_planner.model.plan import Plan, UavPlan, no_fly_of
 
 ABOVE_THE_PAD = (
     "Heights are above the pad, not above the ground: no terrain file was given, so nothing keeps "

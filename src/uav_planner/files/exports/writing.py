@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from uav_planner.errors import InputError, unknown
 from uav_planner.files.exports import ground_stations, tracks
 from uav_planner.files.exports.missions import Mission, build_missions
 from uav_planner.files.exports.settings import ExportSettings
 from uav_planner.files.output import check_writable, write_whole
-from uav_planner.model.errors import InputError, unknown
-from uav_planner.model.frames import GeoOrigin
-from uav_planner.model.outline import no_fly_of
-from uav_planner.model.plan import Plan
+from uav_planner.geometry.frames import GeoOrigin
+from uav_planner.model.plan import Plan, no_fly_of
 
 # Each format's suffix, and its writer. A mission is one file a UAV; the others hold the fleet.
 _MISSIONS: dict[str, tuple[str, Callable[[Mission], str]]] = {

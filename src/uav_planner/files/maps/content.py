@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 
 # What a column or a property of weights is taken to be called, unless `weight` names another.
 WEIGHT_NAMES = ("p", "prob", "probability", "weight", "poa", "poc", "likelihood")

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from uav_planner.errors import MAX_SIDE, TooLarge
 from uav_planner.files.maps.content import Affine
 from uav_planner.files.maps.projection import Projection
-from uav_planner.model.errors import TooLarge
-from uav_planner.model.frames import Floats, GeoOrigin
-from uav_planner.model.grid import Grid
-from uav_planner.model.limits import MAX_SIDE
+from uav_planner.geometry.frames import Floats, GeoOrigin
+from uav_planner.geometry.grid import Grid
 
 TOLERANCE = 0.45  # metres that a pixel may move when the file's own grid is kept
 MAX_SPAN = 2_000_000.0  # metres across a map, past which one flat frame is no use

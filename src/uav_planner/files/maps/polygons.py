@@ -7,9 +7,9 @@ import shapely
 
 from uav_planner.files.maps.content import Drawing
 from uav_planner.files.maps.projection import projection
-from uav_planner.model.frames import Floats, GeoOrigin
-from uav_planner.model.grid import Cells, Grid
-from uav_planner.model.resampling import Mask
+from uav_planner.geometry.frames import Floats, GeoOrigin
+from uav_planner.geometry.grid import Cells, Grid
+from uav_planner.geometry.resampling import Mask
 
 _LONGEST_EDGE = 500.0  # metres: an edge that is straight in a file bends by a centimetre in this
 _METRES_A_DEGREE = 111_000.0

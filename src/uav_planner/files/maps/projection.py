@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uav_planner.model.errors import InputError, require
+from uav_planner.errors import InputError, require
 
 WGS84 = "EPSG:4326"
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from uav_planner.files.coordinates import LatLon, parse_lat_lon, parse_origin
-from uav_planner.files.quantities import parse_quantity, parse_setting, split_list
-from uav_planner.files.text import naming
-from uav_planner.files.yaml_file import checked_keys
+from uav_planner.errors import InputError
+from uav_planner.files.parsing.coordinates import LatLon, parse_lat_lon, parse_origin
+from uav_planner.files.parsing.quantities import parse_quantity, parse_setting, split_list
+from uav_planner.files.parsing.text import naming
+from uav_planner.files.parsing.yaml_file import checked_keys
+from uav_planner.geometry.frames import GeoOrigin
 from uav_planner.model.declaration import Declared, declared, setting
-from uav_planner.model.errors import InputError
-from uav_planner.model.frames import GeoOrigin
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_planner.files.maps.placement import Placement
-from uav_planner.model.frames import Floats
-from uav_planner.model.grid import Grid
+from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.grid import Grid
 
 _KNOTS = 65  # points of each row that are projected; the rest are interpolated between them
 

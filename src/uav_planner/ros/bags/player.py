@@ -15,9 +15,9 @@ from rclpy.node import Node
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 from uav_planner.ros.bags.records import Record, Topic
-from uav_planner.ros.qos import FLEET_DEPTH, latched, publisher_for_listeners, reliable
+from uav_planner.ros.runtime.qos import FLEET_DEPTH, latched, publisher_for_listeners, reliable
 
 _CLOCK = "/clock"
 _TICK = 0.01  # wall-clock seconds between clock messages

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from uav_planner.model.errors import InputError, require
+from uav_planner.errors import InputError, require
 from uav_planner.ros.bags.records import DamagedBag, Record, Topic
 from uav_planner.ros.bags.salvage import is_cut_database, salvage
 

@@ -8,8 +8,8 @@ from rclpy.serialization import serialize_message
 from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, SearchPlan
 
 from uav_planner.ros.bags.records import Record, Topic
-from uav_planner.ros.process import steady_timer
-from uav_planner.ros.qos import FLEET_DEPTH, Listener
+from uav_planner.ros.runtime.process import steady_timer
+from uav_planner.ros.runtime.qos import FLEET_DEPTH, Listener
 
 _TOPICS: dict[str, type] = {
     "no_fly_map": OccupancyGrid,

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from uav_planner.model.errors import PlannerError
+from uav_planner.errors import PlannerError
 
 
 class Topic(NamedTuple):

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
-from uav_planner.model.errors import MissingLibrary, require
+from uav_planner.errors import MissingLibrary, require
 from uav_planner.ros.bags.records import DamagedBag, Record, Topic
 
 _PURPOSE = "Reading a damaged bag"

@@ -7,7 +7,7 @@ from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
 
-from uav_planner.model.errors import InputError, require
+from uav_planner.errors import InputError, require
 from uav_planner.ros.bags.records import Record, Topic
 
 _PURPOSE = "Writing a bag"

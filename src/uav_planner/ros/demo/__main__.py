@@ -6,9 +6,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from uav_planner.model.errors import InputError, MissingLibrary, PlannerError
-from uav_planner.ros.isolation import private_domain
-from uav_planner.ros.process import interruption, require_ros
+from uav_planner.errors import InputError, MissingLibrary, PlannerError
+from uav_planner.ros.runtime.isolation import private_domain
+from uav_planner.ros.runtime.process import interruption, require_ros
 from uav_planner.vehicles.settings import SIMULATORS
 
 _TIME_FACTORS = {"kinematic": 20.0, "gazebo": 5.0}

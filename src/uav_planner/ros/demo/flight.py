@@ -12,13 +12,13 @@ from typing import Any
 import rclpy
 from rclpy.parameter import Parameter
 
-from uav_planner.model.errors import PlannerError
+from uav_planner.errors import PlannerError
 from uav_planner.ros.bags.recorder import record_mission
 from uav_planner.ros.bags.writing import bag_writer
-from uav_planner.ros.children import command_for, running
 from uav_planner.ros.demo import story
-from uav_planner.ros.process import ros_context
-from uav_planner.ros.scenario_publisher import ScenarioPublisher
+from uav_planner.ros.runtime.children import command_for, running
+from uav_planner.ros.runtime.process import ros_context
+from uav_planner.ros.scenario.node import ScenarioPublisher
 from uav_planner.ros.startup import nodes_for
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from uav_planner.files.output import write_whole
-from uav_planner.model.frames import Floats
-from uav_planner.model.grid import Grid, Raster
+from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.grid import Grid, Raster
 
 GRID = Grid(rows=30, cols=48, resolution=30.0)
 CLUE_TIME = 110.0  # simulated seconds

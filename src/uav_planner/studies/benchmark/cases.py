@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from uav_planner.files.json_file import read_json
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
+from uav_planner.files.parsing.json_file import read_json
 
 REFERENCE = "reference.json"
 

@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_planner.errors import Unsupported, require
+from uav_planner.geometry.grid import Cell, Cells
 from uav_planner.model.checks import check_routes
-from uav_planner.model.errors import Unsupported, require
-from uav_planner.model.grid import Cell, Cells
 from uav_planner.model.problem import Problem, Route
-from uav_planner.model.score import score
-from uav_planner.solvers.kernel.ground import ground_of
-from uav_planner.solvers.ways import shortest_route
+from uav_planner.scoring.score import score
+from uav_planner.solvers.cells.kernel.ground import ground_of
+from uav_planner.solvers.cells.ways import shortest_route
 
 NAME = "pyvrp"
 

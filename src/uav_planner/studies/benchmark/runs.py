@@ -5,11 +5,11 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from uav_planner.model.errors import MissingLibrary, PlannerError
+from uav_planner.errors import MissingLibrary, PlannerError
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.score import score
 from uav_planner.planning.planner import plan
-from uav_planner.planning.problem import build_problem
+from uav_planner.planning.preparation import build_problem
+from uav_planner.scoring.score import score
 from uav_planner.solvers.interface import Solver
 from uav_planner.studies.benchmark import peer
 from uav_planner.studies.benchmark.cases import Case

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uav_planner.flight.task import Task
 from uav_planner.model.problem import Problem, Route, Trip
-from uav_planner.model.score import score
 from uav_planner.model.settings import Options
 from uav_planner.planning.planner import FALLBACK, solve_task
-from uav_planner.planning.problem import Task
-from uav_planner.solvers import glpk
-from uav_planner.solvers.glpk.network import Network
+from uav_planner.scoring.score import score
+from uav_planner.solvers import exact as glpk
+from uav_planner.solvers.exact.network import Network
 from uav_planner.solvers.interface import Solver, Stop
 from uav_planner.studies.front.geometry import alpha_ranges, tie, undominated
 

@@ -6,15 +6,15 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from uav_planner.model.errors import MissingLibrary, Unsupported
+from uav_planner.errors import MissingLibrary, Unsupported
 from uav_planner.model.plan import Plan
 from uav_planner.model.problem import Problem
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
 from uav_planner.planning.assembly import Assembler
-from uav_planner.planning.problem import prepare
-from uav_planner.solvers.glpk.library import load_glpk
-from uav_planner.solvers.glpk.network import Network, build_network
+from uav_planner.planning.preparation import prepare
+from uav_planner.solvers.exact.library import load_glpk
+from uav_planner.solvers.exact.network import Network, build_network
 from uav_planner.solvers.interface import Solution, Solver, Stop
 from uav_planner.studies.front.geometry import alpha_ranges, knee, undominated
 from uav_planner.studies.front.search import FrontSearch

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from importlib import resources
 from typing import Any
 
+from uav_planner.errors import MAX_DEADLINE
 from uav_planner.model.declaration import Declared, setting
-from uav_planner.model.limits import MAX_DEADLINE
 from uav_planner.solvers.interface import Solver
 from uav_planner.studies.generator import Hotspots
 from uav_planner.studies.paper.runner import Results

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from uav_planner.errors import require
+from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.grid import Cells
 from uav_planner.model.colours import PROBABILITY, colour_of
-from uav_planner.model.errors import require
-from uav_planner.model.frames import Floats
-from uav_planner.model.grid import Cells
 from uav_planner.report.plot import as_text, new_figure
 from uav_planner.studies.generator import Hotspots
 from uav_planner.studies.paper.experiments import Study

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from uav_planner.errors import require
 from uav_planner.files.output import check_writable, make_folder, write_whole
-from uav_planner.model.errors import require
 from uav_planner.report.plot import save_figure
-from uav_planner.solvers.glpk.library import load_glpk
+from uav_planner.solvers.exact.library import load_glpk
 from uav_planner.studies.paper import figures, pages
 from uav_planner.studies.paper.experiments import FIGURE_1, Study, size_table, tuning_table
 from uav_planner.studies.paper.runner import run_trials

@@ -13,7 +13,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
-from uav_planner.model.errors import PlannerError, require
+from uav_planner.errors import PlannerError, require
 from uav_planner.studies.paper.trials import Result, Trial
 
 Results = dict[Trial, list[Result]]

@@ -8,17 +8,16 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from uav_planner import __version__
+from uav_planner.errors import MAX_DEADLINE, PlannerError
 from uav_planner.model.checks import check_routes
-from uav_planner.model.errors import PlannerError
-from uav_planner.model.limits import MAX_DEADLINE
 from uav_planner.model.problem import Route
-from uav_planner.model.score import score
 from uav_planner.model.settings import Options
 from uav_planner.planning.planner import plan
-from uav_planner.planning.problem import build_problem
+from uav_planner.planning.preparation import build_problem
+from uav_planner.scoring.score import score
+from uav_planner.solvers.baselines.paper import vns
+from uav_planner.solvers.baselines.paper.board import Board
 from uav_planner.solvers.interface import Solver, Stop
-from uav_planner.solvers.paper import vns
-from uav_planner.solvers.paper.board import Board
 from uav_planner.studies.generator import Hotspots
 
 

@@ -6,17 +6,17 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from uav_planner.model.frames import Floats, Point
+from uav_planner.geometry.frames import Floats, Point
 from uav_planner.model.scenario import Scenario
-from uav_planner.vehicles.aircraft import NO_LAUNCH_NEEDED, Aircraft, Airframe
 from uav_planner.vehicles.attitude import to_body, to_world
-from uav_planner.vehicles.faults import Fault
 from uav_planner.vehicles.gazebo.install import find_gazebo
 from uav_planner.vehicles.gazebo.link import Body, Link
 from uav_planner.vehicles.gazebo.quadrotor import HALF_HEIGHT
 from uav_planner.vehicles.gazebo.steering import steer
 from uav_planner.vehicles.gazebo.world import FRAME_PERIOD, model_names, write_world
 from uav_planner.vehicles.interface import Report, SimulatorStopped
+from uav_planner.vehicles.simulation.aircraft import NO_LAUNCH_NEEDED, Aircraft, Airframe
+from uav_planner.vehicles.simulation.faults import Fault
 from uav_planner.vehicles.trajectory import Limits
 
 START_TIMEOUT = 120.0  # wall-clock seconds

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 
 RELAY = Path(__file__).with_name("relay.py")
 PACKAGES = ("python=3.11", "gz-sim9", "gz-transport14-python", "gz-msgs11-python")

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from uav_planner.model.frames import Point
+from uav_planner.geometry.frames import Point
 from uav_planner.vehicles.attitude import Quaternion
 from uav_planner.vehicles.gazebo.install import RELAY, Gazebo
 from uav_planner.vehicles.gazebo.world import WORLD

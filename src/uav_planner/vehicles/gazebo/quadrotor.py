@@ -1,6 +1,6 @@
 """The SDF of the quadrotor that each UAV is in Gazebo: 1.5 kg, on four simulated rotors."""
 
-from uav_planner.model.frames import Point
+from uav_planner.geometry.frames import Point
 
 HALF_HEIGHT = 0.06  # metres from the ground to the body's centre, when it stands
 ARM = 0.18  # metres from the centre to a rotor, along each of x and y

@@ -1,6 +1,6 @@
 """Holding a quadrotor on its trajectory, by the velocity that its own controller is asked for."""
 
-from uav_planner.model.frames import Point
+from uav_planner.geometry.frames import Point
 from uav_planner.vehicles.trajectory import Trajectory, moved
 
 #: Seconds that the quadrotor takes to answer a command, so it is sent that much in advance.

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from uav_planner.model.grid import Grid
+from uav_planner.geometry.grid import Grid
 
 PITCH = math.radians(55)  # how far the camera looks down
 # No WorldControl: its play button would let the world run on without the bridge's commands.

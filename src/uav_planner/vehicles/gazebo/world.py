@@ -8,14 +8,14 @@ from xml.sax.saxutils import escape
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_planner.errors import require
+from uav_planner.geometry.frames import Point
+from uav_planner.geometry.grid import Raster
 from uav_planner.model.colours import NO_FLY, PROBABILITY, colour_of
-from uav_planner.model.errors import require
-from uav_planner.model.frames import Point
-from uav_planner.model.grid import Raster
 from uav_planner.model.scenario import Scenario
-from uav_planner.vehicles.aircraft import Airframe
 from uav_planner.vehicles.gazebo.quadrotor import quadrotor_sdf
 from uav_planner.vehicles.gazebo.window import beacon_radius, window_sdf
+from uav_planner.vehicles.simulation.aircraft import Airframe
 
 WORLD = "search"
 PHYSICS_STEP = 0.004  # seconds

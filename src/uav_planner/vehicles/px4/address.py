@@ -6,7 +6,7 @@ import socket
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from uav_planner.model.errors import InputError
+from uav_planner.errors import InputError
 
 FIRST_SITL_PORT = 14540
 SITL_PORTS = 10  # instances from the tenth on share the last port

@@ -4,8 +4,8 @@ import logging
 import threading
 from collections.abc import Sequence
 
-from uav_planner.model.errors import InputError
-from uav_planner.model.frames import Floats, GeoOrigin
+from uav_planner.errors import InputError
+from uav_planner.geometry.frames import Floats, GeoOrigin
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.px4.address import addresses

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uav_planner.model.frames import Floats, Point
+from uav_planner.geometry.frames import Floats, Point
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.joining import nearest_on_legs
 from uav_planner.vehicles.trajectory import SAME_PLACE

@@ -12,8 +12,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from uav_planner.model.errors import InputError, PlannerError, require
-from uav_planner.model.frames import GeoOrigin, Point
+from uav_planner.errors import InputError, PlannerError, require
+from uav_planner.geometry.frames import GeoOrigin, Point
 from uav_planner.vehicles.px4.address import check_port_is_free
 from uav_planner.vehicles.px4.battery import Battery
 from uav_planner.vehicles.px4.items import Item

@@ -13,9 +13,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from uav_planner.model.frames import Floats, Point
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.mission.status import State
 from uav_planner.model.settings import Settings
-from uav_planner.planning.status import State
 from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.joining import as_rows, as_waypoints, change_route
 from uav_planner.vehicles.px4.battery import EnduranceGauge

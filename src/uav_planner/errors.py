@@ -1,0 +1,65 @@
+"""The errors that callers may catch, each of which says what to do, and the planner's limits."""
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+MAX_SIDE = 4096  # cells along a map's side
+MAX_UAVS = 128
+MAX_MOVES = 100_000  # in one route
+MAX_SCENARIO_BYTES = 1_000_000
+MAX_DEADLINE = 3600.0  # seconds
+CEILING = 120.0  # metres above the pad, past which most countries ask for a permit
+
+
+class PlannerError(Exception):
+    """Any fault that the planner can name."""
+
+
+class InputError(PlannerError, ValueError):
+    """A file, message or argument that cannot be used as it is."""
+
+
+class OutsideMap(InputError):
+    """A point lies off the map."""
+
+
+class TooLarge(InputError):
+    """The input is past one of the planner's limits."""
+
+
+class Unsupported(InputError):
+    """The chosen solver cannot take this problem."""
+
+
+class NoPlan(PlannerError):
+    """No valid plan exists, because some UAV cannot get home."""
+
+
+class InvalidPlan(PlannerError):
+    """A plan breaks a rule of the search."""
+
+
+class MissingLibrary(PlannerError, ImportError):
+    """An optional library is not installed."""
+
+
+def require(module: str, purpose: str, package: str | None = None) -> ModuleType:
+    """Import an optional library, or say how to install it. `package` is its name on PyPI."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = package or module.partition(".")[0]
+        raise MissingLibrary(
+            f"{purpose} needs {package}, which did not import ({error}). "
+            f"Install it with: pip install {package}"
+        ) from error
+
+
+def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
+    """Return the error for a name that is not among the choices, with the nearest of them."""
+    choices = list(choices)
+    nearest = difflib.get_close_matches(str(name), choices, n=1)
+    hint = f"did you mean {nearest[0]!r}? " if nearest else ""
+    return InputError(f"unknown {kind} {name!r}: {hint}The choices are {', '.join(choices)}")

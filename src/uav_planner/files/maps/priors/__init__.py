@@ -1,0 +1,4 @@
+"""The probability map, from a raster, polygons or a last-seen point.
+
+Start with `prior.py`.
+"""

@@ -1,0 +1,4 @@
+"""Where UAVs may not fly: no-fly areas and the flight's bounds.
+
+Start with `layers.py`.
+"""

@@ -1,0 +1,4 @@
+"""Routes into flights: timing, heights, pads, layers and holds.
+
+Start with `flights.py`.
+"""

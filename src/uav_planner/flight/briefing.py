@@ -1,0 +1,126 @@
+"""What a pilot needs to know of each flight, read from a finished plan."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from uav_planner.errors import InputError
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.model.plan import Plan, UavPlan
+from uav_planner.model.settings import Settings, declared
+
+_STILL = 1e-3  # metres
+
+
+@dataclass(frozen=True, eq=False)
+class Flight:
+    """One UAV from take-off to landing. `waypoints` has an (x, y, z, t) in each row."""
+
+    id: str
+    waypoints: Floats
+
+    @classmethod
+    def of(cls, uav: UavPlan) -> "Flight":
+        """Return a UAV's flight, without its waits on the pad."""
+        steps = np.abs(np.diff(uav.waypoints[:, :3], axis=0)).max(axis=1)
+        moves = np.flatnonzero(steps > _STILL)
+        first, last = (moves[0], moves[-1] + 1) if len(moves) else (0, 0)
+        return cls(uav.id, uav.waypoints[first : last + 1])
+
+    @property
+    def flies(self) -> bool:
+        """False for a UAV that stays on its pad."""
+        return len(self.waypoints) > 1
+
+    @property
+    def pad(self) -> Point:
+        """Where it lands."""
+        return Point(*map(float, self.waypoints[-1, :3]))
+
+    @property
+    def height(self) -> float:
+        """Its layer, in metres above its own pad."""
+        return float(self.waypoints[:, 2].max()) - self.pad.z
+
+    @property
+    def launch(self) -> float:
+        """Seconds from the plan's start to its take-off."""
+        return float(self.waypoints[0, 3])
+
+    @property
+    def duration(self) -> float:
+        """Seconds in the air."""
+        return float(self.waypoints[-1, 3]) - self.launch
+
+    @property
+    def distance(self) -> float:
+        """Metres over the ground."""
+        return float(np.hypot(*np.diff(self.waypoints[:, :2], axis=0).T).sum())
+
+
+def in_launch_order(plan: Plan) -> list[Flight]:
+    """Return the flights of the UAVs that take off, the first to do so first."""
+    flights = map(Flight.of, plan.uavs)
+    return sorted((flight for flight in flights if flight.flies), key=lambda each: each.launch)
+
+
+def settings_of(plan: Plan) -> Settings:
+    """Return the settings that a plan was made with."""
+    names = declared(Settings).keys() & plan.settings.keys()
+    try:
+        return Settings(**{name: plan.settings[name] for name in names})
+    except InputError as error:
+        raise InputError(f"the plan's settings are damaged: {error}") from None
+
+
+def unsafe_returns(flight: Flight, no_fly: Any) -> Floats:
+    """Return the legs from which a straight return to the pad crosses a no-fly outline.
+
+    Each row is a leg's first and last waypoint.
+    """
+    legs = np.stack([flight.waypoints[:-1], flight.waypoints[1:]], axis=1)
+    if no_fly.is_empty or not len(legs):
+        return legs[:0]
+    pads = np.broadcast_to(flight.pad[:2], (len(legs), 1, 2))
+    fans = shapely.convex_hull(shapely.multipoints(np.hstack([legs[:, :, :2], pads])))
+    inside = no_fly.buffer(-_STILL)  # grazing a corner is not crossing
+    shapely.prepare(inside)
+    return legs[shapely.intersects(inside, fans)]
+
+
+def failsafe_warning(flights: Sequence[Flight], no_fly: Any) -> list[str]:
+    """Return a warning, or none, that straight returns would cross a no-fly outline."""
+    spells = [
+        f"{flight.id} ({clock(legs[0, 0, 3])} to {clock(legs[-1, 1, 3])})"
+        for flight in flights
+        if len(legs := unsafe_returns(flight, no_fly))
+    ]
+    if not spells:
+        return []
+    return [
+        "A straight failsafe return would cross a no-fly area from parts of the route of "
+        f"{', '.join(spells)}. Set a failsafe that follows the mission, or be ready to fly home "
+        "by hand."
+    ]
+
+
+def gap_of(plan: Plan) -> float | None:
+    """Return the most that any plan could add to the objective, as a share of the bound.
+
+    It is a guarantee, so it is rounded up, to a tenth of a percent. With no bound above 0 to take
+    a share of, it is None.
+    """
+    if plan.optimal or plan.objective >= plan.upper_bound:
+        return 0.0
+    if not 0 < plan.upper_bound < math.inf:
+        return None
+    return math.ceil(1000 * (1 - plan.objective / plan.upper_bound)) / 1000
+
+
+def clock(seconds: float) -> str:
+    """Return a time as minutes and seconds, such as 12:05."""
+    return "{}:{:02}".format(*divmod(round(seconds), 60))

@@ -1,0 +1,73 @@
+"""The check that timed waypoints keep airborne UAVs apart. It shares nothing with the holds."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.legs import spans
+
+_SLACK = 1e-3  # metres, for rounding
+
+
+class NearMiss(NamedTuple):
+    """Two tracks, by index, and how near they come, in metres."""
+
+    one: int
+    other: int
+    distance: float
+
+
+def near_misses(tracks: Sequence[Floats], separation: float) -> list[NearMiss]:
+    """Return each pair of tracks that come within `separation` metres, while both are in the air.
+
+    A track has an (x, y, z, t) in each row, and ends on the ground.
+    """
+    legs = [_airborne_legs(track) for track in tracks]
+    if len(legs) < 2:
+        return []
+    every, owner = np.concatenate(legs), np.repeat(np.arange(len(legs)), list(map(len, legs)))
+    first = np.concatenate([[0], np.cumsum(list(map(len, legs)))])
+    steep = np.flatnonzero(every[:, 0, 2] != every[:, 1, 2])
+    heights = [own[own[:, 0, 2] == own[:, 1, 2], 0, 2] for own in legs]
+    low = np.array([z.min(initial=np.inf) for z in heights]) - separation + _SLACK
+    high = np.array([z.max(initial=-np.inf) for z in heights])
+    least: dict[tuple[int, int], float] = {}
+    for index, own in enumerate(legs):
+        # Level legs matter only between tracks that fly at about the same height.
+        alike = np.flatnonzero((low[:index] < high[index]) & (low[index] < high[:index]))
+        theirs = np.concatenate(
+            [steep[owner[steep] != index], spans(first[alike], first[alike + 1])[1]]
+        )
+        which, mine = spans(
+            np.searchsorted(own[:, 1, 3], every[theirs, 0, 3], side="right"),
+            np.searchsorted(own[:, 0, 3], every[theirs, 1, 3]),
+        )
+        distance = _closest(own[mine], every[theirs[which]])
+        for at in np.flatnonzero(distance < separation - _SLACK):
+            other = int(owner[theirs[which[at]]])
+            pair = min(index, other), max(index, other)
+            least[pair] = min(least.get(pair, separation), float(distance[at]))
+    return [NearMiss(*pair, distance) for pair, distance in sorted(least.items())]
+
+
+def _airborne_legs(track: Floats) -> Floats:
+    """Return the legs that take time and are off the ground, indexed by leg, end and axis."""
+    legs = np.stack([track[:-1], track[1:]], axis=1)
+    waiting = (legs[:, :, :3] == track[-1, :3]).all(axis=(1, 2))
+    return legs[(legs[:, 1, 3] > legs[:, 0, 3]) & ~waiting]
+
+
+def _closest(ones: Floats, others: Floats) -> Floats:
+    """Return the least distance between each pair of legs, over the time that they share."""
+    begin = np.maximum(ones[:, 0, 3:], others[:, 0, 3:])
+    end = np.minimum(ones[:, 1, 3:], others[:, 1, 3:])
+    gap, drift = np.zeros((2, len(ones), 3))
+    for sign, legs in ((1, ones), (-1, others)):
+        change = legs[:, 1] - legs[:, 0]
+        velocity = change[:, :3] / change[:, 3:]
+        gap += sign * (legs[:, 0, :3] + velocity * (begin - legs[:, 0, 3:]))
+        drift += sign * velocity * (end - begin)
+    when = -(gap * drift).sum(axis=1) / np.maximum((drift**2).sum(axis=1), 1e-12)
+    return np.linalg.norm(gap + when.clip(0, 1)[:, None] * drift, axis=1)

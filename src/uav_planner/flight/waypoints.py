@@ -1,0 +1,76 @@
+"""Timed waypoints from a path, and the cells under waypoints."""
+
+import math
+
+import numpy as np
+
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.grid import Grid
+from uav_planner.geometry.legs import ROUNDING, spans
+from uav_planner.model.problem import Route
+from uav_planner.model.settings import Settings
+
+_STRAIGHT = 1e-6  # radians
+_AT_REST = 1.0  # metres a second, below which a heading costs nothing to change
+
+
+def timed(points: Floats, velocity: Point, settings: Settings) -> tuple[Floats, Floats]:
+    """Return waypoints through rows of x, y, z, and the time at which each row is reached.
+
+    Straight runs become one leg. Half of a turn's time goes on the leg before it, and half on the
+    leg after. The top of a climb and of a descent are turns too, and so is leaving `velocity`.
+    """
+    moved = np.concatenate([[True], np.abs(np.diff(points, axis=0)).max(axis=1) > ROUNDING])
+    distinct = points[moved]
+    legs = np.diff(distinct, axis=0)
+    rise = legs[:, 2]
+    seconds = np.hypot(legs[:, 0], legs[:, 1]) / settings.speed
+    seconds += np.where(rise > 0, rise / settings.climb_rate, -rise / settings.descent_rate)
+    arriving = np.array([velocity]) * (math.hypot(*velocity) > _AT_REST)
+    angles = _angles(np.concatenate([arriving, legs]))
+    turning = angles * settings.turn_time / (math.pi / 4)
+    seconds[:1] += turning[:1]
+    seconds[1:] += turning[1:] / 2
+    seconds[:-1] += turning[1:] / 2
+    times = np.concatenate([[0.0], seconds.cumsum()])
+    corner = np.ones(len(distinct), bool)
+    corner[1:-1] = angles[1:] > _STRAIGHT
+    return np.column_stack([distinct, times])[corner], times[moved.cumsum() - 1]
+
+
+def _angles(legs: Floats) -> Floats:
+    """Return the radians between each leg and the next. A leg of no length has no heading."""
+    length = np.linalg.norm(legs, axis=1, keepdims=True)
+    unit = legs / np.maximum(length, 1e-300)
+    apart, along = (np.linalg.norm(unit[1:] + sign * unit[:-1], axis=1) for sign in (-1, 1))
+    return np.where(length[:-1, 0] > 0, 2 * np.arctan2(apart, along), 0.0)
+
+
+def position_at(waypoints: Floats, times: Floats | float) -> Floats:
+    """Return the x, y and z at a time, or a row of them for each of several times."""
+    axes = [np.interp(times, waypoints[:, 3], waypoints[:, axis]) for axis in range(3)]
+    return np.stack(axes, axis=-1)
+
+
+def delayed(waypoints: Floats, seconds: float) -> Floats:
+    """Return the same flight, this much later."""
+    return waypoints + np.array([0.0, 0.0, 0.0, seconds])
+
+
+def after(waypoints: Floats, time: float) -> Floats:
+    """Return what is left of a flight at a time, with its times counted from then."""
+    later = delayed(waypoints[waypoints[:, 3] > time], -time)
+    if time < waypoints[0, 3]:
+        return later
+    return np.vstack([[*position_at(waypoints, time), 0.0], later])
+
+
+def cells_under(grid: Grid, waypoints: Floats) -> Route:
+    """Return the walk between neighbouring cells that follows waypoints, on a grid of any size."""
+    corners = np.column_stack(grid.to_grid(waypoints[:, 0], waypoints[:, 1]))
+    corners = np.clip(corners, 0, np.array(grid.shape) - 1).astype(np.int64)
+    legs = np.diff(corners, axis=0)
+    moves = np.abs(legs).max(axis=1, initial=0)
+    leg, step = spans(np.ones_like(moves), moves + 1)
+    walked = np.floor(corners[leg] + legs[leg] * (step / moves[leg])[:, None] + 0.5)
+    return np.concatenate([corners[:1], walked.astype(np.int64)])

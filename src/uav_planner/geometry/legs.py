@@ -1,0 +1,95 @@
+"""Straight legs seen from above: what they pass, and whether they are clear to fly."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.grid import Grid, Raster
+
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+ROUNDING = 1e-6  # metres
+
+
+def in_no_fly(no_fly: Sequence[Raster], points: ArrayLike) -> Flags:
+    """Return whether each point, a row that starts with x and y, lies in a no-fly cell."""
+    x, y = np.atleast_2d(np.asarray(points, float))[:, :2].T
+    inside = np.zeros(len(x), bool)
+    for mask in no_fly:
+        row, col = mask.grid.to_grid(x, y)
+        on = (row >= 0) & (row < mask.grid.rows) & (col >= 0) & (col < mask.grid.cols)
+        inside[on] |= mask.values[row[on].astype(int), col[on].astype(int)].astype(bool)
+    return inside
+
+
+def is_clear(no_fly: Sequence[Raster], path: Floats | Sequence[Point]) -> bool:
+    """Whether a path of straight legs keeps out of every no-fly cell."""
+    points = np.asarray(path, float)[:, :2]
+    return not any(in_no_fly([mask], _in_each_cell(mask.grid, points)).any() for mask in no_fly)
+
+
+def _in_each_cell(grid: Grid, path: Floats) -> Floats:
+    """Return a point of a path in each cell that it passes through, however briefly."""
+    at = [np.arange(len(path), dtype=float)]  # 1.5 is half-way along the second leg
+    for axis, size in zip(grid.to_grid(*path.T), grid.shape, strict=True):
+        low, high = np.floor(np.sort([axis[:-1], axis[1:]], axis=0)).clip(-1, size).astype(np.int64)
+        leg, line = spans(low + 1, high + 1)
+        at.append(leg + (line - axis[leg]) / (axis[leg + 1] - axis[leg]))
+    edges = np.sort(np.concatenate(at))
+    # A diagonal through a corner meets two lines at once, and enters neither cell beside it.
+    middles = np.append((edges[1:] + edges[:-1])[np.diff(edges) > 1e-9] / 2, 0.0)
+    return np.column_stack([np.interp(middles, at[0], axis) for axis in path.T])
+
+
+def distances_along(path: Floats) -> Floats:
+    """Return the metres over the ground from a path's start to each of its points."""
+    legs = np.diff(path[:, :2], axis=0)
+    return np.concatenate([[0.0], np.hypot(legs[:, 0], legs[:, 1]).cumsum()])
+
+
+def points_along(path: Floats, step: float, most: int = 2_000_000) -> Floats:
+    """Return the x and y of evenly spaced points on a path, at most `step` metres apart."""
+    flown = distances_along(path)
+    at = np.linspace(0.0, flown[-1], min(math.ceil(flown[-1] / step) + 1, most))
+    return np.column_stack([np.interp(at, flown, path[:, axis]) for axis in (0, 1)])
+
+
+def passes(
+    starts: Floats, ends: Floats, places: Floats, radius: float
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """Find where legs come within `radius` metres of places. Each row starts with x and y.
+
+    Return the leg, the place, and the shares of the leg at which the pass begins and ends.
+    """
+    leg, place = _near(starts[:, :2], ends[:, :2], places[:, :2], radius)
+    along, offset = ends[leg, :2] - starts[leg, :2], places[place, :2] - starts[leg, :2]
+    # A leg of no length gets a tiny one, so that it is either wholly in or wholly out.
+    square = np.maximum((along**2).sum(axis=1), ROUNDING**2)
+    middle = (along * offset).sum(axis=1) / square
+    reach = middle**2 + (radius**2 - (offset**2).sum(axis=1)) / square
+    half = np.sqrt(np.maximum(reach, 0.0))
+    first, last = np.maximum(middle - half, 0.0), np.minimum(middle + half, 1.0)
+    real = first < last
+    return leg[real], place[real], first[real], last[real]
+
+
+def _near(starts: Floats, ends: Floats, places: Floats, radius: float) -> tuple[Ints, Ints]:
+    """Return the pairs of a leg and a place in its bounding box, without a table of all pairs."""
+    low, high = np.minimum(starts, ends) - radius, np.maximum(starts, ends) + radius
+    order = np.argsort(places[:, 0])
+    eastings = places[order, 0]
+    leg, rank = spans(np.searchsorted(eastings, low[:, 0]), np.searchsorted(eastings, high[:, 0]))
+    northings = places[order[rank], 1]
+    boxed = (low[leg, 1] < northings) & (northings < high[leg, 1])
+    return leg[boxed], order[rank[boxed]]
+
+
+def spans(first: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """Return the index of each range once for each number in it, and those numbers."""
+    counts = np.maximum(end - first, 0)
+    owner = np.repeat(np.arange(len(first)), counts)
+    return owner, np.arange(len(owner)) + (first + counts - counts.cumsum())[owner]

@@ -1,0 +1,4 @@
+"""The `fleet_bridge` program, which has a back end fly the plans.
+
+Start with `node.py`.
+"""

@@ -1,0 +1,4 @@
+"""The `planner_node` program, which wraps a `Mission`.
+
+Start with `node.py`.
+"""

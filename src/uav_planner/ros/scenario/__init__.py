@@ -1,0 +1,4 @@
+"""The `scenario_publisher` program, which publishes a scenario file.
+
+Start with `node.py`.
+"""

@@ -1,0 +1,4 @@
+"""What flights find: looks, the objective, and bounds on it.
+
+Start with `score.py`.
+"""

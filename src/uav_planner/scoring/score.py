@@ -1,0 +1,68 @@
+"""The one score that every plan gets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from uav_planner.geometry.frames import Floats
+from uav_planner.model.problem import Problem, Route, Trip
+
+_SAME = 1e-12  # values that differ by less than this share differ by rounding alone
+
+
+@dataclass(frozen=True)
+class Score:
+    """`objective = alpha * probability - (1 - alpha) * time_used`."""
+
+    objective: float
+    probability: float
+    time_used: float
+
+    def beats(self, other: "Score") -> bool:
+        """Whether this has the higher objective or, failing a difference, uses less time."""
+        if abs(self.objective - other.objective) > _SAME * abs(self.objective):
+            return self.objective > other.objective
+        return self.time_used < other.time_used - _SAME
+
+
+def score(problem: Problem, routes: Sequence[Route]) -> Score:
+    """Score valid routes. Each cell that a route enters is a look; its first cell is not."""
+    entered = problem.flat(np.concatenate([route[1:] for route in routes]))
+    cells, looks = np.unique(entered, return_counts=True)
+    found = problem.reward.ravel()[cells] * (1.0 - (1.0 - problem.detection) ** looks)
+    probability = float(found.sum())
+    spent = sum(time_away(problem, *pair) for pair in zip(problem.trips, routes, strict=True))
+    time_used = spent / problem.fleet_budget if problem.fleet_budget > 0 else 0.0
+    objective = problem.alpha * probability - (1.0 - problem.alpha) * time_used
+    return Score(objective, probability, time_used)
+
+
+def time_away(problem: Problem, trip: Trip, route: Route) -> float:
+    """Return the budget that a route spends away from its station."""
+    if problem.stepped:
+        return float(np.count_nonzero(problem.flat(route) != problem.flat([trip.end])))
+    return problem.costs.of(route)
+
+
+def finds(problem: Problem, routes: Sequence[Route], times: Sequence[Floats]) -> list[Floats]:
+    """Return what each cell of each route adds to the probability, given when it is reached.
+
+    The earliest look at a cell, by any UAV, gets the most.
+    """
+    cells = problem.flat(np.concatenate(routes))
+    is_look = np.concatenate([np.arange(len(route)) > 0 for route in routes])
+    order = np.flatnonzero(is_look)
+    order = order[np.lexsort((np.concatenate(times)[order], cells[order]))]
+    earlier = np.arange(len(order)) - np.searchsorted(cells[order], cells[order])
+    gained = np.zeros(len(cells))
+    missed = (1.0 - problem.detection) ** earlier
+    gained[order] = problem.reward.ravel()[cells[order]] * problem.detection * missed
+    return np.split(gained, np.cumsum([len(route) for route in routes])[:-1])
+
+
+def mean_time_to_find(problem: Problem, routes: Sequence[Route], times: Sequence[Floats]) -> float:
+    """Return the expected time of a find, given that there is one, in the unit of `times`."""
+    gained = np.concatenate(finds(problem, routes, times))
+    # Not a dot product: on a long one, BLAS leaves threads spinning on the cores that search.
+    return float(np.average(np.concatenate(times), weights=gained)) if gained.any() else 0.0

@@ -1,0 +1,34 @@
+cimport cython
+from uav_planner.solvers.cells.kernel.routes cimport Copy, Worth
+from uav_planner.solvers.cells.kernel.shake cimport Shaker
+from uav_planner.solvers.cells.kernel.state cimport State
+
+cdef int WIDEST, PATIENCE
+cdef double LEEWAY, LAST_SWEEPS, MOST_LAST_WORK
+
+
+@cython.final
+cdef class Search:
+    cdef State state
+    cdef Shaker shaker
+    cdef Copy current  # what the next trial, or cooling, starts from
+    cdef Copy spare  # for a schedule that may not be kept, or for what `cool` leaves
+    cdef readonly Copy leader  # the best routes so far, before their schedule
+    cdef readonly Copy best  # the best plan so far, after it
+    cdef int reach, failures
+    cdef double goal, last_work
+    cdef bint is_distorted
+
+    cpdef void adopt(self, Copy routes)
+    cpdef void distort(self, double east, double north, double diagonal, double turn)
+    cdef void undistort(self)
+    @cython.locals(source=Search)
+    cpdef void gather(self, list sources)
+    cpdef void explore(
+        self, int awake, double sweeps, double hot, double cold, double work, double seconds
+    )
+    cpdef void cool(self, list indexes, double hot, double cold, double work, double seconds)
+    cdef void trial(self, int awake, double sweeps, double hot, double cold) noexcept nogil
+    cdef bint give_up_one(self) noexcept nogil
+    cdef void judge(self) noexcept nogil
+    cdef void keep(self, Copy copy, Worth worth) noexcept nogil

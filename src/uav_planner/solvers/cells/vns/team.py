@@ -1,0 +1,102 @@
+"""Several searches of one problem, each on a thread of its own."""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent import futures
+
+import numpy as np
+
+from uav_planner.model.problem import Problem, Route
+from uav_planner.scoring.score import score
+from uav_planner.solvers.cells.kernel.ground import ground_of
+from uav_planner.solvers.cells.kernel.routes import Copy
+from uav_planner.solvers.cells.kernel.search import Search
+from uav_planner.solvers.interface import Solution, Stop
+
+_POLL = 0.02  # seconds between looks at the cancel flag
+_REPORT_GAP = 0.25  # seconds
+
+
+class Team(futures.ThreadPoolExecutor):
+    """The searches meet only between rounds, so the threads' timing cannot change the result."""
+
+    def __init__(
+        self, problem: Problem, start: tuple[Route, ...], stop: Stop, seed: int, threads: int
+    ) -> None:
+        super().__init__(threads, "vns")
+        self.problem, self.stop, self.random = problem, stop, np.random.default_rng(seed)
+        ground = ground_of(problem)
+        # About how many nodes a plan has, since a budget may be far more than a map needs.
+        self.size = min(ground.moves, 2 * sum(map(len, start)) + 16)
+        self.searching = [i for i, route in enumerate(start) if not _is_homing(problem, i, route)]
+        self._kept, self._kept_score = Solution(start), score(problem, start)
+        self._reported_score, self._reported_at = self._kept_score, time.monotonic()
+        seeds = self.random.integers(2**63, size=threads).tolist()
+        self.searches = list(self.map(lambda own: Search(ground, start, own, stop.bound), seeds))
+
+    def round(self, job: Callable[[int, Search], None], grace: float = 0.0) -> None:
+        """Have every search do a job, given its number. A cancel or Ctrl-C cuts them short.
+
+        So does the stop, once the seconds of grace are over too.
+        """
+        for search in self.searches:
+            search.allow(self.stop.remaining() + grace)
+        jobs = [self.submit(job, *numbered) for numbered in enumerate(self.searches)]
+        try:
+            while futures.wait(jobs, _POLL).not_done and not self.stop.cancel.is_set():
+                pass
+        finally:
+            for search in self.searches:
+                search.allow(0.0)
+        for done in jobs:
+            done.result()
+
+    def work(self) -> float:
+        """Return the nodes that the busiest search has visited."""
+        return max(search.work for search in self.searches)
+
+    def is_done(self) -> bool:
+        """Whether the time is up, or a search has reached the bound."""
+        return not self.stop.remaining() or any(search.is_done() for search in self.searches)
+
+    @property
+    def leader(self) -> Copy:
+        """The best routes that any search has found."""
+        return _best_of([search.leader for search in self.searches])
+
+    def follow_leader(self) -> None:
+        """Have every search go on from the leader."""
+        leader = self.leader
+        for search in self.searches:
+            search.adopt(leader)
+
+    def solution(self) -> Solution:
+        """Return the best plan so far, by the model's own score."""
+        routes = _best_of([search.best for search in self.searches]).read()
+        found = score(self.problem, routes)
+        # The start wins only if it is better: among equals, the schedule's finds sooner.
+        if not self._kept_score.beats(found):
+            self._kept, self._kept_score = Solution(routes), found
+        return self._kept
+
+    def report(self) -> None:
+        """Tell of the best plan, if that is wanted, new, and not too soon after the last."""
+        if self.stop.report and time.monotonic() > self._reported_at + _REPORT_GAP:
+            solution = self.solution()
+            if self._kept_score.beats(self._reported_score):
+                self.stop.report(solution)
+            self._reported_score, self._reported_at = self._kept_score, time.monotonic()
+
+
+def _is_homing(problem: Problem, index: int, route: Route) -> bool:
+    """Whether a UAV's budget is just its way home, which a cooling could leave and not regain."""
+    trip, costs = problem.trips[index], problem.costs
+    return trip.flying and costs.turn > 0 and math.isclose(costs.of(route), trip.budget)
+
+
+def _best_of(copies: list[Copy]) -> Copy:
+    best = copies[0]
+    for copy in copies[1:]:
+        best = copy if copy.is_better(best) else best
+    return best

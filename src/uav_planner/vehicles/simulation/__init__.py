@@ -1,0 +1,4 @@
+"""Simulated UAVs: their autopilot, battery and faults, and the kinematic back end.
+
+Start with `simulators.py`.
+"""

@@ -1,0 +1,72 @@
+import dataclasses
+import re
+
+import numpy as np
+import pytest
+
+import uav_planner
+from uav_planner import InputError, Scenario
+from uav_planner.geometry.grid import Grid, Raster
+
+DEM = Grid(60, 90, 10.0)
+GROUND = DEM.centres(np.argwhere(np.ones(DEM.shape)))
+
+
+def ridge(length):
+    """Return a plain at 100 m with a 70 m ridge, which runs this far south from the north edge."""
+    x, y = GROUND.T
+    off = np.hypot(x - 450, np.maximum(600 - length - y, 0))
+    return (100 + 70 * np.exp(-((off / 50) ** 2))).reshape(DEM.shape)
+
+
+def search(heights, **settings):
+    prior = np.zeros((20, 30))
+    prior[2:5, 25:28] = 0.1
+    scenario = Scenario.from_array(prior, resolution=30, stations=[(3, 2)], range=4000, **settings)
+    scenario = dataclasses.replace(scenario, terrain=Raster(Grid(*heights.shape, 10.0), heights))
+    return uav_planner.plan(scenario, iterations=20, threads=1)
+
+
+def least_clearance(plan, heights):
+    """Return the least distance, in any direction, from the level legs to the ground."""
+    level = plan.uavs[0].waypoints[1:-1]
+    times = np.arange(level[0, 3], level[-1, 3], 0.5)
+    along = np.column_stack([np.interp(times, level[:, 3], axis) for axis in level.T[:3]])
+    ground = np.column_stack([GROUND, heights.ravel() - 100])
+    return min(np.linalg.norm(ground - point, axis=1).min() for point in along)
+
+
+@pytest.mark.parametrize("settings", [{}, {"swath": 45}])
+def test_route_goes_round_a_ridge_and_keeps_its_clearance_along_the_legs(settings):
+    plan = search(ridge(300), **settings)
+    assert plan.probability > 0.8
+    assert least_clearance(plan, ridge(300)) >= 30
+
+
+def test_plan_says_what_a_ridge_cuts_off_and_what_altitude_recovers_it():
+    notes = " ".join(search(ridge(600)).notes)
+    assert "90.0% of the probability out of reach" in notes
+    altitude = int(re.search(r"altitude of (\d+) m", notes)[1])
+    assert altitude == 100
+    plan = search(ridge(600), altitude=altitude)
+    assert plan.probability == pytest.approx(0.9)
+    assert least_clearance(plan, ridge(600)) >= 30
+
+
+def test_ground_of_unknown_height_is_no_fly():
+    heights = np.full(DEM.shape, 100.0)
+    heights[:, 40:45] = np.nan
+    plan = search(heights)
+    assert plan.probability == 0
+    assert any("has no height for" in note for note in plan.notes)
+
+
+def test_altitude_within_the_clearance_is_refused_with_one_that_would_do():
+    with pytest.raises(InputError, match="set altitude to 30 or more"):
+        search(np.full(DEM.shape, 100.0), altitude=20)
+
+
+def test_ground_past_the_edge_of_the_terrain_is_no_fly():
+    plan = search(np.full((60, 70), 100.0))
+    assert plan.probability == 0
+    assert any("has no height for" in note and "90.0%" in note for note in plan.notes)
