@@ -56,6 +56,43 @@
     # With terrain, ground this close to the lowest layer is no-fly. A number from 0 to 10000 (m).
     clearance: 30.0
 
+    # Time in which the worth of a find halves. Unset, a late find is as good as any. A number from
+    # 1 to 1000000000 (s), or -1 for unset.
+    half_life: -1.0
+
+    # Share of the swath that is not counted, so that lanes overlap. A number from 0 to 0.9.
+    sidelap: 0.0
+
+    # Speed of the wind. A number from 0 to 100 (m/s).
+    wind_speed: 0.0
+
+    # Bearing that the wind blows from. A number from 0 to 360 (degrees).
+    wind_from: 0.0
+
+    # The most that a UAV holds through the air. Unset, it is the same as speed. A number from 0.1
+    # to 200 (m/s), or -1 for unset.
+    airspeed: -1.0
+
+    # Whether legs stay from altitude to ceiling above the ground under them.
+    follow_terrain: false
+
+    # Height above the ground that no leg passes. When following terrain, 120 if unset. A number
+    # from 0.1 to 10000 (m), or -1 for unset.
+    ceiling: -1.0
+
+    # Flights for each UAV, one for each battery. A whole number from 1 to 32.
+    sorties: 1
+
+    # Least time on the pad between two sorties. A number from 0 to 86400 (s).
+    swap_time: 120.0
+
+    # Distance from its station that a UAV never passes. A number from 1 to 10000000 (m), or -1 for
+    # unset.
+    max_distance: -1.0
+
+    # Distance that every leg keeps from a no-fly area. A number from 0 to 10000 (m).
+    no_fly_margin: 0.0
+
     # Latitude of the map frame's origin. A number from -90 to 90 (degrees).
     # origin.lat: 0.0
 

@@ -122,6 +122,7 @@ def load_plan(path: str | Path) -> Plan:
             settings=_entry(content, "settings", dict),
             no_fly=no_fly,
             terrain=content.get("terrain") is True,
+            warnings=(),
             **unknown
             | {name: float(value) for name, value in figures.items() if value is not None},
         )

@@ -1,11 +1,15 @@
 """The UAVs of a search."""
 
+import dataclasses
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
-from uav_planner.errors import InputError
+from uav_planner.errors import InputError, unknown
 from uav_planner.geometry.frames import Point
-from uav_planner.model.settings import BUDGETS, Settings, declared
+from uav_planner.geometry.grid import Raster
+from uav_planner.model.settings import BUDGETS, PER_UAV, Settings, declared
 
 STILL = Point(0.0, 0.0, 0.0)
 
@@ -23,7 +27,8 @@ class Airborne:
 class Uav:
     """One UAV. `horizon`, `range` or `endurance` overrides the fleet's budget, in the same unit.
 
-    For a UAV in the middle of a flight, that budget is what is left of it.
+    For a UAV in the middle of a flight, that budget is what is left of it. `own` has the
+    settings of `PER_UAV` in which it differs from its fleet.
     """
 
     id: str
@@ -37,6 +42,8 @@ class Uav:
     reserve: float | None = None  # seconds, once a take-off has fixed them
     caution: float = 0.0  # seconds more to hold back, from one that is slower than planned
     homing: str = ""  # why it is to fly straight home, or stay there
+    own: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    no_fly: tuple[Raster, ...] = ()  # barred to it alone, such as the ground outside its area
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not self.id:
@@ -47,10 +54,27 @@ class Uav:
             raise InputError(f"{self.id}: its station or position is not a number")
         for name in BUDGETS:
             if (value := getattr(self, name)) is not None:
-                try:
-                    object.__setattr__(self, name, declared(Settings)[name].checked(value))
-                except InputError as error:
-                    raise type(error)(f"{self.id}: {error}") from None
+                object.__setattr__(self, name, self._checked(name, value))
+        for name in self.own.keys() - PER_UAV:
+            raise unknown(f"setting of {self.id}", name, PER_UAV)
+        object.__setattr__(self, "own", {k: self._checked(k, v) for k, v in self.own.items()})
+
+    def _checked(self, name: str, value: Any) -> Any:
+        try:
+            return declared(Settings)[name].checked(value)
+        except InputError as error:
+            raise type(error)(f"{self.id}: {error}") from None
+
+    def settings(self, fleet: Settings) -> Settings:
+        """Return the fleet's settings, with this UAV's own in their place."""
+        if not self.own:
+            return fleet
+        camera = ("swath", "camera_fov")  # its own camera replaces the fleet's, in either form
+        unset = dict.fromkeys(camera if self.own.keys() & camera else ())
+        try:
+            return dataclasses.replace(fleet, **{**unset, **self.own})
+        except InputError as error:
+            raise type(error)(f"{self.id}: {error}") from None
 
     def budget(self, settings: Settings) -> float:
         """Return this UAV's budget in the fleet's unit: steps, metres or seconds."""

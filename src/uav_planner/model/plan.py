@@ -48,6 +48,7 @@ class Plan:
     settings: Mapping[str, Any]  # all that reruns it: settings, options and the planner's version
     no_fly: NDArray[np.bool_] | None = None  # the cells of `grid` that routes keep out of
     terrain: bool = False  # whether the heights were checked against a terrain file
+    warnings: tuple[str, ...] = ()  # what a pilot must hear before flying; `notes` are the rest
 
 
 def no_fly_of(plan: Plan) -> Raster:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from uav_planner.errors import MAX_UAVS, InputError, OutsideMap, TooLarge, unknown
 from uav_planner.geometry.frames import Floats, GeoOrigin
 from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import Uav
 from uav_planner.model.settings import BUDGETS, Settings, declared
 
@@ -54,7 +55,10 @@ class Scenario:
     """Everything that a plan is made from. `map` holds values from `as_probability`.
 
     Each `no_fly` raster is true where flight is barred, on a grid of its own. `terrain` is the
-    ground's height above mean sea level. `notes` are passed on to the plan.
+    ground's height above mean sea level. `notes` and `warnings` are passed on to the plan.
+
+    `visibility` scales each look's chance, from 0 to 1, and is 1 off its grid. With `drift`, that
+    is where the person is, and `map` is its picture: it spans all the ground that they may reach.
     """
 
     map: Raster
@@ -65,6 +69,9 @@ class Scenario:
     terrain: Raster | None = None
     reserved_layers: tuple[float, ...] = ()  # heights that UAVs outside the plan may be flying at
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    visibility: Raster | None = None
+    drift: Drift | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "fleet", tuple(self.fleet))
@@ -77,12 +84,18 @@ class Scenario:
             raise InputError(f"{count} UAVs have the id {name!r}: give each its own")
         kind = self.settings.budget_kind
         for uav in self.fleet:
+            uav.settings(self.settings)  # refuses those that do not go together
             for other in BUDGETS:
                 if other != kind and getattr(uav, other) is not None:
                     raise InputError(
                         f"{uav.id} sets {other}, but the fleet's budget is {kind}: "
                         "a UAV may override the budget only in the same unit"
                     )
+
+    def swath_of(self, uav: Uav) -> float:
+        """Return the width of ground, in metres, that counts as seen by a UAV."""
+        settings = uav.settings(self.settings)
+        return (settings.swath_width or self.map.grid.resolution) * (1 - settings.sidelap)
 
     @classmethod
     def from_array(

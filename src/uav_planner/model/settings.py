@@ -3,12 +3,17 @@
 import math
 from dataclasses import dataclass
 
-from uav_planner.errors import MAX_DEADLINE, MAX_MOVES, InputError
+from uav_planner.errors import CEILING, MAX_DEADLINE, MAX_MOVES, InputError
 from uav_planner.model.declaration import Declared, declared, setting
 
-__all__ = ["BUDGETS", "DEFAULT_ENDURANCE", "Options", "Settings", "declared", "setting"]
+__all__ = ["BUDGETS", "DEFAULT_ENDURANCE", "PER_UAV", "Options", "Settings", "declared", "setting"]
 
 BUDGETS = ("horizon", "range", "endurance")
+# The settings, besides its budget, in which a UAV may differ from its fleet.
+PER_UAV = (
+    "speed", "airspeed", "climb_rate", "descent_rate", "turn_time", "altitude", "swath",
+    "camera_fov", "detection", "reserve", "sorties", "swap_time", "max_distance",
+)  # fmt: skip
 DEFAULT_ENDURANCE = 900.0  # seconds, for a node that is given no budget
 
 
@@ -60,6 +65,39 @@ class Settings(Declared):
         30.0, "With terrain, ground this close to the lowest layer is no-fly.",
         unit="m", low=0, high=10_000,
     )  # fmt: skip
+    half_life: float | None = setting(
+        None, "Time in which the worth of a find halves. Unset, a late find is as good as any.",
+        unit="s", low=1, high=1e9, kind=float,
+    )  # fmt: skip
+    sidelap: float = setting(
+        0.0, "Share of the swath that is not counted, so that lanes overlap.", low=0, high=0.9
+    )
+    wind_speed: float = setting(0.0, "Speed of the wind.", unit="m/s", low=0, high=100)
+    wind_from: float = setting(
+        0.0, "Bearing that the wind blows from.", unit="degrees", low=0, high=360
+    )
+    airspeed: float | None = setting(
+        None, "The most that a UAV holds through the air. Unset, it is the same as speed.",
+        unit="m/s", low=0.1, high=200, kind=float,
+    )  # fmt: skip
+    follow_terrain: bool = setting(
+        False, "Whether legs stay from altitude to ceiling above the ground under them."
+    )
+    ceiling: float | None = setting(
+        None, "Height above the ground that no leg passes. When following terrain, 120 if unset.",
+        unit="m", low=0.1, high=10_000, kind=float,
+    )  # fmt: skip
+    sorties: int = setting(1, "Flights for each UAV, one for each battery.", low=1, high=32)
+    swap_time: float = setting(
+        120.0, "Least time on the pad between two sorties.", unit="s", low=0, high=86_400
+    )
+    max_distance: float | None = setting(
+        None, "Distance from its station that a UAV never passes.",
+        unit="m", low=1, high=1e7, kind=float,
+    )  # fmt: skip
+    no_fly_margin: float = setting(
+        0.0, "Distance that every leg keeps from a no-fly area.", unit="m", low=0, high=10_000
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -71,6 +109,33 @@ class Settings(Declared):
             raise InputError("set swath or camera_fov, not both")
         if self.horizon is not None and self.swath_width is not None:
             raise InputError("a swath needs a range or an endurance: a horizon counts map cells")
+        if self.horizon is not None and (names := self.needing_legs):
+            raise InputError(
+                f"{' and '.join(names)} cannot be used with a horizon, which counts map cells: "
+                "give a range or an endurance"
+            )
+        if self.highest is not None and self.altitude > self.highest:
+            raise InputError(
+                f"the altitude of {self.altitude:g} m is above the ceiling of {self.highest:g} m"
+            )
+
+    @property
+    def needing_legs(self) -> list[str]:
+        """The settings in use that a walk from cell to cell cannot express."""
+        used = {
+            "swath": self.swath_width,
+            "half_life": self.half_life,
+            "sidelap": self.sidelap,
+            "wind_speed": self.wind_speed,
+            "follow_terrain": self.follow_terrain,
+            "sorties": self.sorties > 1,
+        }
+        return [name for name, value in used.items() if value]
+
+    @property
+    def highest(self) -> float | None:
+        """The ceiling in force, in metres above the ground. None if there is none."""
+        return CEILING if self.ceiling is None and self.follow_terrain else self.ceiling
 
     @property
     def budget_kind(self) -> str:

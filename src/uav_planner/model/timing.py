@@ -1,0 +1,42 @@
+"""How long a leg takes: the wind triangle, climbs and turns."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from uav_planner.geometry.frames import Floats
+from uav_planner.model.settings import Settings
+
+_CRAWL = 1e-6  # metres a second: no headway, without a division by zero
+
+
+def wind_velocity(settings: Settings) -> Floats:
+    """Return the air's velocity, in metres a second east and north."""
+    bearing = math.radians(settings.wind_from)
+    return -settings.wind_speed * np.array([math.sin(bearing), math.cos(bearing)])
+
+
+def ground_speed(settings: Settings, heading: ArrayLike) -> Floats:
+    """Return the metres a second along headings, in radians anticlockwise from east."""
+    (east, north), cos, sin = wind_velocity(settings), np.cos(heading), np.sin(heading)
+    behind, across = east * cos + north * sin, east * sin - north * cos
+    forward = (settings.airspeed or settings.speed) ** 2 - across**2
+    speed = np.where(forward > 0, behind + np.sqrt(np.abs(forward)), 0.0)
+    return np.clip(speed, _CRAWL, settings.speed)
+
+
+def leg_seconds(settings: Settings, legs: Floats) -> Floats:
+    """Return the time of each leg, given as metres east, north and perhaps up, without turns.
+
+    It is the longest of the leg's level, climbing and descending times.
+    """
+    east, north = legs[:, 0], legs[:, 1]
+    level = np.hypot(east, north) / ground_speed(settings, np.arctan2(north, east))
+    rise = legs[:, 2] if legs.shape[1] > 2 else 0.0
+    return np.maximum(level, np.maximum(rise / settings.climb_rate, -rise / settings.descent_rate))
+
+
+def turn_seconds(settings: Settings, radians: ArrayLike) -> Floats:
+    """Return the time that is lost in turns through these angles."""
+    return np.asarray(radians, float) * (settings.turn_time / (math.pi / 4))
