@@ -1,9 +1,11 @@
 """The plan file: JSON, version 1."""
 
+import base64
 import dataclasses
 import json
 import math
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,10 +16,13 @@ from uav_planner.errors import InputError
 from uav_planner.files.output import write_whole
 from uav_planner.files.parsing.json_file import read_json
 from uav_planner.files.parsing.text import naming
-from uav_planner.geometry.frames import GeoOrigin
-from uav_planner.geometry.grid import Cells, Grid
-from uav_planner.geometry.resampling import Mask
-from uav_planner.model.plan import Plan, UavPlan
+from uav_planner.geometry.frames import GeoOrigin, Point
+from uav_planner.geometry.grid import Cells, Grid, Raster
+from uav_planner.geometry.resampling import Mask, window
+from uav_planner.model.fleet import Airborne, Uav
+from uav_planner.model.limits import Limits
+from uav_planner.model.plan import Plan, UavPlan, stored_settings
+from uav_planner.model.settings import Settings
 
 VERSION = 1
 MAX_PLAN_BYTES = 2_000_000_000  # the largest fleet, turning at every move of the longest routes
@@ -39,12 +44,14 @@ def plan_to_json(plan: Plan) -> str:
         **{name: _finite(getattr(plan, name)) for name in _FIGURES},
         "optimal": bool(plan.optimal),
         "solve_time": plan.solve_time,
+        "warnings": list(plan.warnings),
         "notes": list(plan.notes),
         "settings": dict(plan.settings),
         "grid": dataclasses.asdict(plan.grid),
         "origin": plan.origin and dataclasses.asdict(plan.origin),
         "terrain": bool(plan.terrain),
         "no_fly": [] if plan.no_fly is None else _runs(plan.no_fly),
+        "limits": plan.limits and _limits_to_json(plan.limits, plan.uavs),
     }
     lines = "".join(f'  "{key}": {_dumps(value)},\n' for key, value in head.items())
     uavs = ",\n".join(_uav_to_json(uav, plan.origin) for uav in plan.uavs)
@@ -64,6 +71,50 @@ def _mask(runs: list[Any], grid: Grid) -> Mask:
             raise InputError(f"{[row, first, last]} is not a run of cells on the plan's grid")
         mask[row, first : last + 1] = True
     return mask
+
+
+def _limits_to_json(limits: Limits, uavs: Sequence[UavPlan]) -> dict[str, Any]:
+    """Return the limits, with only as much terrain as lies round the flights."""
+
+    def masks(no_fly: Sequence[Raster]) -> list[dict[str, Any]]:
+        return [{"grid": vars(m.grid), "runs": _runs(m.values.astype(bool))} for m in no_fly]
+
+    fleet = [
+        vars(uav) | {"airborne": uav.airborne and vars(uav.airborne), "no_fly": masks(uav.no_fly)}
+        for uav in limits.fleet
+    ]
+    stored: dict[str, Any] = {"fleet": fleet, "no_fly": masks(limits.no_fly), "terrain": None}
+    if limits.terrain and uavs:
+        reach = limits.settings.clearance + 2 * limits.terrain.grid.resolution
+        near = window(limits.terrain, np.vstack([uav.waypoints[:, :2] for uav in uavs]), reach)
+        heights = base64.b64encode(zlib.compress(near.values.astype("<f4").tobytes()))
+        stored["terrain"] = {"grid": vars(near.grid), "heights": heights.decode()}
+    return stored
+
+
+def _read_limits(stored: dict[str, Any], settings: Settings) -> Limits:
+    def masks(entries: list[Any]) -> tuple[Raster, ...]:
+        grids = [_read_grid(entry["grid"]) for entry in entries]
+        return tuple(Raster(g, _mask(e["runs"], g)) for e, g in zip(entries, grids, strict=True))
+
+    fleet, terrain = [], None
+    for entry in stored["fleet"]:
+        if air := entry["airborne"]:
+            air = Airborne(**air | {key: Point(*air[key]) for key in ("position", "velocity")})
+        fleet.append(Uav(**entry | {"airborne": air, "no_fly": masks(entry["no_fly"])}))
+    if stored["terrain"]:
+        grid, packed = _read_grid(stored["terrain"]["grid"]), stored["terrain"]["heights"]
+        heights = zlib.decompressobj().decompress(
+            base64.b64decode(packed), 4 * math.prod(grid.shape)
+        )
+        terrain = Raster(grid, np.frombuffer(heights, "<f4").reshape(grid.shape).astype(float))
+    return Limits(tuple(fleet), settings, masks(stored["no_fly"]), terrain)
+
+
+def _read_grid(stored: dict[str, Any]) -> Grid:
+    sizes = {name: _entry(stored, name, int) for name in ("rows", "cols")}
+    place = {name: stored[name] for name in ("resolution", "x", "y", "yaw")}
+    return Grid(**sizes, **place, first_row=stored["first_row"])
 
 
 def _uav_to_json(uav: UavPlan, origin: GeoOrigin | None) -> str:
@@ -101,13 +152,14 @@ def load_plan(path: str | Path) -> Plan:
                 f"{VERSION}: upgrade uav_planner"
             )
         with reading_part("grid"):
-            sizes = {name: _entry(content["grid"], name, int) for name in ("rows", "cols")}
-            place = {name: content["grid"][name] for name in ("resolution", "x", "y", "yaw")}
-            grid = Grid(**sizes, **place, first_row=content["grid"]["first_row"])
+            grid = _read_grid(content["grid"])
         with reading_part("origin"):
             origin = GeoOrigin(**content["origin"]) if content.get("origin") else None
         with reading_part("no_fly"):
             no_fly = _mask(content.get("no_fly", []), grid)
+        with reading_part("limits"):
+            if limits := content.get("limits"):
+                limits = _read_limits(limits, stored_settings(_entry(content, "settings", dict)))
         figures = {name: _entry(content, name, int | float | None) for name in _FIGURES}
         unknown = dict.fromkeys(_FIGURES, math.nan) | {"upper_bound": math.inf}
         return Plan(
@@ -122,7 +174,8 @@ def load_plan(path: str | Path) -> Plan:
             settings=_entry(content, "settings", dict),
             no_fly=no_fly,
             terrain=content.get("terrain") is True,
-            warnings=(),
+            warnings=tuple(map(str, _entry({"warnings": []} | content, "warnings", list))),
+            limits=limits or None,
             **unknown
             | {name: float(value) for name, value in figures.items() if value is not None},
         )
@@ -168,5 +221,5 @@ def reading_part(part: str) -> Iterator[None]:
             raise
         except KeyError as error:
             raise InputError(f"the key {error} is missing") from None
-        except (TypeError, ValueError, OverflowError) as error:
+        except (TypeError, ValueError, OverflowError, AttributeError, zlib.error) as error:
             raise InputError(f"this is not as a plan file has it ({error})") from None

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from uav_planner.errors import InputError
+from uav_planner.flight.waypoints import sorties_of
 from uav_planner.geometry.frames import Floats, Point
-from uav_planner.model.plan import Plan, UavPlan
+from uav_planner.model.fleet import Uav
+from uav_planner.model.limits import Limits
+from uav_planner.model.plan import Plan, UavPlan, no_fly_of, stored_settings
 from uav_planner.model.settings import Settings, declared
 
 _STILL = 1e-3  # metres
@@ -22,6 +24,7 @@ class Flight:
 
     id: str
     waypoints: Floats
+    sortie: int = 1
 
     @classmethod
     def of(cls, uav: UavPlan) -> "Flight":
@@ -63,18 +66,33 @@ class Flight:
 
 
 def in_launch_order(plan: Plan) -> list[Flight]:
-    """Return the flights of the UAVs that take off, the first to do so first."""
-    flights = map(Flight.of, plan.uavs)
-    return sorted((flight for flight in flights if flight.flies), key=lambda each: each.launch)
+    """Return a flight for each sortie of each UAV, the first to take off first."""
+    flights = (
+        Flight(uav.id, waypoints, number)
+        for uav in plan.uavs
+        for number, waypoints in enumerate(sorties_of(uav.waypoints), start=1)
+    )
+    return sorted(flights, key=lambda each: each.launch)
 
 
-def settings_of(plan: Plan) -> Settings:
-    """Return the settings that a plan was made with."""
-    names = declared(Settings).keys() & plan.settings.keys()
-    try:
-        return Settings(**{name: plan.settings[name] for name in names})
-    except InputError as error:
-        raise InputError(f"the plan's settings are damaged: {error}") from None
+def settings_of(plan: Plan, uav_id: str | None = None) -> Settings:
+    """Return the settings that a plan was made with: the fleet's, or one UAV's own."""
+    settings = stored_settings(plan.settings)
+    own = [uav for uav in plan.limits.fleet if uav.id == uav_id] if plan.limits else []
+    return own[0].settings(settings) if own else settings
+
+
+def limits_of(plan: Plan) -> Limits:
+    """Return what the gate holds a plan's flights to.
+
+    An older plan file has no UAV's own budget, so its flights get the greatest there can be.
+    """
+    if plan.limits:
+        return plan.limits
+    settings = settings_of(plan)
+    budget: dict[str, Any] = {settings.budget_kind: declared(Settings)[settings.budget_kind].high}
+    fleet = tuple(Uav(uav.id, Flight.of(uav).pad, **budget) for uav in plan.uavs)
+    return Limits(fleet, settings, (no_fly_of(plan),))
 
 
 def unsafe_returns(flight: Flight, no_fly: Any) -> Floats:

@@ -1,5 +1,6 @@
 """What is left of a UAV's budget for moves between cells, and what each move takes from it."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 
@@ -46,6 +47,11 @@ def flight_time(uav: Uav, settings: Settings) -> float:
     """Return the seconds that a UAV may fly before it is down to its reserve."""
     endurance = endurance_of(uav, settings)
     return endurance * (1 - settings.reserve) if uav.reserve is None else endurance - uav.reserve
+
+
+def recharged(uav: Uav) -> Uav:
+    """Return a UAV as it begins a later sortie: on its pad, with a full battery."""
+    return dataclasses.replace(uav, time_left=None, airborne=None, reserve=None, caution=0.0)
 
 
 def vertical_time(settings: Settings, start: float, end: float) -> float:

@@ -19,12 +19,15 @@ class NearMiss(NamedTuple):
     distance: float
 
 
-def near_misses(tracks: Sequence[Floats], separation: float) -> list[NearMiss]:
+def near_misses(
+    tracks: Sequence[Floats], separation: float, traffic: Sequence[Floats] = ()
+) -> list[NearMiss]:
     """Return each pair of tracks that come within `separation` metres, while both are in the air.
 
-    A track has an (x, y, z, t) in each row, and ends on the ground.
+    A track has an (x, y, z, t) in each row, and ends on the ground. Those of `traffic` are in the
+    air throughout, and are numbered after the others.
     """
-    legs = [_airborne_legs(track) for track in tracks]
+    legs = [*map(_airborne_legs, tracks), *map(_timed_legs, traffic)]
     if len(legs) < 2:
         return []
     every, owner = np.concatenate(legs), np.repeat(np.arange(len(legs)), list(map(len, legs)))
@@ -52,11 +55,14 @@ def near_misses(tracks: Sequence[Floats], separation: float) -> list[NearMiss]:
     return [NearMiss(*pair, distance) for pair, distance in sorted(least.items())]
 
 
+def _timed_legs(track: Floats) -> Floats:
+    """Return the legs that take time, indexed by leg, end and axis."""
+    return np.stack([track[:-1], track[1:]], axis=1)[np.diff(track[:, 3]) > 0]
+
+
 def _airborne_legs(track: Floats) -> Floats:
-    """Return the legs that take time and are off the ground, indexed by leg, end and axis."""
-    legs = np.stack([track[:-1], track[1:]], axis=1)
-    waiting = (legs[:, :, :3] == track[-1, :3]).all(axis=(1, 2))
-    return legs[(legs[:, 1, 3] > legs[:, 0, 3]) & ~waiting]
+    legs = _timed_legs(track)
+    return legs[~(legs[:, :, :3] == track[-1, :3]).all(axis=(1, 2))]
 
 
 def _closest(ones: Floats, others: Floats) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from uav_planner.flight.layers import Layers
 from uav_planner.geometry.frames import Point
 from uav_planner.model.fleet import Uav
+from uav_planner.model.limits import Limits
 from uav_planner.model.problem import Costs, Problem, Route
 from uav_planner.model.scenario import Scenario
 
@@ -32,3 +33,4 @@ class Task:
     layers: Layers
     time: Costs
     notes: tuple[str, ...]
+    limits: Limits

@@ -11,6 +11,7 @@ from uav_planner.model.problem import Route
 from uav_planner.model.settings import Settings
 
 _STRAIGHT = 1e-6  # radians
+_ON_THE_PAD = 1e-3  # metres
 _AT_REST = 1.0  # metres a second, below which a heading costs nothing to change
 
 
@@ -44,6 +45,14 @@ def _angles(legs: Floats) -> Floats:
     unit = legs / np.maximum(length, 1e-300)
     apart, along = (np.linalg.norm(unit[1:] + sign * unit[:-1], axis=1) for sign in (-1, 1))
     return np.where(length[:-1, 0] > 0, 2 * np.arctan2(apart, along), 0.0)
+
+
+def sorties_of(waypoints: Floats) -> list[Floats]:
+    """Return each flight up to a landing, without the waits on the pad. The last row is the pad."""
+    down = np.flatnonzero(np.abs(waypoints[:, :3] - waypoints[-1, :3]).max(axis=1) <= _ON_THE_PAD)
+    firsts = np.append(0, down[:-1])
+    flown = down - firsts > np.append(0, np.ones(len(down) - 1))
+    return [waypoints[a : b + 1] for a, b in zip(firsts[flown], down[flown], strict=True)]
 
 
 def position_at(waypoints: Floats, times: Floats | float) -> Floats:

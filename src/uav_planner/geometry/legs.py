@@ -34,15 +34,28 @@ def is_clear(no_fly: Sequence[Raster], path: Floats | Sequence[Point]) -> bool:
 
 def _in_each_cell(grid: Grid, path: Floats) -> Floats:
     """Return a point of a path in each cell that it passes through, however briefly."""
-    at = [np.arange(len(path), dtype=float)]  # 1.5 is half-way along the second leg
-    for axis, size in zip(grid.to_grid(*path.T), grid.shape, strict=True):
+    edges = line_crossings(grid, path)
+    # A diagonal through a corner meets two lines at once, and enters neither cell beside it.
+    return along(path, np.append((edges[1:] + edges[:-1])[np.diff(edges) > 1e-9] / 2, 0.0))
+
+
+def line_crossings(grid: Grid, path: Floats, offset: float = 0.0) -> Floats:
+    """Return where a path turns or crosses a grid's lines, in order, as fractional rows of it.
+
+    1.5 is half-way along the second leg. An `offset` of 0.5 takes the lines through the centres.
+    """
+    at = [np.arange(len(path), dtype=float)]
+    for place, size in zip(grid.to_grid(path[:, 0], path[:, 1]), grid.shape, strict=True):
+        axis = place - offset
         low, high = np.floor(np.sort([axis[:-1], axis[1:]], axis=0)).clip(-1, size).astype(np.int64)
         leg, line = spans(low + 1, high + 1)
         at.append(leg + (line - axis[leg]) / (axis[leg + 1] - axis[leg]))
-    edges = np.sort(np.concatenate(at))
-    # A diagonal through a corner meets two lines at once, and enters neither cell beside it.
-    middles = np.append((edges[1:] + edges[:-1])[np.diff(edges) > 1e-9] / 2, 0.0)
-    return np.column_stack([np.interp(middles, at[0], axis) for axis in path.T])
+    return np.sort(np.concatenate(at))
+
+
+def along(path: Floats, at: Floats) -> Floats:
+    """Return the points at fractional rows of a path."""
+    return np.column_stack([np.interp(at, np.arange(len(path)), axis) for axis in path.T])
 
 
 def distances_along(path: Floats) -> Floats:
@@ -66,10 +79,10 @@ def passes(
     Return the leg, the place, and the shares of the leg at which the pass begins and ends.
     """
     leg, place = _near(starts[:, :2], ends[:, :2], places[:, :2], radius)
-    along, offset = ends[leg, :2] - starts[leg, :2], places[place, :2] - starts[leg, :2]
+    step, offset = ends[leg, :2] - starts[leg, :2], places[place, :2] - starts[leg, :2]
     # A leg of no length gets a tiny one, so that it is either wholly in or wholly out.
-    square = np.maximum((along**2).sum(axis=1), ROUNDING**2)
-    middle = (along * offset).sum(axis=1) / square
+    square = np.maximum((step**2).sum(axis=1), ROUNDING**2)
+    middle = (step * offset).sum(axis=1) / square
     reach = middle**2 + (radius**2 - (offset**2).sum(axis=1)) / square
     half = np.sqrt(np.maximum(reach, 0.0))
     first, last = np.maximum(middle - half, 0.0), np.minimum(middle + half, 1.0)

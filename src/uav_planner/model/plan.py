@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Floats, GeoOrigin
 from uav_planner.geometry.grid import Cells, Grid, Raster
+from uav_planner.model.limits import Limits
+from uav_planner.model.settings import Settings, declared
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +52,20 @@ class Plan:
     no_fly: NDArray[np.bool_] | None = None  # the cells of `grid` that routes keep out of
     terrain: bool = False  # whether the heights were checked against a terrain file
     warnings: tuple[str, ...] = ()  # what a pilot must hear before flying; `notes` are the rest
+    limits: Limits | None = None  # what its flights are held to; older plan files have none
 
 
 def no_fly_of(plan: Plan) -> Raster:
     """Return the cells that a plan's routes keep out of."""
     unbarred = np.zeros(plan.grid.shape, bool)
     return Raster(plan.grid, unbarred if plan.no_fly is None else plan.no_fly)
+
+
+def stored_settings(stored: Mapping[str, Any]) -> Settings:
+    """Return the search's settings from among all that a plan records."""
+    try:
+        return Settings(
+            **{name: stored[name] for name in declared(Settings).keys() & stored.keys()}
+        )
+    except InputError as error:
+        raise InputError(f"the plan's settings are damaged: {error}") from None

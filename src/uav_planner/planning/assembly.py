@@ -94,6 +94,8 @@ class Assembler:
                 "version": __version__,
             },
             no_fly=problem.blocked,
+            limits=task.limits,
+            warnings=task.scenario.warnings,
             terrain=task.scenario.terrain is not None,
             solve_time=time.monotonic() - self.started,
         )

@@ -18,6 +18,7 @@ from uav_planner.geometry.grid import Cell, Grid
 from uav_planner.geometry.legs import ROUNDING, distances_along, in_no_fly, is_clear
 from uav_planner.geometry.resampling import covering_grid, resample, round_outward
 from uav_planner.model.fleet import Uav
+from uav_planner.model.limits import Limits
 from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.model.scenario import Scenario
 from uav_planner.planning.homing import nearest_cells, quickest_way
@@ -34,8 +35,9 @@ def build_problem(scenario: Scenario) -> Problem:
 
 def prepare(scenario: Scenario) -> Task:
     """Lay the planning grid, place pads and layers, and work out each UAV's trip."""
-    scenario = with_terrain(scenario)
+    given, scenario = scenario, with_terrain(scenario)
     settings = scenario.settings
+    limits = Limits(scenario.fleet, settings, given.no_fly, scenario.terrain)
     for uav in scenario.fleet:
         check_station(scenario, uav)
     grid, notes = _planning_grid(scenario)
@@ -57,7 +59,9 @@ def prepare(scenario: Scenario) -> Task:
         corner_loss=swath.CORNER_LOSS if settings.swath_width else 0.0,
     )
     time = budgets.time_costs(settings, grid.resolution)
-    task = Task(scenario, ground, (), offer_layers(scenario), time, (*scenario.notes, *notes))
+    task = Task(
+        scenario, ground, (), offer_layers(scenario), time, (*scenario.notes, *notes), limits
+    )
     pads, parts = place_pads(scenario), {}
     for group in groups(scenario):
         base = _base(task, scenario.fleet[group[0]].station, tuple(pads[i] for i in group))
