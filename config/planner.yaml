@@ -93,6 +93,15 @@
     # Distance that every leg keeps from a no-fly area. A number from 0 to 10000 (m).
     no_fly_margin: 0.0
 
+    # The model that a DJI mission is written for, such as m3t.
+    aircraft: ""
+
+    # Share of each picture that the next one shows again. A number from 0 to 0.95.
+    photo_overlap: 0.2
+
+    # Least time that the camera needs between two pictures. A number from 0 to 3600 (s).
+    photo_interval: 2.0
+
     # Latitude of the map frame's origin. A number from -90 to 90 (degrees).
     # origin.lat: 0.0
 

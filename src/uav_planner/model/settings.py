@@ -12,7 +12,8 @@ BUDGETS = ("horizon", "range", "endurance")
 # The settings, besides its budget, in which a UAV may differ from its fleet.
 PER_UAV = (
     "speed", "airspeed", "climb_rate", "descent_rate", "turn_time", "altitude", "swath",
-    "camera_fov", "detection", "reserve", "sorties", "swap_time", "max_distance",
+    "camera_fov", "detection", "reserve", "sorties", "swap_time", "max_distance", "aircraft",
+    "photo_overlap", "photo_interval",
 )  # fmt: skip
 DEFAULT_ENDURANCE = 900.0  # seconds, for a node that is given no budget
 
@@ -97,6 +98,13 @@ class Settings(Declared):
     )  # fmt: skip
     no_fly_margin: float = setting(
         0.0, "Distance that every leg keeps from a no-fly area.", unit="m", low=0, high=10_000
+    )
+    aircraft: str = setting("", "The model that a DJI mission is written for, such as m3t.")
+    photo_overlap: float = setting(
+        0.2, "Share of each picture that the next one shows again.", low=0, high=0.95
+    )
+    photo_interval: float = setting(
+        2.0, "Least time that the camera needs between two pictures.", unit="s", low=0, high=3600
     )
 
     def __post_init__(self) -> None:
