@@ -1,4 +1,5 @@
 """What flights find: looks, the objective, and bounds on it.
 
-Start with `score.py`.
+Start with `finds.py`, which scores timed waypoints. `looks.py` has the rule for a look, and
+`people.py` the places that it is applied to. `score.py` scores routes that keep to cells.
 """

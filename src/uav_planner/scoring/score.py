@@ -1,4 +1,4 @@
-"""The one score that every plan gets."""
+"""The objective, and the score of routes that keep to cells."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,17 +7,29 @@ import numpy as np
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.model.problem import Problem, Route, Trip
+from uav_planner.scoring.finds import Finds
 
 _SAME = 1e-12  # values that differ by less than this share differ by rounding alone
 
 
 @dataclass(frozen=True)
 class Score:
-    """`objective = alpha * probability - (1 - alpha) * time_used`."""
+    """`objective = alpha * worth - (1 - alpha) * time_used`.
+
+    Worth is the probability, with late finds discounted if there is a half-life.
+    """
 
     objective: float
     probability: float
     time_used: float
+
+    @classmethod
+    def of(
+        cls, finds: Finds, time_used: float, alpha: float, half_life: float | None = None
+    ) -> "Score":
+        """Score what some flights find, in this share of the fleet's budget."""
+        objective = alpha * finds.worth(half_life) - (1.0 - alpha) * time_used
+        return cls(objective, finds.probability, time_used)
 
     def beats(self, other: "Score") -> bool:
         """Whether this has the higher objective or, failing a difference, uses less time."""

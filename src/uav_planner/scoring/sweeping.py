@@ -9,12 +9,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Grid
-
-Ints = NDArray[np.int64]
+from uav_planner.geometry.legs import Ints, spans
 
 _CROSSINGS = 40_000  # of scan lines with legs: a few milliseconds, and errors of about 0.1%
 _LINES_IN_A_SWATH = (6, 400)  # the fewest and the most
@@ -71,7 +70,7 @@ def looks_at_centres(
     at = row * grid.cols + np.ceil(col - 0.5).astype(np.int64)
     order = np.argsort(at)
     at, looks = at[order], change[order].cumsum()[:-1]
-    run, cells = _ranges(at[:-1], np.where(looks > 0, at[1:], at[:-1]))
+    run, cells = spans(at[:-1], np.where(looks > 0, at[1:], at[:-1]))
     return cells, looks[run]
 
 
@@ -89,13 +88,6 @@ def _legs(grid: Grid, tracks: Sequence[ArrayLike], continued: bool) -> tuple[Flo
     return np.concatenate(legs), np.concatenate(signs)
 
 
-def _ranges(first: Ints, end: Ints) -> tuple[Ints, Ints]:
-    """Return every number in these ranges, after the index of the range that it is from."""
-    counts = end - first
-    owner = np.repeat(np.arange(len(first)), counts)
-    return owner, np.arange(len(owner)) + (end - counts.cumsum())[owner]
-
-
 def _crossings(
     legs: Floats, signs: Ints, radius: float, grid: Grid, lines: int
 ) -> tuple[Ints, Floats, Ints]:
@@ -103,20 +95,33 @@ def _crossings(
 
     Each row of the grid has `lines` scan lines. `radius` is in cells.
     """
+    radii = np.full(len(legs), radius * lines)
+    leg, line, left, right = scan_lines(legs * lines, radii, (grid.rows * lines, grid.cols * lines))
+    return np.tile(line, 2), np.append(left, right) / lines, np.append(signs[leg], -signs[leg])
+
+
+def scan_lines(
+    legs: Floats, radii: Floats, shape: tuple[int, int]
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """Find where the middle line of each row of a grid is within a radius of each leg.
+
+    Legs are (row, col, row, col), and all is in cells. Return the leg, the row, and the columns at
+    which the stretch begins and ends.
+    """
     first, end = (
-        np.ceil(row * lines - 0.5).clip(0, grid.rows * lines).astype(np.int64)
-        for row in (legs[:, ::2].min(axis=1) - radius, legs[:, ::2].max(axis=1) + radius)
+        np.ceil(row - 0.5).clip(0, shape[0]).astype(np.int64)
+        for row in (legs[:, ::2].min(axis=1) - radii, legs[:, ::2].max(axis=1) + radii)
     )
-    leg, line = _ranges(first, end)
+    leg, line = spans(first, end)
     down, right = (legs[:, 2:] - legs[:, :2]).T
     level = np.abs(down) < 1e-9
     # The view reaches furthest along a line from where the leg is this far short of that line.
-    short = np.where(level, 0.0, np.sign(down) * radius * right / np.hypot(down + level, right))
-    below = (line + 0.5) / lines - legs[leg, 0]
+    short = np.where(level, 0.0, np.sign(down) * radii * right / np.hypot(down + level, right))
+    below = line + 0.5 - legs[leg, 0]
     edges = []
     for side in (-1, 1):
         part = np.clip((below + side * short[leg]) / (down + level)[leg], 0.0, 1.0)
         part = np.where(level[leg], side * right[leg] > 0, part)
-        half = np.sqrt(np.maximum(radius**2 - (below - part * down[leg]) ** 2, 0.0))
-        edges.append((legs[leg, 1] + part * right[leg] + side * half).clip(0, grid.cols))
-    return np.tile(line, 2), np.concatenate(edges), np.concatenate([signs[leg], -signs[leg]])
+        half = np.sqrt(np.maximum(radii[leg] ** 2 - (below - part * down[leg]) ** 2, 0.0))
+        edges.append((legs[leg, 1] + part * right[leg] + side * half).clip(0, shape[1]))
+    return leg, line, edges[0], edges[1]

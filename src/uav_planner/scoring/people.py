@@ -1,0 +1,196 @@
+"""The people who stand for a map or a drift, and the looks that they get."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.legs import Ints, spans
+from uav_planner.model.drift import Drift
+from uav_planner.scoring.looks import Legs, Looks, looks_along
+from uav_planner.scoring.sweeping import scan_lines
+
+_SAMPLES = 30_000  # shared among the tiles that legs pass, besides one in each: errors of 0.1%
+_MOST_IN_A_TILE = 256
+_TILES_IN_A_SWATH = (2, 6)  # coarser cells are cut up, and much finer ones merged
+_GOLDEN, _SILVER = (math.sqrt(5) - 1) / 2, math.sqrt(2) - 1  # steps that spread points evenly
+
+_NEIGHBOURS = 64  # the most particles that share a smoothing kernel
+_FEWEST_TO_SMOOTH = 30  # fewer are cases that someone listed, and no sample
+_MOST_SOURCES = 40_000  # particles that fresh ones are drawn from
+_MOST_SPELLS = 4  # that the time between two of a drift's times is cut into
+
+
+class StillPeople:
+    """A map, as people who are placed only where legs pass, and most densely where it matters."""
+
+    def __init__(self, prior: Raster, swath: float) -> None:
+        """Lay tiles over the map, to suit the narrowest `swath` in metres."""
+        self._grid, self._values = prior.grid, prior.values
+        cells = swath / prior.grid.resolution
+        self._parts = math.ceil(_TILES_IN_A_SWATH[0] / cells)
+        merged = max(int(cells / _TILES_IN_A_SWATH[1]), 1)
+        if merged > 1:
+            for axis, side in enumerate(prior.grid.shape):
+                self._values = np.add.reduceat(self._values, np.arange(0, side, merged), axis=axis)
+        self._size = merged / self._parts  # of a tile, in cells
+
+    def looks(self, legs: Legs, visibility: Raster | None = None) -> tuple[Looks, Floats]:
+        """Return the looks of some legs, and the probability that each `who` stands for."""
+        grid, size, parts = self._grid, self._size, self._parts
+        rows, cols = (side * parts for side in self._values.shape)
+        ends = np.column_stack([*grid.to_grid(*legs.start.T[:2]), *grid.to_grid(*legs.end.T[:2])])
+        radii = legs.radius / (grid.resolution * size) + math.sqrt(0.5)
+        leg, row, left, right = scan_lines(ends / size, radii, (rows, cols))
+        run, col = spans(*(np.ceil(edge - 0.5).astype(np.int64) for edge in (left, right)))
+        leg, row = leg[run], row[run]
+        mass = self._values[row // parts, col // parts] / parts**2
+        likely = np.flatnonzero(mass)
+        leg, mass, total = leg[likely], mass[likely], mass.sum()
+        tiles, first, tile = np.unique((row * cols + col)[likely], True, True)
+        mass = mass[first]
+        counts = np.minimum(mass / (total or 1.0) * _SAMPLES + 1, _MOST_IN_A_TILE).astype(np.int64)
+        x, y = grid.to_map(*(size * axis for axis in _scattered(*np.divmod(tiles, cols), counts)))
+        last = counts.cumsum()
+        pair, who = spans((last - counts)[tile], last[tile])
+        looks = looks_along(legs, leg[pair], who, (x[who], y[who]), visibility=visibility)
+        return looks, np.repeat(mass / counts, counts)
+
+
+def _scattered(row: Ints, col: Ints, counts: Ints) -> tuple[Floats, Floats]:
+    """Return the rows and columns of so many points in each tile: a Fibonacci lattice.
+
+    Each tile shifts its lattice by another amount, so that no lane lines up with the points.
+    """
+    tile, rank = spans(np.zeros_like(counts), counts)
+    down, right = col * _GOLDEN + row * _SILVER + 0.5, row * _GOLDEN + col * math.sqrt(3) + 0.5
+    along = right[tile] + rank * _GOLDEN
+    across = (rank + (down - np.floor(down))[tile]) / counts[tile]
+    return row[tile] + across, col[tile] + along - np.floor(along)
+
+
+class _Spell(NamedTuple):
+    """Particles in order of their row and column, in a time in which none of them goes far."""
+
+    keys: Floats
+    who: Ints
+    corner: Floats  # x and y of row 0, column 0
+    shape: tuple[int, int]
+    slack: float  # metres that a particle may be from where it is filed
+
+
+class MovingPeople:
+    """A drift's particles, just as they are, filed by place so that a leg meets only those near."""
+
+    def __init__(self, drift: Drift, swath: float) -> None:
+        """`swath` is the narrowest, in metres. It bears only on speed."""
+        self._drift, self._side = drift, swath / 2
+        strides = np.abs(np.diff(drift.places[:, :256], axis=0)).max(axis=(1, 2), initial=0.0)
+        cuts = np.clip(strides / (4 * swath), 0, _MOST_SPELLS - 1).astype(np.int64) + 1
+        knot, part = spans(np.zeros_like(cuts), cuts)
+        inner = drift.times[knot] + np.diff(drift.times)[knot] * part / cuts[knot]
+        self._times = np.concatenate([[-np.inf], inner, drift.times[-1:], [np.inf]])
+        self._spells: dict[int, tuple[_Spell, float, Floats, Floats]] = {}
+
+    def looks(self, legs: Legs, visibility: Raster | None = None) -> tuple[Looks, Floats]:
+        """Return the looks of some legs, and the probability that each `who` stands for."""
+        parts = [Looks(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))]
+        for index in range(len(self._times) - 1):
+            now = legs.between(*self._times[index : index + 2])
+            if len(now.start):
+                parts.append(self._looks_in(index, now, visibility))
+        return Looks(*map(np.concatenate, zip(*parts, strict=True))), self._drift.weights
+
+    def _looks_in(self, index: int, legs: Legs, visibility: Raster | None) -> Looks:
+        if index not in self._spells:
+            self._spells[index] = self._file(*self._times[index : index + 2])
+        spell, since, places, velocity = self._spells[index]
+        ends = np.hstack([(end[:, :2] - spell.corner)[:, ::-1] for end in (legs.start, legs.end)])
+        radii = (legs.radius + spell.slack) / self._side + 0.5
+        leg, row, *edges = scan_lines(ends / self._side, radii, spell.shape)
+        run, rank = spans(*(spell.keys.searchsorted(row * spell.shape[1] + col) for col in edges))
+        leg = leg[run]
+        wait, took = legs.start[:, 2][leg] - since, (legs.end - legs.start)[:, 2][leg]
+        east, north = velocity[0][rank], velocity[1][rank]
+        place = places[0][rank] + east * wait, places[1][rank] + north * wait
+        move = east * took, north * took
+        return looks_along(legs, leg, spell.who[rank], place, move, visibility)
+
+    def _file(self, first: float, last: float) -> tuple[_Spell, float, Floats, Floats]:
+        """Return a spell, a time in it, and its particles' x and y and their velocity then."""
+        first, last = np.clip([first, last], *self._drift.times[[0, -1]])
+        before, after = (np.ascontiguousarray(self._drift.at(time).T) for time in (first, last))
+        middle, step = (before + after) / 2, after - before
+        corner = middle.min(axis=1) - self._side / 2
+        col, row = (middle - corner[:, None]) / self._side
+        shape = int(row.max()) + 1, int(col.max()) + 2
+        keys = np.floor(row) * shape[1] + col
+        who = np.argsort(keys)
+        slack = math.sqrt((step * step).sum(axis=0).max()) / 2
+        velocity = step.take(who, axis=1) / (last - first or 1.0)
+        return (
+            _Spell(keys[who], who, corner, shape, slack),
+            first,
+            before.take(who, axis=1),
+            velocity,
+        )
+
+
+def smoothed(drift: Drift, count: int, seed: int, until: float = math.inf) -> Drift:
+    """Return fresh particles of equal weight, from the cloud that a drift is a sample of.
+
+    Each is a given particle plus the difference between two that travel near it, so the kernel
+    is narrow where the cloud is dense and follows its shape. The cloud keeps its mean and spread.
+    Only the times that matter from 0 to `until` seconds are kept.
+    """
+    rng, total = np.random.default_rng(seed), float(drift.weights.sum())
+    first = max(int(drift.times.searchsorted(0.0, "right")) - 1, 0)
+    kept = slice(first, max(int(drift.times.searchsorted(until)), first) + 1)
+    times, places, sources = drift.times[kept], drift.places[kept], np.flatnonzero(drift.weights)
+    if len(sources) < _FEWEST_TO_SMOOTH:
+        return Drift(times, places, drift.weights)
+    weights = drift.weights[sources]
+    if len(sources) > _MOST_SOURCES:
+        sources, weights = sources[_drawn(weights, _MOST_SOURCES, rng)], np.ones(_MOST_SOURCES)
+    ends = np.vstack([places[0, sources].T, places[-1, sources].T])
+    group = _groups(ends, min(_NEIGHBOURS, math.isqrt(len(sources))))
+    order, sizes = np.argsort(group), np.bincount(group)
+    sources, weights, group = sources[order], weights[order], group[order]
+    own = _drawn(weights, count, rng)
+    start, size = (sizes.cumsum() - sizes)[group[own]], sizes[group[own]]
+    one, other = start + (rng.random((2, count)) * size).astype(np.int64)
+    fresh = np.empty((len(times), count, 2))
+    for now, given in zip(fresh, places, strict=True):
+        for axis in (0, 1):
+            at = given[:, axis][sources]
+            centre, noise = at[own], (at[one] - at[other]) * math.sqrt(0.5)
+            mean, spread = centre.mean(), centre.var()
+            shrink = math.sqrt(spread / (spread + noise.var())) if spread else 1.0
+            now[:, axis] = mean + (centre - mean + noise) * shrink
+    return Drift(times, fresh, np.full(count, total / count))
+
+
+def _drawn(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """Return indexes in proportion to their weights, by systematic sampling."""
+    marks = (np.arange(count) + rng.random()) * (weights.sum() / count)
+    return np.minimum(weights.cumsum().searchsorted(marks), len(weights) - 1)
+
+
+def _groups(points: Floats, most: int) -> Ints:
+    """Return the leaf of a k-d tree that each column of `points` is in: `most` to a leaf.
+
+    A group is split at its mean, which tends to fall between clusters, where a median would not.
+    """
+    group, each = np.zeros(points.shape[1], np.int64), np.arange(points.shape[1])
+    for _ in range(2 * len(each).bit_length()):
+        sizes = np.bincount(group)
+        offsets = np.array([axis - (np.bincount(group, axis) / sizes)[group] for axis in points])
+        spread = np.array([np.bincount(group, axis * axis) for axis in offsets])
+        split = (sizes > most) & (spread.max(axis=0) > 1e-6 * sizes)
+        if not split.any():
+            break
+        beyond = split[group] & (offsets[spread.argmax(axis=0)[group], each] > 0)
+        group = np.where(beyond, (len(sizes) + split.cumsum() - 1)[group], group)
+    return group

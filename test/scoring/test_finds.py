@@ -1,0 +1,125 @@
+import dataclasses
+import math
+
+import numpy as np
+import pytest
+
+from uav_planner import Scenario
+from uav_planner.geometry.frames import Point
+from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.model.drift import Drift
+from uav_planner.model.fleet import Airborne
+from uav_planner.scoring.finds import Scorer, drift_after
+from uav_planner.scoring.looks import Sweep, flights_of
+from uav_planner.scoring.people import smoothed
+
+
+def even(resolution=20, uavs=1, **settings):
+    """A square kilometre, all equally likely."""
+    prior = np.ones((1000 // resolution,) * 2)
+    settings = {"endurance": 900, "swath": 50} | settings
+    return Scenario.from_array(prior, resolution=resolution, stations=[(0, 0)] * uavs, **settings)
+
+
+def flight(*corners, start=0.0):
+    """Climb at the first corner at once, fly at 10 m/s, and drop at the last."""
+    path = np.array(corners, float)
+    times = start + np.append(0, np.hypot(*np.diff(path, axis=0).T).cumsum() / 10)
+    up = np.column_stack([path, np.full(len(path), 50.0), times])
+    return np.vstack([up[0] * (1, 1, 0, 1), up, up[-1] * (1, 1, 0, 1)])
+
+
+def lane(length, swath=50):
+    return (length * swath + math.pi * swath**2 / 4) / 1e6
+
+
+@pytest.mark.parametrize("resolution", [2, 20, 250])
+@pytest.mark.parametrize("end", [(900, 500), (100, 930), (713, 80)])
+def test_a_leg_finds_the_ground_within_half_a_swath_less_the_sidelap(resolution, end):
+    scorer = Scorer(even(resolution, swath=55, sidelap=0.2, detection=0.7))
+    finds = scorer.finds([flight(*np.linspace((100, 500), end, 7))])
+    assert finds.probability == pytest.approx(0.7 * lane(math.dist((100, 500), end), 44), rel=3e-3)
+
+
+def test_looks_are_timed_as_the_swath_arrives_and_late_ones_are_worth_less():
+    finds = Scorer(even()).finds([flight((-100, 500), (1100, 500), start=7)])
+    first = 7 + (100 - 25 * math.pi / 4) / 10  # the view's mean reach ahead is π/4 of its radius
+    assert finds.mean_time == pytest.approx(first + 50, rel=2e-3)
+    assert finds.by([0, first + 25, 1e6]) == pytest.approx([0, 0.0125, 0.05], rel=5e-3)
+    halved = 0.05 * 0.5 ** (first / 100) * 0.5 / math.log(2)
+    assert finds.worth(100) == pytest.approx(halved, rel=3e-3)
+    assert finds.worth(None) == finds.probability
+
+
+def test_the_earlier_look_finds_most_whichever_uav_takes_it():
+    scenario = even(uavs=2, detection=0.5)
+    keen = dataclasses.replace(scenario.fleet[1], own={"detection": 0.8, "swath": 100})
+    scorer = Scorer(dataclasses.replace(scenario, fleet=(scenario.fleet[0], keen)))
+    across = (-100, 500), (1100, 500)
+    finds = scorer.finds([flight(*across, start=500), flight(*across)])
+    assert finds.by([400, 900]) == pytest.approx([0.08, 0.08 + 0.05 * 0.2 * 0.5], rel=3e-3)
+
+
+def test_visibility_scales_each_look_and_is_1_off_its_raster():
+    forest = Raster(Grid(1, 1, 600.0), np.array([[0.25]]))
+    scorer = Scorer(dataclasses.replace(even(detection=0.8), visibility=forest))
+    finds = scorer.finds([flight((-100, 500), (1100, 500), (-100, 500))])
+    expected = 0.03 * (1 - 0.8**2) + 0.02 * (1 - 0.2**2)
+    assert finds.probability == pytest.approx(expected, rel=3e-3)
+
+
+def test_each_sortie_looks_at_the_pad_afresh_and_one_on_the_ground_sees_nothing():
+    hops = np.vstack([flight((500, 500), (500, 500), start=start) for start in (0, 200)])
+    assert len(flights_of(hops)) == 2
+    scorer = Scorer(even(detection=0.5))
+    assert scorer.finds([hops]).probability == pytest.approx(0.75 * lane(0), rel=0.01)
+    grounded = scorer.finds([hops[:1]])
+    assert (grounded.probability, grounded.mean_time) == (0, 0)
+
+
+def test_a_flying_uav_has_already_seen_what_is_under_it():
+    scenario = even()
+    flying = dataclasses.replace(scenario.fleet[0], airborne=Airborne(Point(100, 500, 50)))
+    scorer = Scorer(dataclasses.replace(scenario, fleet=(flying,)))
+    finds = scorer.finds([flight((100, 500), (300, 500))[1:]])
+    assert finds.probability == pytest.approx(0.01, rel=3e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_moving_people_are_found_as_small_steps_in_time_would_find_them(seed):
+    rng = np.random.default_rng(seed)
+    places = rng.uniform(0, 600, (1, 300, 2)) + rng.normal(0, 150, (4, 300, 2)).cumsum(axis=0)
+    drift = Drift(np.array([20.0, 50, 130, 170]), places, np.full(300, 1 / 300))
+    track = flight(*rng.uniform(0, 600, (8, 2)))
+    times = np.arange(0, track[-1, 3], 0.1)
+    uav = np.column_stack([np.interp(times, track[:, 3], track[:, axis]) for axis in (0, 1)])
+    seen = np.hypot(*(np.array([drift.at(t) for t in times]) - uav[:, None]).T) <= 30
+    looks = (np.diff(seen.astype(int), prepend=0) > 0).sum(axis=1)
+    left = drift_after(drift, [Sweep(track, 60, 0.5)]).weights * 300
+    assert looks.max() > 1
+    assert np.count_nonzero(~np.isclose(left, 0.5**looks)) <= 1  # steps can miss a graze
+
+
+def test_chasing_the_given_particles_gains_nothing():
+    places = np.random.default_rng(0).uniform(0, 1000, (1, 400, 2))
+    drift = Drift(np.zeros(1), places, np.full(400, 1 / 400))
+    scorer = Scorer(dataclasses.replace(even(swath=2), drift=drift))
+    track = flight(*places[0, :20])
+    assert 1 - drift_after(drift, [Sweep(track, 2)]).weights.sum() > 0.05
+    assert scorer.finds([track]).probability == pytest.approx(lane(track[-1, 3] * 10, 2), rel=0.3)
+
+
+def test_smoothing_keeps_clouds_apart_with_their_weights_spread_and_pace():
+    rng = np.random.default_rng(0)
+    start = rng.normal(0, 100, (2000, 2)) + np.repeat([[0, 0], [9000, 0]], 1000, axis=0)
+    places = np.array([start, start + np.array([0, 600])])
+    drift = Drift(np.array([0.0, 600]), places, np.repeat([0.6e-3, 0.2e-3], 1000))
+    fresh = smoothed(drift, 8000, seed=1)
+    west = fresh.places[0, :, 0] < 1000
+    assert fresh.weights[west].sum() == pytest.approx(0.6, abs=0.001)
+    assert fresh.places[0, west].std(axis=0) == pytest.approx([100, 100], rel=0.1)
+    assert fresh.places[1] - fresh.places[0] == pytest.approx(
+        np.tile([0, 600], (8000, 1)), abs=1e-6
+    )
+    assert len(np.unique(fresh.places[0, :, 0])) > 7500
+    assert (smoothed(drift, 8000, seed=1).places == fresh.places).all()
