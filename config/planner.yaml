@@ -21,6 +21,9 @@
     # Whether a route may cross a cell that the plan already enters.
     revisit: true
 
+    # False ends a route where its horizon ends, as published benchmarks do. Never flown.
+    return_home: true
+
     # Chance that one look at a cell finds a person who is there. A number from 0.001 to 1.
     detection: 1.0
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from uav_planner.errors import InvalidPlan
 from uav_planner.geometry.grid import Cell, Grid
+from uav_planner.geometry.moves import MOVES
 from uav_planner.model.checks import check_routes
-from uav_planner.model.problem import MOVES, Costs, Problem, Trip
+from uav_planner.model.problem import Costs, Problem, Trip
 from uav_planner.model.scenario import Scenario
 from uav_planner.scoring.score import score
 

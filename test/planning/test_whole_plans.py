@@ -7,8 +7,8 @@ import pytest
 
 from planning.inspection import assert_flyable, random_scenario
 from uav_planner.geometry.frames import Point
+from uav_planner.geometry.moves import MOVES
 from uav_planner.model.fleet import Airborne
-from uav_planner.model.problem import MOVES
 from uav_planner.planning.planner import plan
 from uav_planner.planning.preparation import build_problem
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from uav_planner.errors import InvalidPlan
 from uav_planner.geometry.grid import Cell
+from uav_planner.geometry.moves import barred_moves
 from uav_planner.model.problem import Problem, Route, Trip
 
 BUDGET_SLACK = 1e-6  # a share of the budget, for rounding in sums of √2
@@ -46,18 +47,19 @@ def _check_route(problem: Problem, trip: Trip, route: Route) -> None:
 
     if route.ndim != 2 or route.shape[1] != 2 or not len(route) or route.dtype.kind != "i":
         raise InvalidPlan(f"{trip.id}: a route must be a list of whole [row, col] pairs")
-    if tuple(route[0]) != trip.start or tuple(route[-1]) != trip.end:
-        raise InvalidPlan(f"{trip.id} must start in cell {trip.start} and end in cell {trip.end}")
+    if tuple(route[0]) != trip.start or (problem.return_home and tuple(route[-1]) != trip.end):
+        ending = f" and end in cell {trip.end}" if problem.return_home else ""
+        raise InvalidPlan(f"{trip.id} must start in cell {trip.start}{ending}")
     (from_row, from_col), (row, col) = route[:-1].T, route[1:].T
     rows, cols = problem.grid.shape
     refuse((row < 0) | (row >= rows) | (col < 0) | (col >= cols), "leaves the map")
     stride = np.maximum(np.abs(row - from_row), np.abs(col - from_col))
     refuse(stride > 1, "jumps over a cell")
-    refuse((stride == 0) & ((row != trip.end.row) | (col != trip.end.col)), "hovers")
-    blocked = problem.blocked
-    refuse(blocked[row, col] & (stride > 0), "enters a no-fly cell")
+    may_wait = (row == trip.end.row) & (col == trip.end.col) & problem.return_home
+    refuse((stride == 0) & ~may_wait, "hovers")
+    refuse(problem.blocked[row, col] & (stride > 0), "enters a no-fly cell")
     diagonal = (row != from_row) & (col != from_col)
-    refuse(diagonal & (blocked[from_row, col] | blocked[row, from_col]), "clips a no-fly cell")
+    refuse(diagonal & barred_moves(problem.blocked, route), "clips a no-fly cell")
     spent = len(route) - 1 if problem.stepped else problem.costs.of(route)
     if spent > trip.budget * (1 + BUDGET_SLACK):
         raise InvalidPlan(f"{trip.id} spends {spent:g} of a budget of {trip.budget:g}")
@@ -66,7 +68,7 @@ def _check_route(problem: Problem, trip: Trip, route: Route) -> None:
 def reentered_cells(problem: Problem, routes: Sequence[Route]) -> NDArray[np.int64]:
     """Return the flat indexes of the cells, other than stations, that are entered twice or more."""
     entered = problem.flat(np.concatenate([route[1:] for route in routes]))
-    return np.setdiff1d(_repeats(entered), problem.flat(list(problem.stations)))
+    return np.setdiff1d(_repeats(entered), problem.flat(list(problem.reentrant)))
 
 
 def _repeats(keys: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -85,7 +87,7 @@ def _shared_keys(problem: Problem, keys: Sequence[NDArray[np.int64]]) -> NDArray
 
 def _check_entered_once(problem: Problem, routes: Sequence[Route]) -> None:
     shared = _shared_keys(problem, [problem.flat(route[1:]) for route in routes])
-    for index in np.setdiff1d(shared, problem.flat(list(problem.stations))):
+    for index in np.setdiff1d(shared, problem.flat(list(problem.reentrant))):
         cell = Cell(*divmod(int(index), problem.grid.cols))
         raise InvalidPlan(f"cell {cell} is entered twice, with revisit off")
 

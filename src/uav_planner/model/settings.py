@@ -38,6 +38,9 @@ class Settings(Declared):
         1.0, "Weight of probability against time used. At 1, time only breaks ties.", low=0, high=1
     )
     revisit: bool = setting(True, "Whether a route may cross a cell that the plan already enters.")
+    return_home: bool = setting(
+        True, "False ends a route where its horizon ends, as published benchmarks do. Never flown."
+    )
     detection: float = setting(
         1.0, "Chance that one look at a cell finds a person who is there.", low=0.001, high=1
     )
@@ -122,6 +125,8 @@ class Settings(Declared):
                 f"{' and '.join(names)} cannot be used with a horizon, which counts map cells: "
                 "give a range or an endurance"
             )
+        if self.horizon is None and not self.return_home:
+            raise InputError("return_home: false needs a horizon: it is for published benchmarks")
         if self.highest is not None and self.altitude > self.highest:
             raise InputError(
                 f"the altitude of {self.altitude:g} m is above the ceiling of {self.highest:g} m"

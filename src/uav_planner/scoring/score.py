@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uav_planner.geometry.frames import Floats
-from uav_planner.model.problem import Problem, Route, Trip
+from uav_planner.model.problem import CellDrift, Problem, Route, Trip
 from uav_planner.scoring.finds import Finds
 
 _SAME = 1e-12  # values that differ by less than this share differ by rounding alone
@@ -40,9 +40,12 @@ class Score:
 
 def score(problem: Problem, routes: Sequence[Route]) -> Score:
     """Score valid routes. Each cell that a route enters is a look; its first cell is not."""
-    entered = problem.flat(np.concatenate([route[1:] for route in routes]))
-    cells, looks = np.unique(entered, return_counts=True)
-    found = problem.reward.ravel()[cells] * (1.0 - (1.0 - problem.detection) ** looks)
+    if problem.drift is not None:
+        found = np.concatenate(_finds_of_particles(problem, problem.drift, routes))
+    else:
+        entered = problem.flat(np.concatenate([route[1:] for route in routes]))
+        cells, looks = np.unique(entered, return_counts=True)
+        found = problem.reward.ravel()[cells] * (1.0 - (1.0 - problem.detection) ** looks)
     probability = float(found.sum())
     spent = sum(time_away(problem, *pair) for pair in zip(problem.trips, routes, strict=True))
     time_used = spent / problem.fleet_budget if problem.fleet_budget > 0 else 0.0
@@ -62,6 +65,8 @@ def finds(problem: Problem, routes: Sequence[Route], times: Sequence[Floats]) ->
 
     The earliest look at a cell, by any UAV, gets the most.
     """
+    if problem.drift is not None:
+        return _finds_of_particles(problem, problem.drift, routes)
     cells = problem.flat(np.concatenate(routes))
     is_look = np.concatenate([np.arange(len(route)) > 0 for route in routes])
     order = np.flatnonzero(is_look)
@@ -71,6 +76,21 @@ def finds(problem: Problem, routes: Sequence[Route], times: Sequence[Floats]) ->
     missed = (1.0 - problem.detection) ** earlier
     gained[order] = problem.reward.ravel()[cells[order]] * problem.detection * missed
     return np.split(gained, np.cumsum([len(route) for route in routes])[:-1])
+
+
+def _finds_of_particles(
+    problem: Problem, drift: CellDrift, routes: Sequence[Route]
+) -> list[Floats]:
+    """Return what each step of each route finds. A wait is no look."""
+    unfound, gained = drift.weights.copy(), [np.zeros(len(route)) for route in routes]
+    walks = [problem.flat(route).tolist() for route in routes]
+    for step in range(1, max(map(len, walks))):
+        for own, walk in zip(gained, walks, strict=True):
+            if step < len(walk) and walk[step] != walk[step - 1]:
+                seen = np.flatnonzero(drift.cells[step] == walk[step])
+                own[step] = problem.detection * unfound[seen].sum()
+                unfound[seen] *= 1.0 - problem.detection
+    return gained
 
 
 def mean_time_to_find(problem: Problem, routes: Sequence[Route], times: Sequence[Floats]) -> float:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from uav_planner.errors import Unsupported
 from uav_planner.model.problem import Problem, Route
 
 
@@ -56,3 +57,9 @@ class Solver(Protocol):
         self, problem: Problem, stop: Stop, seed: int, start_from: Sequence[Route] | None
     ) -> Solution:
         """Solve a problem. `start_from` is a valid plan, which the solver may ignore."""
+
+
+def refuse_open_routes(problem: Problem, solver: str) -> None:
+    """Raise `Unsupported` for a solver that can only bring UAVs home, if they are not to return."""
+    if not problem.return_home:
+        raise Unsupported(f"{solver} cannot take return_home: false: use vns, dijkstra or glpk")

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from uav_planner.model.problem import MOVES, Problem, Route, Trip
+from uav_planner.geometry.moves import MOVES
+from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.solvers.cells.kernel.ground import ground_of
 
 _MOST_STEPS = 3000  # keeps a hopeless search to some tens of milliseconds

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_planner.geometry.grid import Cell
+from uav_planner.geometry.moves import direct_way
 from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.solvers.cells.kernel.ground import Ground
 from uav_planner.solvers.cells.kernel.paths import Finder
@@ -15,10 +16,8 @@ from uav_planner.solvers.cells.kernel.state import State
 
 def shortest_route(problem: Problem, start: Cell, end: Cell) -> Route | None:
     """Return the cheapest route between two cells, turns included, or None if there is none."""
-    for route in (_dog_leg(start, end), _dog_leg(end, start)[::-1]):
-        (from_row, from_col), (row, col), blocked = route[:-1].T, route[1:].T, problem.blocked
-        if not (blocked[row, col] | blocked[from_row, col] | blocked[row, from_col]).any():
-            return np.ascontiguousarray(route)
+    if (route := direct_way(problem.blocked, start, end)) is not None:
+        return route
     alone = dataclasses.replace(problem, trips=(Trip("", start, end, 0.0),), revisit=True)
     ground = Ground(alone, crop=False)
     indexes = Finder(State(ground), exact=True).shortest(0)
@@ -35,10 +34,3 @@ def reachable(problem: Problem, cell: Cell) -> NDArray[np.bool_]:
     ground = Ground(problem, crop=False)
     distance, _ = ground.distances_from([cell], math.inf)
     return np.isfinite(distance).reshape(-1, ground.width)[1:-1, 1:-1]
-
-
-def _dog_leg(start: Cell, end: Cell) -> Route:
-    """Return the diagonal and then the straight leg, which nothing beats where they are clear."""
-    way = np.subtract(end, start)
-    steps = np.arange(np.abs(way).max() + 1)[:, None]
-    return np.asarray(start + np.sign(way) * np.minimum(steps, np.abs(way)), np.int64)

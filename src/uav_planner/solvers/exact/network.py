@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_planner.errors import NoPlan, Unsupported
+from uav_planner.geometry.moves import neighbours
 from uav_planner.model.problem import Problem, Route
-from uav_planner.solvers.baselines.neighbours import neighbours
 
 MAX_ARCS = 100_000
 
@@ -114,7 +114,7 @@ def _flat_neighbours(problem: Problem) -> Callable[[int], list[int]]:
 
     @cache
     def around(cell: int) -> list[int]:
-        return [row * cols + col for row, col in neighbours(problem, divmod(cell, cols))]
+        return [row * cols + col for row, col in neighbours(problem.blocked, divmod(cell, cols))]
 
     return around
 

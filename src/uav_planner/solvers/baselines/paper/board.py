@@ -7,8 +7,9 @@ from functools import cache, partial
 import numpy as np
 
 from uav_planner.errors import Unsupported
+from uav_planner.geometry.moves import neighbours
 from uav_planner.model.problem import Problem, Route
-from uav_planner.solvers.baselines.neighbours import neighbours
+from uav_planner.solvers.interface import refuse_open_routes
 
 Place = tuple[int, int]  # row and column
 Path = list[Place]  # a place for every step of the horizon, waits included
@@ -28,6 +29,7 @@ class Board:
                 f"{solver} plans only from the ground, as the paper does: "
                 "use the solver vns for UAVs in flight"
             )
+        refuse_open_routes(problem, solver)
         self.problem = problem
         self.homes: list[Place] = [trip.end for trip in problem.trips]
         self.paths: list[Path] = [[trip.end] * (int(trip.budget) + 1) for trip in problem.trips]
@@ -35,7 +37,7 @@ class Board:
         self.step_price = (1.0 - problem.alpha) / problem.fleet_budget
         self._looks: Counter[Place] = Counter()
         self._taken: set[tuple[int, Place]] = set()
-        self.neighbours = cache(partial(neighbours, problem))
+        self.neighbours = cache(partial(neighbours, problem.blocked))
 
     def moves(self, uav: int, step: int, here: Place) -> list[Place]:
         """Return where a UAV may be at a step, coming from `here`, as the other paths stand."""

@@ -19,7 +19,7 @@ from uav_planner.scoring.score import score
 from uav_planner.solvers.baselines.patterns.flying import Airspace, fly
 from uav_planner.solvers.baselines.patterns.placing import Placer, lawnmowers, squares
 from uav_planner.solvers.cells.ways import reachable, way_home
-from uav_planner.solvers.interface import Solution, Stop
+from uav_planner.solvers.interface import Solution, Stop, refuse_open_routes
 
 _ROUNDS = 3
 
@@ -39,6 +39,8 @@ def expanding_square(
 
 
 def _place_in_turn(problem: Problem, stop: Stop, place: Placer) -> Solution:
+    refuse_open_routes(problem, "a search pattern")
+    problem = dataclasses.replace(problem, drift=None)  # patterns are placed on its picture
     routes = [_straight_home(problem, trip) for trip in problem.trips]
     for done in range(
         min(max(1, _ROUNDS if stop.iterations is None else stop.iterations), _ROUNDS)

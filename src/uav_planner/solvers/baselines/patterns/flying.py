@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_planner.geometry.grid import Cell, Cells
+from uav_planner.geometry.moves import direct_way
 from uav_planner.geometry.resampling import Mask
 from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.solvers.baselines.patterns.placing import straight_cost
@@ -120,16 +121,9 @@ def _brought_home(airspace: Airspace, walk: Route, budget: float) -> Route | Non
 
 def _link(problem: Problem, taken: Mask, start: Cells, end: Cells) -> Route | None:
     """Return a way between two cells: a straight and a diagonal leg if they are clear."""
-    offset = end - start
-    steps = np.arange(np.abs(offset).max() + 1)[:, None]
-    slant_first = np.sign(offset) * np.minimum(steps, np.abs(offset))
-    blocked = problem.blocked
-    for way in (start + slant_first, end - slant_first[::-1]):
-        (from_row, from_col), (row, col) = way[:-1].T, way[1:].T
-        barred = blocked[row, col] | blocked[from_row, col] | blocked[row, from_col]
-        if not (barred | taken[row, col]).any():
-            return way
-    closed = blocked | taken
+    if (way := direct_way(problem.blocked, start, end, taken)) is not None:
+        return way
+    closed = problem.blocked | taken
     closed[tuple(start)] = False
     detour = dataclasses.replace(problem, blocked=closed)
     return shortest_route(detour, Cell(*map(int, start)), Cell(*map(int, end)))

@@ -5,7 +5,7 @@ from typing import Any
 import cython
 
 from uav_planner.geometry.frames import Floats
-from uav_planner.model.problem import MOVES
+from uav_planner.geometry.moves import MOVES
 from uav_planner.solvers.cells.kernel.ground import Ground
 
 

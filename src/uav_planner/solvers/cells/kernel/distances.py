@@ -7,7 +7,7 @@ import numpy as np
 from cython.cimports.uav_planner.solvers.cells.kernel.heap import Entry, Heap, pop, push
 
 from uav_planner.geometry.frames import Floats
-from uav_planner.model.problem import MOVES
+from uav_planner.geometry.moves import MOVES
 
 
 def spread(

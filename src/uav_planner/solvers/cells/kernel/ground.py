@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Cell
-from uav_planner.model.problem import MOVES, Problem, Route
+from uav_planner.geometry.moves import exits
+from uav_planner.model.problem import Problem, Route
 from uav_planner.solvers.cells.kernel import distances
 
 Indexes = NDArray[np.int32]
@@ -30,7 +31,7 @@ class Ground:
         self.corner = np.array([window[0].start - 1, window[1].start - 1])
         free = np.pad(~problem.blocked[window], 1)
         self.width: int = free.shape[1]
-        self.exits = _exits(free).ravel()
+        self.exits = exits(~free).ravel()
         reward = np.pad(np.asarray(problem.reward[window], np.float64), 1) * free
         richest = float(reward.max()) or 1.0
         self.scale = problem.alpha * richest or 1.0
@@ -121,17 +122,3 @@ def _within_reach(problem: Problem) -> tuple[slice, ...]:
     low = np.maximum(((starts + ends) / 2 - reach).min(axis=0), 0)
     high = np.minimum(((starts + ends) / 2 + reach).max(axis=0) + 1, problem.grid.shape)
     return tuple(slice(int(a), int(b)) for a, b in zip(low, high, strict=True))
-
-
-def _exits(free: NDArray[np.bool_]) -> NDArray[np.uint8]:
-    """Return for each cell a bit for each move that neither enters nor clips a closed one."""
-    rows, cols = free.shape
-
-    def beside(down: int, right: int) -> NDArray[np.bool_]:
-        return free[1 + down : rows - 1 + down, 1 + right : cols - 1 + right]
-
-    exits = np.zeros(free.shape, np.uint8)
-    for heading, (down, right) in enumerate(MOVES):
-        is_open = beside(0, 0) & beside(down, right) & beside(down, 0) & beside(0, right)
-        exits[1:-1, 1:-1] += is_open.view(np.uint8) * np.uint8(1 << heading)
-    return exits

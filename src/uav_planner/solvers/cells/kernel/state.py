@@ -19,7 +19,7 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
 )
 
 from uav_planner.geometry.frames import Floats
-from uav_planner.model.problem import MOVES
+from uav_planner.geometry.moves import MOVES
 from uav_planner.solvers.cells.kernel import tables
 from uav_planner.solvers.cells.kernel.ground import Ground
 

@@ -2,7 +2,7 @@
 
 import itertools
 
-from uav_planner.model.problem import MOVES
+from uav_planner.geometry.moves import MOVES
 
 _NONE = len(MOVES)
 _ALL = range(_NONE + 1)
