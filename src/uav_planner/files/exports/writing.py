@@ -74,6 +74,11 @@ def export_plan(
     files: dict[Path, str] = {}
     warnings = [] if plan.terrain else [tracks.ABOVE_THE_PAD]
     if wanted := [_MISSIONS[name] for name in formats if name in _MISSIONS]:
+        if not plan.settings.get("return_home", True):
+            raise InputError(
+                "this plan has return_home: false, so its UAVs would never come back: "
+                "plan without it to export a mission"
+            )
         missions, notes = build_missions(plan, limits, fenced="qgc" in formats)
         warnings += notes
         names = file_names([uav.id for uav in plan.uavs])

@@ -31,8 +31,10 @@ def configuration_from(values: Mapping[str, Any]) -> Configuration:
     options = group_from(Options, values)
     if options.solver not in SOLVER_NAMES:
         raise unknown("solver", options.solver, SOLVER_NAMES)
-    rules = group_from(MissionRules, values)
-    return Configuration(settings_from(values), options, rules, origin_from(values))
+    settings, rules = settings_from(values), group_from(MissionRules, values)
+    if not settings.return_home:
+        raise InputError("the node refuses return_home: false, since its UAVs must come back")
+    return Configuration(settings, options, rules, origin_from(values))
 
 
 class Parameters:
