@@ -5,7 +5,13 @@ import pytest
 import shapely
 
 from uav_planner.geometry.grid import Grid, Raster
-from uav_planner.geometry.resampling import covering_grid, resample, round_outward, window
+from uav_planner.geometry.resampling import (
+    covering_grid,
+    pooled_highest,
+    resample,
+    round_outward,
+    window,
+)
 
 
 def squares(grid):
@@ -79,3 +85,15 @@ def test_window_keeps_each_cell_in_its_place(first_row):
     part = window(Raster(grid, np.arange(108).reshape(9, 12)), grid.centres([(2, 10)]), 20.0)
     assert part.grid.shape == (5, 4)
     assert part.values[part.grid.cell_at(grid.centre((3, 11)))] == 3 * 12 + 11
+
+
+@pytest.mark.parametrize("first_row", ["north", "south"])
+def test_pooled_cell_is_the_highest_of_the_ground_under_it(first_row):
+    grid = Grid(10, 7, 2.0, 5.0, -3.0, 0.4, first_row)
+    values = np.random.default_rng(0).random(grid.shape)
+    pooled = pooled_highest(Raster(grid, values), 4)
+    expected = np.zeros((4, 3))
+    for cell in np.ndindex(grid.shape):
+        under = pooled.grid.cell_at(grid.centre(cell))
+        expected[under] = max(expected[under], values[cell])
+    assert (pooled.values == expected).all()

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +45,32 @@ def window(raster: Raster, points: Floats, margin: float) -> Raster:
     return Raster(
         dataclasses.replace(grid, rows=len(values), cols=values.shape[1], x=x, y=y), values
     )
+
+
+def pooled_highest(raster: Raster, side: int) -> Raster:
+    """Return a raster of at most `side` cells a side, each the highest of those that it merges.
+
+    A cell that merges a NaN is NaN. The last row and column may overhang the raster.
+    """
+    grid = raster.grid
+    if (factor := math.ceil(max(grid.shape) / side)) == 1:
+        return raster
+    values = highest_of_blocks(raster.values, factor)
+    rows, cols = values.shape
+    x, y = map(float, grid.to_map(rows * factor if grid.first_row == "north" else 0, 0))
+    size = grid.resolution * factor
+    return Raster(Grid(rows, cols, size, x, y, grid.yaw, grid.first_row), values)
+
+
+def highest_of_blocks(values: NDArray[Any], factor: int) -> NDArray[Any]:
+    """Return the highest value in each block of `factor` rows and columns."""
+    for _ in range(2):
+        highest = values[::factor].copy(order="K")
+        for offset in range(1, factor):
+            rows = values[offset::factor]
+            np.maximum(highest[: len(rows)], rows, out=highest[: len(rows)])
+        values = highest.T
+    return values
 
 
 def resample(source: Raster, grid: Grid) -> Floats:
