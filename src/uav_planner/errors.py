@@ -58,8 +58,18 @@ def require(module: str, purpose: str, package: str | None = None) -> ModuleType
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
-    """Return the error for a name that is not among the choices, with the nearest of them."""
+    """Return the error for a name that is not among the choices, with any that is close."""
     choices = list(choices)
-    nearest = difflib.get_close_matches(str(name), choices, n=1)
-    hint = f"did you mean {nearest[0]!r}? " if nearest else ""
+    nearest = _nearest(str(name), choices)
+    hint = f"did you mean {nearest!r}? " if nearest else ""
     return InputError(f"unknown {kind} {name!r}: {hint}The choices are {', '.join(choices)}")
+
+
+def _nearest(name: str, choices: list[str]) -> str | None:
+    """Return the choice that a name is a slip for, or the start of."""
+    plain = {choice.lower().lstrip("-/"): choice for choice in choices}
+    name = name.lower().lstrip("-/")[:100]
+    close = [word for word in plain if sorted(word) == sorted(name)]
+    close += difflib.get_close_matches(name, plain, n=1, cutoff=0.75)
+    close += [word for word in plain if len(name) > 2 and word.startswith(name)]
+    return plain[close[0]] if close else None

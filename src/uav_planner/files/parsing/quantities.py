@@ -23,6 +23,7 @@ _SPELLINGS = {
 }  # fmt: skip
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTHS |= {"false": False, "no": False, "off": False, "0": False}
+_LONGEST = 100  # letters in a number
 _NUMBER_AND_UNIT = re.compile(r"([-+]?[.,]?\d[\d.,_' ]*(?:[eE][-+]?\d+)?)\s*(\D*)")
 
 
@@ -41,9 +42,10 @@ def parse_quantity(value: Any, unit: str, name: str) -> float:
         return value
     units = UNITS.get(unit, {unit: 1})
     text = " ".join(value.replace("−", "-").split()) if isinstance(value, str) else ""
-    match = _NUMBER_AND_UNIT.fullmatch(text)
+    match = _NUMBER_AND_UNIT.fullmatch(text) if len(text) <= _LONGEST else None
     if match is None:
-        raise InputError(f"{name} must be a number{f' ({unit})' if unit else ''}, not {value!r}")
+        wanted = f"a number ({unit})" if unit else "a number"
+        raise InputError(f"{name} must be {wanted}, not {value!r:.100}")
     number, typed = _number(match[1].strip(), name), match[2].lower()
     if not typed:
         return number
@@ -76,5 +78,6 @@ def split_list(value: Any) -> list[Any]:
     if isinstance(value, list):
         return value
     text = str(value).strip().strip("[]()")
-    separator = ";" if ";" in text else r",\s" if re.search(r"\d,\d.*,\s", text) else ","
+    spaced = (inner := re.search(r"\d,\d", text)) and re.search(r",\s", text[inner.end() :])
+    separator = ";" if ";" in text else r",\s" if spaced else ","
     return [item.strip() for item in re.split(separator, text)]

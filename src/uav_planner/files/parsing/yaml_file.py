@@ -41,7 +41,7 @@ def read_yaml(path: str | Path) -> dict[str, Any]:
 def _with_plain_spaces(text: str) -> str:
     """Mend what editors and web pages put in: tabs and no-break spaces for indenting."""
     text = re.sub(r"(?m)^[ \t\xa0]+", lambda run: run[0].replace("\xa0", " ").expandtabs(4), text)
-    return re.sub(r"(?m)(?<=[:,-])[\t\xa0]+|[\t\xa0]+$", " ", text)
+    return re.sub(r"(?m)(?<=[:,-])[\t\xa0]+|(?<![\t\xa0])[\t\xa0]+$", " ", text)
 
 
 def _check_size(text: str) -> None:

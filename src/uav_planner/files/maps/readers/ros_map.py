@@ -11,7 +11,7 @@ from uav_planner.files.maps.content import Affine, Sheet
 from uav_planner.files.maps.readers.image import OCCUPIED, as_weights, read_picture
 from uav_planner.files.maps.source import MapSettings, named_file
 from uav_planner.files.parsing.quantities import parse_quantity, parse_setting, split_list
-from uav_planner.files.parsing.yaml_file import checked_keys, read_yaml
+from uav_planner.files.parsing.yaml_file import read_yaml
 from uav_planner.model.declaration import Declaration
 
 _SETTINGS = (
@@ -30,7 +30,14 @@ def read(path: Path, settings: MapSettings) -> Sheet:
     for key in ("image", "resolution", "origin"):
         if keys.get(key) is None:
             raise InputError(f"it has no {key}: a ROS map has an image, a resolution and an origin")
-    keys = checked_keys(keys, ["image", "origin", *(each.name for each in _SETTINGS)])
+    # Nav2 passes over keys that it does not know. Each is noted, in case it is a slip.
+    known = ["image", "origin", *(each.name for each in _SETTINGS)]
+    notes = tuple(
+        f"It has an {unknown('key', key, known)}. That key is not used."
+        for key in keys
+        if key not in known
+    )
+    keys = {key: value for key, value in keys.items() if value is not None}
     size, negate, occupied, free, mode = (
         parse_setting(each, keys.get(each.name, each.default)) for each in _SETTINGS
     )
@@ -40,7 +47,6 @@ def read(path: Path, settings: MapSettings) -> Sheet:
         raise InputError(f"free_thresh, {free:g}, must be under occupied_thresh, {occupied:g}")
     shade = read_picture(named_file(keys["image"], path.parent)).shade
     occupancy = shade if negate else 1 - shade
-    notes: tuple[str, ...] = ()
     if mode == "raw":
         weights = occupancy = np.where(shade <= 100.5 / 255, shade * 2.55, np.nan)
     elif mode == "scale":
@@ -48,7 +54,7 @@ def read(path: Path, settings: MapSettings) -> Sheet:
     else:
         weights = (occupancy > occupied).astype(float)
         if len(np.unique(occupancy[(occupancy > free) & (occupancy <= occupied)])) > 3:
-            notes = ("Its middle greys count as unknown: `mode: scale` would give them weights.",)
+            notes += ("Its middle greys count as unknown: `mode: scale` would give them weights.",)
     transform = _transform(keys["origin"], size, len(shade))
     summary = f"ROS map, {mode}"
     return Sheet(as_weights(weights), summary, transform, None, notes, occupancy > occupied)

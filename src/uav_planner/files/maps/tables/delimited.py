@@ -16,10 +16,11 @@ from uav_planner.geometry.frames import Floats
 
 MAX_TEXT_BYTES = 500_000_000  # the largest map, with every digit that NumPy writes
 NO_DATA = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "nodata", "-", "–", "—"})
+TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sums?|summe|gesamt)\b")
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
 _NUMBER = re.compile(
-    r"[-+]?(?:[1-9]\d{0,2}(?:[ '’.,]\d{3})+(?:[.,]\d*)?|\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)? ?%?"
+    r"[-+]?(?:[1-9]\d{0,2}(?:[ '’.,]\d{3})+(?:[.,]\d*)?|\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)? ?%?"
 )
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3} ?%?")  # thousands, or three decimals
 _NOT_DATA = re.compile(

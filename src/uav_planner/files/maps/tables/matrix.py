@@ -8,11 +8,10 @@ import numpy as np
 from uav_planner.errors import InputError
 from uav_planner.files.maps.content import Sheet
 from uav_planner.files.maps.source import MapSettings
-from uav_planner.files.maps.tables.delimited import Numbers, Row, is_number, is_text
+from uav_planner.files.maps.tables.delimited import TOTAL, Numbers, Row, is_number, is_text
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import check_size
 
-_TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sums?|summe|gesamt)\b")
 _CHOOSE = "set map.labels or --labels to none, top, left or both"
 _GAPS = "Its empty rows and columns were taken as spacing. Fill any that is ground with 0."
 _LONGEST_STRIP = 12  # rows: a longer table of three columns is more likely a list of points
@@ -112,16 +111,16 @@ def _without_text_labels(rows: list[Row]) -> tuple[list[Row], list[int]]:
                 wordy.append(col)
     kept = []
     for line, cells in rows:
-        if not any(_TOTAL.match(cells[col]) for col in wordy):
+        if not any(TOTAL.match(cells[col]) for col in wordy):
             kept.append(Row(line, [c for col, c in enumerate(cells) if col not in wordy]))
     return (kept if wordy else rows), wordy
 
 
 def _without_totals(rows: list[Row], above: list[Row]) -> list[Row]:
-    if len(rows) > 1 and _TOTAL.match(rows[-1].cells[0]):
+    if len(rows) > 1 and TOTAL.match(rows[-1].cells[0]):
         rows = rows[:-1]
     header = _trimmed(above[-1].cells) if above else []
-    if len(header) > 2 and _TOTAL.match(header[-1]):
+    if len(header) > 2 and TOTAL.match(header[-1]):
         rows = [Row(line, cells[:-1]) for line, cells in rows]
     return rows
 

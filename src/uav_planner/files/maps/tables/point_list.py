@@ -10,7 +10,7 @@ from uav_planner.errors import InputError, unknown
 from uav_planner.files.maps.content import WEIGHT_NAMES, Sheet
 from uav_planner.files.maps.projection import WGS84
 from uav_planner.files.maps.source import MapSettings
-from uav_planner.files.maps.tables.delimited import NO_DATA, Numbers, Row, is_number, is_text
+from uav_planner.files.maps.tables.delimited import NO_DATA, TOTAL, Numbers, Row, is_number, is_text
 from uav_planner.files.maps.tables.gridding import Points, on_cells
 from uav_planner.files.parsing.coordinates import parse_degrees
 from uav_planner.files.parsing.quantities import UNITS, parse_quantity
@@ -54,6 +54,7 @@ def read_points(rows: list[Row], settings: MapSettings) -> Sheet:
     if not body:
         raise InputError("it has a header, but no rows of numbers under it")
     numbers = Numbers([row.cells[column.position] for column in used] for row in body)
+    body = _without_totals(body, used[2], numbers)
     in_degrees = across.name in _COORDINATES["lon"]
     x, y = (
         _positions(body, column, numbers, letters if in_degrees else "", settings)
@@ -122,6 +123,21 @@ def _is_point(row: Row, used: tuple[_Column, ...], width: int) -> bool:
     return True
 
 
+def _without_totals(body: list[Row], weight: _Column, numbers: Numbers) -> list[Row]:
+    """Drop totals that sum the coordinates too. A place may be called `Total garage`, and stays."""
+    labels = {row.line: cell for row in body for cell in row.cells if TOTAL.match(cell)}
+    if not labels:
+        return body
+    weights = _weights(body, weight, numbers)
+    whole = np.nansum(weights[[row.line not in labels for row in body]])
+    return [
+        row
+        for row, value in zip(body, weights, strict=True)
+        if row.line not in labels
+        or not (TOTAL.fullmatch(labels[row.line].rstrip(": ")) or np.isclose(value, whole, 0.02))
+    ] or body
+
+
 def _positions(
     body: list[Row], column: _Column, numbers: Numbers, letters: str, settings: MapSettings
 ) -> Floats:
@@ -141,6 +157,10 @@ def _positions(
             known[cell] = (
                 parse_degrees(cell, letters) if letters else parse_quantity(cell, "m", column.name)
             )
+            if letters and abs(known[cell]) > (180 if letters == "NS" else 360):
+                raise InputError(
+                    f"{cell} is not in degrees: mend it or, if it is a total, delete it"
+                )
     return np.array([known[row.cells[column.position]] for row in body], float)
 
 
