@@ -29,7 +29,8 @@ REQUIRED = ["numpy>=1.21", "pyproj>=3.3", "pyyaml>=5.4", "shapely>=2.0"]
 EXTRAS = {
     "bags": ["mcap>=1.2", "rosbags>=0.11"],
     "glpk": ["swiglpk>=5.0.10"],
-    "maps": ["pillow>=9.0", "rasterio>=1.3"],
+    "logs": ["pymavlink>=2.4.37", "pyulog>=1.0"],
+    "maps": ["pillow>=9.0", "pygeodesy>=23.1", "rasterio>=1.3"],
     "plot": ["matplotlib>=3.6", "pillow>=9.0"],
     "px4": ["mavsdk>=4.1,<5"],
     "report": ["jinja2>=3.0", "matplotlib>=3.6", "pillow>=9.0"],
@@ -43,7 +44,6 @@ EXTRAS["dev"] = [
     "gpxpy",
     "mypy",
     "playwright",
-    "pymavlink",
     "pyogrio",
     "pytest>=7",
     "pyvrp; python_version >= '3.11'",

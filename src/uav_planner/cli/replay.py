@@ -59,6 +59,8 @@ def run(args: argparse.Namespace) -> int:
                 player.play(bag.records(), args.rate)
             except DamagedBag as damage:
                 print(f"Played up to the damage: {damage}.", file=sys.stderr)
+            if not (player.played or stop.is_set()):
+                raise InputError(f"{args.bag} has no message that can be played on those topics")
             if not args.loop:
                 break
         print(f"Played {player.played} messages.")

@@ -11,8 +11,9 @@ from uav_planner.files.maps.source import MapSettings, MapSource, parse_source
 from uav_planner.files.parsing.quantities import parse_setting
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.yaml_file import checked_keys, read_yaml
-from uav_planner.files.stations import extended_to, parse_station
+from uav_planner.files.stations import extended_to, parse_station, reach_of
 from uav_planner.files.zones.layers import Barred, load_heights, load_no_fly
+from uav_planner.geometry.frames import Point
 from uav_planner.model.fleet import Uav
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import BUDGETS, Options, Settings, declared
@@ -41,14 +42,15 @@ def read_document(document: dict[str, Any], folder: Path) -> Reading:
     entries = _fleet_entries(keys.get("fleet"))
     source = parse_source(map_section(document), folder)
     prior = load_prior(source, settings.swath_width)
-    fleet = [_uav(entry, number, prior) for number, entry in enumerate(entries, start=1)]
+    fleet = [_uav(entry, number, prior, settings) for number, entry in enumerate(entries, start=1)]
 
-    extended = extended_to(prior.map, [uav.station for uav in fleet])
+    extended = extended_to(prior.map, [uav.station for uav in fleet], settings.swath_width)
     notes = list(prior.notes)
     if extended is not prior.map:
         rows, cols = extended.grid.shape
         notes.append(
-            f"A station lies just off the map, which was extended to {rows} x {cols} cells."
+            f"A station lies off the map, which was extended to {rows} x {cols} cells "
+            f"of {extended.grid.resolution:.4g} m."
         )
     prior = dataclasses.replace(prior, map=extended)
 
@@ -102,12 +104,14 @@ def _fleet_entries(fleet: Any) -> list[Any]:
     return fleet
 
 
-def _uav(entry: Any, number: int, prior: Prior) -> Uav:
+def _uav(entry: Any, number: int, prior: Prior, settings: Settings) -> Uav:
     name = entry.get("id") if isinstance(entry, dict) else None
     name = f"uav{number}" if name is None else name
     with naming(name if isinstance(name, str) and name else f"fleet entry {number}"):
         keys = checked_keys(entry, ("id", "station", *BUDGETS))
-        return Uav(name, parse_station(keys.get("station"), prior), **_parsed(keys, Settings))
+        uav = Uav(name, Point(0, 0), **_parsed(keys, Settings))
+        reach = reach_of(uav, settings, prior.map.grid)
+        return dataclasses.replace(uav, station=parse_station(keys.get("station"), prior, reach))
 
 
 def _check_stations_are_free(

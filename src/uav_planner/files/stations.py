@@ -1,12 +1,13 @@
 """Read a station in any of its forms, and make sure that the map holds it."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from uav_planner.errors import InputError, OutsideMap
+from uav_planner.errors import MAX_SIDE, InputError, OutsideMap, TooLarge
 from uav_planner.files.maps.priors.prior import Prior
 from uav_planner.files.parsing.coordinates import LatLon, parse_lat_lon, with_short_names
 from uav_planner.files.parsing.quantities import parse_quantity, split_list
@@ -14,13 +15,25 @@ from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.yaml_file import checked_keys
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.geometry.resampling import covering_grid, resample
+from uav_planner.model.fleet import Uav
+from uav_planner.model.settings import Settings
 
 _FORMS = "[row, col], {x: , y: } in metres, or {lat: , lon: }"
+_PAIR = re.compile(r"[-+\d,;() ]*")  # a row and a column
 _NEAR = 1000.0  # metres: this far off, or half the map's longer side, is still "just off" it
 
 
-def parse_station(value: Any, prior: Prior) -> Point:
-    """Return a station in the map frame. It may lie just off the map."""
+def reach_of(uav: Uav, settings: Settings, grid: Grid) -> float:
+    """Return the furthest, in metres, that a UAV could search from its station."""
+    settings = uav.settings(settings)
+    metres = {"horizon": 2 * grid.resolution, "range": 1.0, "endurance": settings.speed}
+    return uav.budget(settings) * metres[settings.budget_kind] / 2
+
+
+def parse_station(value: Any, prior: Prior, reach: float) -> Point:
+    """Return a station in the map frame. It may lie just off the map, or within `reach` metres."""
+    reach = max(reach, _NEAR, max(prior.map.grid.shape) * prior.map.grid.resolution / 2)
     with naming("station"):
         if isinstance(value, str) and "=" in value:  # x=120,y=45
             pairs = [item.partition("=") for item in split_list(value)]
@@ -29,7 +42,7 @@ def parse_station(value: Any, prior: Prior) -> Point:
             keys = checked_keys(with_short_names(value), ("lat", "lon", "x", "y", "row", "col"))
             if keys.keys() == {"x", "y"}:
                 point = Point(*(float(parse_quantity(keys[key], "m", key)) for key in "xy"))
-                _check_near(point, prior.map.grid, str(point))
+                _check_near(point, prior.map.grid, reach, str(point))
                 return point
             if keys.keys() == {"row", "col"}:
                 return _cell_centre([keys["row"], keys["col"]], prior)
@@ -41,9 +54,10 @@ def parse_station(value: Any, prior: Prior) -> Point:
             return _cell_centre(value, prior)
         elif not isinstance(value, str):
             raise InputError(f"it is missing: write it as {_FORMS}")
-        elif value.startswith("[") or (prior.origin is None and "." not in value):
+        elif value.startswith("[") or (prior.origin is None and _PAIR.fullmatch(value)):
             return _cell_centre(split_list(value), prior)
-        return _on_earth(parse_lat_lon(value, "station"), prior)
+        place = parse_lat_lon(value, "station", lambda place: _is_within(reach, place, prior))
+        return _on_earth(place, prior, reach)
 
 
 def _cell_centre(pair: list[Any], prior: Prior) -> Point:
@@ -65,7 +79,13 @@ def _cell_centre(pair: list[Any], prior: Prior) -> Point:
     return Point(*map(float, prior.pixels.to_map(row + 0.5, col + 0.5)))
 
 
-def _on_earth(place: LatLon, prior: Prior) -> Point:
+def _is_within(reach: float, place: tuple[float, float], prior: Prior) -> bool:
+    if prior.origin is None or abs(place[0]) > 90:
+        return False
+    return _distance_off(Point(*prior.origin.to_map(*place)), prior.map.grid) <= reach
+
+
+def _on_earth(place: LatLon, prior: Prior, reach: float) -> Point:
     origin, grid = prior.origin, prior.map.grid
     if origin is None:
         raise InputError(
@@ -81,12 +101,10 @@ def _on_earth(place: LatLon, prior: Prior) -> Point:
         "the longitude's sign looks wrong: west is negative": (lat, -lon),
         "the latitude's sign looks wrong: south is negative": (-lat, lon),
     }
-    hints = [
-        f": {words}"
-        for words, meant in mistakes.items()
-        if abs(meant[0]) <= 90 and _distance_off(Point(*origin.to_map(*meant)), grid) <= _NEAR
-    ]
-    _check_near(point, grid, str(place), f"is centred on {middle}{hints[0] if hints else ''}")
+    hints = [f": {words}" for words, meant in mistakes.items() if _is_within(reach, meant, prior)]
+    _check_near(
+        point, grid, reach, str(place), f"is centred on {middle}{hints[0] if hints else ''}"
+    )
     return point
 
 
@@ -97,19 +115,22 @@ def _distance_off(point: Point, grid: Grid) -> float:
     )
 
 
-def _check_near(point: Point, grid: Grid, name: str, where: str = "") -> None:
+def _check_near(point: Point, grid: Grid, reach: float, name: str, where: str = "") -> None:
     if not all(map(math.isfinite, point)):
         raise InputError(f"{name} is not a position")
     distance = _distance_off(point, grid)
-    if distance > max(_NEAR, max(grid.shape) * grid.resolution / 2):
+    if distance > reach:
         raise OutsideMap(
-            f"{name} is far off the map, by {distance / 1000:.1f} km. "
+            f"{name} is far off the map, by {distance / 1000:.1f} km, which is out of its reach. "
             f"The map {where or f'covers {grid.extent}'}"
         )
 
 
-def extended_to(raster: Raster, stations: Sequence[Point]) -> Raster:
-    """Return a map with as many empty cells added round it as it takes to hold the stations."""
+def extended_to(raster: Raster, stations: Sequence[Point], swath: float | None) -> Raster:
+    """Return a map with as many empty cells added round it as it takes to hold the stations.
+
+    If that would be too many, its cells are merged, but never to more than the `swath` in metres.
+    """
     grid = raster.grid
     outside = np.array([point[:2] for point in stations if not grid.covers(point)])
     if not len(outside):
@@ -124,6 +145,14 @@ def extended_to(raster: Raster, stations: Sequence[Point]) -> Raster:
     )
     x, y = grid.to_map(grid.rows + below if grid.first_row == "north" else -above, -left)
     rows, cols = grid.rows + above + below, grid.cols + left + right
-    with naming("with the stations that lie off it"):
-        wider = Grid(rows, cols, grid.resolution, float(x), float(y), grid.yaw, grid.first_row)
+    if max(rows, cols) > MAX_SIDE:
+        coarser = grid.resolution * math.ceil(max(rows, cols) / (MAX_SIDE - 8))
+        if coarser > (swath or 0):
+            raise TooLarge(
+                f"with the stations that lie off it, the map has {rows} x {cols} cells, and the "
+                f"limit is {MAX_SIDE} x {MAX_SIDE}: set a swath of {coarser:g} m or more"
+            )
+        grid = covering_grid(grid, coarser)
+        return extended_to(Raster(grid, resample(raster, grid)), stations, swath)
+    wider = Grid(rows, cols, grid.resolution, float(x), float(y), grid.yaw, grid.first_row)
     return Raster(wider, np.pad(raster.values, ((above, below), (left, right))))

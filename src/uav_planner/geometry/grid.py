@@ -11,6 +11,7 @@ from uav_planner.errors import MAX_SIDE, InputError, OutsideMap, TooLarge
 from uav_planner.geometry.frames import Floats, Point
 
 Cells = NDArray[np.int64]  # one (row, col) in each row
+_FINEST, _COARSEST = 1e-6, 1e8  # metres a cell, past which rounding or overflow spoils positions
 
 
 class Cell(NamedTuple):
@@ -52,8 +53,11 @@ class Grid:
 
     def __post_init__(self) -> None:
         check_size(self.rows, self.cols)
-        if not 0 < self.resolution < math.inf:
-            raise InputError(f"resolution must be above 0 metres a cell, not {self.resolution}")
+        if not _FINEST <= self.resolution <= _COARSEST:
+            raise InputError(
+                f"resolution must be above 0 metres a cell, from {_FINEST:g} to {_COARSEST:g}, "
+                f"not {self.resolution}"
+            )
         if not all(map(math.isfinite, (self.x, self.y, self.yaw))):
             raise InputError("the map's origin has a position or an angle that is not a number")
         if self.first_row not in ("north", "south"):

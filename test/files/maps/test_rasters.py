@@ -123,6 +123,12 @@ def test_ros_map_weighs_as_map_server_publishes_it(tmp_path, more, weights):
     assert values[0] == pytest.approx(np.divide(weights, sum(weights)), abs=1e-3)
 
 
+def test_ros_map_may_have_keys_of_its_own_and_a_slip_is_noted(tmp_path):
+    prior = read_map(ros_map(tmp_path, [[0, 254]], "map_type: occupancy\nnegat: 1\n"))
+    assert prior.map.values.tolist() == [[1, 0]]
+    assert "did you mean 'negate'" in " ".join(prior.notes)
+
+
 def test_ros_map_turns_about_its_lower_left_corner(tmp_path):
     path = ros_map(tmp_path, [[254, 254, 0], [254] * 3], f"origin: [100, 200, {math.pi / 2}]")
     assert read_map(path).map.grid.centre((0, 2))[:2] == pytest.approx((85, 225))

@@ -140,3 +140,22 @@ def test_latitudes_and_longitudes_of_a_utm_grid_keep_their_place(tmp_path):
     prior = read_map(written(tmp_path / "m.csv", "Latitude,Longitude,p\n" + "".join(rows)))
     assert prior.map.values.sum() == pytest.approx(0.4)
     assert metres_between(centre_on_earth(prior), (lon[19], lat[19])) < 0.5
+
+
+@pytest.mark.parametrize("label", ["Total", "Sum:", "Total POA"])
+def test_total_that_sums_the_coordinates_too_is_no_point(tmp_path, label):
+    rows = "name,x,y,p\nSummit,0,0,0.1\nTotal garage,30,0,0.2\nc,0,30,0.1\nd,30,30,0.1\n"
+    prior = read_map(written(tmp_path / "m.csv", f"{rows}{label},60,60,0.5"))
+    assert prior.map.values == pytest.approx(np.array([[0.1, 0.1], [0.1, 0.2]]))
+
+
+def test_point_that_is_not_in_degrees_is_named_by_its_line(tmp_path):
+    with pytest.raises(InputError, match=r"line 3: 204\.4 is not in degrees"):
+        read_map(written(tmp_path / "m.csv", "lat,lon,p\n51.1,-2.7,0.1\n204.4,-10.8,0.8"))
+
+
+@pytest.mark.parametrize(("rows", "cols"), [(100_000, 5), (3, 200_000), (5000, 100)])
+def test_huge_matrix_is_refused_before_its_end_is_read(tmp_path, rows, cols):
+    path = written(tmp_path / "m.csv", ("1," * cols + "\n") * rows + "\0")
+    with pytest.raises(TooLarge):
+        read_map(path, resolution=1)

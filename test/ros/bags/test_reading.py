@@ -41,6 +41,14 @@ def test_bag_reads_back_with_its_latching_by_any_of_its_paths(bag):
         assert (opened.topics, list(opened.records())) == ({MAP, FLEET}, RECORDS)
 
 
+def test_metadata_with_another_qos_than_the_storage_loses_no_message(bag):
+    metadata = bag / "metadata.yaml"
+    text = metadata.read_text()
+    assert "depth: 10" in text
+    metadata.write_text(text.replace("depth: 10", "depth: 7"))
+    assert list(open_bag(bag).records()) == RECORDS
+
+
 @pytest.mark.parametrize("share", [0.5, 0.8])
 def test_truncated_bag_gives_what_came_before_the_cut_and_is_left_alone(bag, share):
     file = data_file(bag)

@@ -10,7 +10,7 @@ from typing import Any
 
 from uav_planner.errors import InputError, require
 from uav_planner.ros.bags.records import DamagedBag, Record, Topic
-from uav_planner.ros.bags.salvage import is_cut_database, salvage
+from uav_planner.ros.bags.salvage import is_cut_database, plain, salvage
 
 _ENDINGS = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
 
@@ -32,8 +32,7 @@ def open_bag(path: Path) -> Bag:
     try:
         if any(map(is_cut_database, files)):
             raise DamagedBag("a file is cut short")
-        with reader(path) as opened:
-            topics = frozenset(_topic(each) for each in opened.connections if each.msgcount)
+        topics = _indexed_topics(reader, [path, *filter(_is_bare, files)])
         if not topics:
             raise DamagedBag("its index is empty")
     except PermissionError as error:
@@ -42,7 +41,7 @@ def open_bag(path: Path) -> Bag:
         # A lone file needs no metadata, so reading it to its end is no sign of damage.
         cause = f"its index cannot be used ({error})" if path.is_dir() or _is_bare(path) else ""
         return _salvaged(path, functools.partial(_salvaged_records, files, cause))
-    return Bag(topics, functools.partial(_indexed_records, reader, path))
+    return Bag(frozenset(topics.values()), functools.partial(_records, reader, files, topics))
 
 
 def _is_bare(file: Path) -> bool:
@@ -59,24 +58,40 @@ def _files_of(path: Path) -> list[Path]:
     files = [file for file in path.iterdir() if file.name.endswith(_ENDINGS) and file.is_file()]
     if not files:
         raise InputError(f"{path} is not a bag: it holds no .mcap or .db3 file")
+    # rosbag2 may leave an unpacked copy beside a compressed file.
+    files = [file for file in files if _is_bare(file) or file.with_suffix("") not in files]
     # By number, so that part 10 follows part 9.
     return sorted(files, key=lambda file: [int(part) for part in re.findall(r"\d+", file.stem)])
 
 
-def _topic(connection: Any) -> Topic:
-    offered = connection.ext.offered_qos_profiles
-    latched = any(qos.durability.name == "TRANSIENT_LOCAL" for qos in offered)
-    return Topic(connection.topic, connection.msgtype, latched)
-
-
-def _indexed_records(reader: Any, path: Path) -> Iterator[Record]:
-    try:
+def _indexed_topics(reader: Any, paths: list[Path]) -> dict[tuple[str, str], Topic]:
+    """Return topics by name and type. One is latched if the metadata or any file says so."""
+    latched: dict[tuple[str, str], bool] = {}
+    for path in dict.fromkeys(paths):
         with reader(path) as opened:
-            topics = {connection.id: _topic(connection) for connection in opened.connections}
-            for connection, time, payload in opened.messages():
-                yield Record(topics[connection.id], time, bytes(payload))
+            for each in (each for each in opened.connections if each.msgcount):
+                offered = (qos.durability.name for qos in each.ext.offered_qos_profiles)
+                key = each.topic, each.msgtype
+                latched[key] = latched.get(key, False) or "TRANSIENT_LOCAL" in offered
+    return {key: Topic(*key, latched[key]) for key in latched}
+
+
+def _records(
+    reader: Any, files: list[Path], topics: dict[tuple[str, str], Topic]
+) -> Iterator[Record]:
+    """Read file by file. Given the folder, rosbags drops what the metadata gives another QoS."""
+    for file in files:
+        for topic, time, payload in _indexed(reader, file) if _is_bare(file) else salvage(file):
+            yield Record(topics.get(topic[:2], topic), time, payload)
+
+
+def _indexed(reader: Any, file: Path) -> Iterator[Record]:
+    try:
+        with reader(file) as opened:
+            for each, time, payload in opened.messages():
+                yield Record(Topic(each.topic, each.msgtype, False), time, plain(bytes(payload)))
     except Exception as error:
-        raise DamagedBag(f"{path.name} is damaged: {error}") from error
+        raise DamagedBag(f"{file.name} is damaged: {error}") from error
 
 
 def _salvaged_records(files: list[Path], cause: str) -> Iterator[Record]:

@@ -27,13 +27,16 @@ def salvage(file: Path) -> Iterator[Record]:
     try:
         with tempfile.TemporaryDirectory() as scratch:
             for record in _records(file, Path(scratch)):
-                if record.payload.startswith(_ZSTD):  # CDR starts with a zero
-                    record = record._replace(payload=_unpacked(record.payload, "zstd"))
-                yield record
+                yield record._replace(payload=plain(record.payload))
     except MissingLibrary:
         raise
     except Exception as error:  # each decoder has errors of its own for bytes that make no sense
         raise DamagedBag(f"{file.name} is damaged: {error or type(error).__name__}") from error
+
+
+def plain(payload: bytes) -> bytes:
+    """Return a message that may have been compressed by itself. CDR starts with a zero."""
+    return _unpacked(payload, "zstd") if payload.startswith(_ZSTD) else payload
 
 
 def is_cut_database(file: Path) -> bool:

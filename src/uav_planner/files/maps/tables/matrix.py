@@ -1,6 +1,5 @@
 """A map typed as a matrix, among the titles, labels and totals that a spreadsheet gathers."""
 
-import re
 from collections import Counter
 
 import numpy as np

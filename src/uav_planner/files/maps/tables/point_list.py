@@ -129,12 +129,12 @@ def _without_totals(body: list[Row], weight: _Column, numbers: Numbers) -> list[
     if not labels:
         return body
     weights = _weights(body, weight, numbers)
-    whole = np.nansum(weights[[row.line not in labels for row in body]])
+    plain = np.nansum(weights[[row.line not in labels for row in body]])
+    sums = np.isclose(weights, plain, 0.02) | np.isclose(weights, np.nancumsum(weights) / 2, 0.01)
     return [
         row
-        for row, value in zip(body, weights, strict=True)
-        if row.line not in labels
-        or not (TOTAL.fullmatch(labels[row.line].rstrip(": ")) or np.isclose(value, whole, 0.02))
+        for row, is_sum in zip(body, sums, strict=True)
+        if row.line not in labels or not (is_sum or TOTAL.fullmatch(labels[row.line].rstrip(": ")))
     ] or body
 
 
