@@ -9,9 +9,10 @@ from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import Airborne
-from uav_planner.scoring.finds import Scorer, drift_after
+from uav_planner.scoring.finds import Scorer
 from uav_planner.scoring.looks import Sweep, flights_of
 from uav_planner.scoring.people import smoothed
+from uav_planner.scoring.remaining import drift_after
 
 
 def even(resolution=20, uavs=1, **settings):

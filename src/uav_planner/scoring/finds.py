@@ -8,8 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from uav_planner.geometry.frames import Floats
-from uav_planner.geometry.grid import Raster
-from uav_planner.model.drift import Drift
 from uav_planner.model.scenario import Scenario
 from uav_planner.scoring.looks import Legs, Sweep, first_finds, flights_of
 from uav_planner.scoring.people import MovingPeople, StillPeople, smoothed
@@ -94,14 +92,6 @@ def sweeps_of(scenario: Scenario, waypoints: Sequence[Floats]) -> list[Sweep]:
         for uav, own in zip(scenario.fleet, waypoints, strict=True)
         for number, flight in enumerate(flights_of(own))
     ]
-
-
-def drift_after(drift: Drift, sweeps: Sequence[Sweep], visibility: Raster | None = None) -> Drift:
-    """Return a drift without what some sweeps have found. Their times are on the drift's clock."""
-    swath = min((sweep.swath for sweep in sweeps), default=1.0)
-    looks, weights = MovingPeople(drift, swath).looks(Legs.of(sweeps), visibility)
-    found = np.bincount(looks.who, first_finds(looks), len(weights))
-    return Drift(drift.times, drift.places, weights * np.maximum(1.0 - found, 0.0))
 
 
 def _longest_search(scenario: Scenario) -> float:

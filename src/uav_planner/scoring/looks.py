@@ -62,11 +62,15 @@ class Legs(NamedTuple):
         table = np.concatenate(tables)
         return cls(table[:, :3], table[:, 3:6], table[:, 6], table[:, 7], table[:, 8] > 0)
 
+    def take(self, which: Flags | slice) -> "Legs":
+        """Return some of the legs."""
+        return Legs._make(field[which] for field in self)
+
     def between(self, first: float, last: float) -> "Legs":
         """Return the parts that are flown from one time up to another."""
         begins, ends = self.start[:, 2], self.end[:, 2]
         now = (begins < last) & ((ends > first) | (begins >= first))
-        start, end, radius, detection, opens = (field[now] for field in self)
+        start, end, radius, detection, opens = self.take(now)
         step = end - start
         took = np.maximum(step[:, 2:], 1e-300)
         early, late = np.maximum(first - start[:, 2:], 0), np.maximum(end[:, 2:] - last, 0)
@@ -82,6 +86,12 @@ class Looks(NamedTuple):
     who: Ints
     when: Floats
     chance: Floats
+
+    @classmethod
+    def joined(cls, parts: Sequence["Looks"]) -> "Looks":
+        """Put any number of lists of looks together."""
+        nothing = cls(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
+        return cls(*map(np.concatenate, zip(nothing, *parts, strict=True)))
 
 
 def looks_along(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_planner.geometry.frames import Floats
-from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.legs import Ints, spans
 from uav_planner.model.drift import Drift
 from uav_planner.scoring.looks import Legs, Looks, looks_along
@@ -41,34 +41,41 @@ class StillPeople:
         """Return the looks of some legs, and the probability that each `who` stands for."""
         grid, size, parts = self._grid, self._size, self._parts
         rows, cols = (side * parts for side in self._values.shape)
-        ends = np.column_stack([*grid.to_grid(*legs.start.T[:2]), *grid.to_grid(*legs.end.T[:2])])
-        radii = legs.radius / (grid.resolution * size) + math.sqrt(0.5)
-        leg, row, left, right = scan_lines(ends / size, radii, (rows, cols))
-        run, col = spans(*(np.ceil(edge - 0.5).astype(np.int64) for edge in (left, right)))
-        leg, row = leg[run], row[run]
+        leg, row, col = tiles_near(legs, grid, size, (rows, cols))
         mass = self._values[row // parts, col // parts] / parts**2
         likely = np.flatnonzero(mass)
         leg, mass, total = leg[likely], mass[likely], mass.sum()
         tiles, first, tile = np.unique((row * cols + col)[likely], True, True)
         mass = mass[first]
         counts = np.minimum(mass / (total or 1.0) * _SAMPLES + 1, _MOST_IN_A_TILE).astype(np.int64)
-        x, y = grid.to_map(*(size * axis for axis in _scattered(*np.divmod(tiles, cols), counts)))
+        home, rank = spans(np.zeros_like(counts), counts)
+        down, right = scattered((tiles // cols)[home], (tiles % cols)[home], rank, counts[home])
+        x, y = grid.to_map(size * down, size * right)
         last = counts.cumsum()
         pair, who = spans((last - counts)[tile], last[tile])
         looks = looks_along(legs, leg[pair], who, (x[who], y[who]), visibility=visibility)
-        return looks, np.repeat(mass / counts, counts)
+        return looks, (mass / counts)[home]
 
 
-def _scattered(row: Ints, col: Ints, counts: Ints) -> tuple[Floats, Floats]:
-    """Return the rows and columns of so many points in each tile: a Fibonacci lattice.
+def tiles_near(
+    legs: Legs, grid: Grid, size: float, shape: tuple[int, int]
+) -> tuple[Ints, Ints, Ints]:
+    """Return the leg, row and column wherever a leg may see part of a tile of `size` cells."""
+    ends = np.column_stack([*grid.to_grid(*legs.start.T[:2]), *grid.to_grid(*legs.end.T[:2])])
+    radii = legs.radius / (grid.resolution * size) + math.sqrt(0.5)
+    leg, row, left, right = scan_lines(ends / size, radii, shape)
+    run, col = spans(*(np.ceil(edge - 0.5).astype(np.int64) for edge in (left, right)))
+    return leg[run], row[run], col
+
+
+def scattered(row: Ints, col: Ints, rank: Ints | int, count: Ints | int) -> tuple[Floats, Floats]:
+    """Return the row and column of one of `count` points that a Fibonacci lattice puts in a tile.
 
     Each tile shifts its lattice by another amount, so that no lane lines up with the points.
     """
-    tile, rank = spans(np.zeros_like(counts), counts)
-    down, right = col * _GOLDEN + row * _SILVER + 0.5, row * _GOLDEN + col * math.sqrt(3) + 0.5
-    along = right[tile] + rank * _GOLDEN
-    across = (rank + (down - np.floor(down))[tile]) / counts[tile]
-    return row[tile] + across, col[tile] + along - np.floor(along)
+    down = col * _GOLDEN + row * _SILVER + 0.5
+    right = (row + rank) * _GOLDEN + col * math.sqrt(3) + 0.5
+    return row + (rank + down - np.floor(down)) / count, col + right - np.floor(right)
 
 
 class _Spell(NamedTuple):
@@ -96,12 +103,12 @@ class MovingPeople:
 
     def looks(self, legs: Legs, visibility: Raster | None = None) -> tuple[Looks, Floats]:
         """Return the looks of some legs, and the probability that each `who` stands for."""
-        parts = [Looks(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))]
+        parts = []
         for index in range(len(self._times) - 1):
             now = legs.between(*self._times[index : index + 2])
             if len(now.start):
                 parts.append(self._looks_in(index, now, visibility))
-        return Looks(*map(np.concatenate, zip(*parts, strict=True))), self._drift.weights
+        return Looks.joined(parts), self._drift.weights
 
     def _looks_in(self, index: int, legs: Legs, visibility: Raster | None) -> Looks:
         if index not in self._spells:
@@ -136,6 +143,15 @@ class MovingPeople:
             before.take(who, axis=1),
             velocity,
         )
+
+
+def picture_of(drift: Drift, grid: Grid, time: float = 0.0) -> Raster:
+    """Return a drift's probability in each cell of a grid at a time. What is off it is dropped."""
+    row, col = grid.to_grid(*drift.at(time).T)
+    on = (row >= 0) & (row < grid.rows) & (col >= 0) & (col < grid.cols)
+    cells = row[on].astype(np.int64) * grid.cols + col[on].astype(np.int64)
+    values = np.bincount(cells, drift.weights[on], grid.rows * grid.cols)
+    return Raster(grid, values.reshape(grid.shape).astype(np.float64))
 
 
 def smoothed(drift: Drift, count: int, seed: int, until: float = math.inf) -> Drift:
