@@ -3,6 +3,7 @@
 import math
 import select
 import socket
+import struct
 import threading
 import time
 
@@ -17,6 +18,11 @@ ASKS_FOR_DATA = (
 )
 METRES_PER_DEGREE = 111_200
 TELEMETRY_PERIOD = 0.02  # seconds
+STOCK_PARAMETERS = {
+    "GF_MAX_HOR_DIST": 0.0, "GF_MAX_VER_DIST": 0.0, "MPC_XY_VEL_MAX": 12.0, "GF_ACTION": 2,
+    "NAV_DLL_ACT": 0, "NAV_RCL_ACT": 2, "COM_LOW_BAT_ACT": 0, "RTL_TYPE": 0,
+}  # fmt: skip
+FENCE = mav.MAV_MISSION_TYPE_FENCE
 
 
 def free_port():
@@ -26,9 +32,10 @@ def free_port():
 
 
 class Peer:
-    """Set `refusals[what]` to refuse "upload", "arm" or "start" so many times.
+    """Set `refusals[what]` to refuse "upload", "fence", "arm" or "start" so many times.
 
-    `requests` lists all that was asked of it, other than to send something.
+    `requests` lists all that was asked of it, other than to send something. `before[what]` is
+    called once, before that request is answered.
     """
 
     def __init__(self, port, home, system_id=1):
@@ -38,6 +45,7 @@ class Peer:
         self.charge, self.uptime, self.item_limit = 100, 1.0, 500
         self.mission, self.current, self.uploads = [], 0, []
         self.refusals, self.requests, self.take_offs = {}, [], 0
+        self.parameters, self.fence, self.before = dict(STOCK_PARAMETERS), [], {}
         self.seconds_per_upload = 0.0  # how far it flies on while a mission comes in
         self.lock = threading.RLock()
         self._target = ("127.0.0.1", port)
@@ -136,6 +144,7 @@ class Peer:
 
     def _refuses(self, what):
         self.requests.append(what)
+        self.before.pop(what, lambda: None)()
         if not self.refusals.get(what):
             return False
         self.refusals[what] -= 1
@@ -158,8 +167,25 @@ class Peer:
     def _on_param_set(self, message):
         self.requests.append(f"set {message.param_id}")
 
+    def _on_param_request_read(self, message):
+        value, kind = self.parameters[message.param_id], mav.MAV_PARAM_TYPE_REAL32
+        if isinstance(value, int):  # PX4 sends its bytes as they are
+            (value,), kind = struct.unpack("f", struct.pack("i", value)), mav.MAV_PARAM_TYPE_INT32
+        self._link.param_value_send(message.param_id.encode(), value, kind, len(self.parameters), 0)
+
+    def _on_mission_clear_all(self, message):
+        assert message.mission_type == FENCE
+        self.requests.append("clear fence")
+        self.fence = []
+        self._link.mission_ack_send(*_sender(message), mav.MAV_MISSION_ACCEPTED, FENCE)
+
     def _on_mission_count(self, message):
-        if self._refuses("upload"):
+        if message.mission_type == FENCE and self._refuses("fence"):
+            self._link.mission_ack_send(*_sender(message), mav.MAV_MISSION_DENIED, FENCE)
+        elif message.mission_type == FENCE:
+            self._incoming, self._expected = [], message.count
+            self._link.mission_request_int_send(*_sender(message), 0, FENCE)
+        elif self._refuses("upload"):
             self._link.mission_ack_send(*_sender(message), mav.MAV_MISSION_DENIED)
         elif message.count > self.item_limit:
             self._link.mission_ack_send(*_sender(message), mav.MAV_MISSION_NO_SPACE)
@@ -174,7 +200,12 @@ class Peer:
             return
         self._incoming.append(item)
         if len(self._incoming) < self._expected:
-            self._link.mission_request_int_send(*_sender(item), len(self._incoming))
+            self._link.mission_request_int_send(
+                *_sender(item), len(self._incoming), item.mission_type
+            )
+        elif item.mission_type == FENCE:
+            self.fence = self._incoming
+            self._link.mission_ack_send(*_sender(item), mav.MAV_MISSION_ACCEPTED, FENCE)
         else:
             self.mission, self.current = self._incoming, 0
             self.uploads.append(self.mission)
@@ -186,13 +217,15 @@ class Peer:
         self._link.mission_current_send(self.current)
 
     def _on_mission_request_list(self, message):
-        self._link.mission_count_send(*_sender(message), len(self.mission))
+        items = self.fence if message.mission_type == FENCE else self.mission
+        self._link.mission_count_send(*_sender(message), len(items), message.mission_type)
 
     def _on_mission_request_int(self, message):
-        item = self.mission[message.seq]
+        item = (self.fence if message.mission_type == FENCE else self.mission)[message.seq]
         self._link.mission_item_int_send(
             *_sender(message), message.seq, item.frame, item.command, int(message.seq == 0), 1,
             item.param1, item.param2, item.param3, item.param4, item.x, item.y, item.z,
+            message.mission_type,
         )  # fmt: skip
 
 

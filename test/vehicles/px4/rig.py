@@ -17,7 +17,7 @@ ORIGIN = GeoOrigin(47.0, 8.0, 400.0)
 SETTINGS = Settings(endurance=900)
 PAD = (100.0, 50.0, 3.0)
 SQUARE = [(100, 50), (300, 50), (300, 250), (100, 250)]
-TAKE_OFF, SPEED, WAYPOINT, LAND = 22, 178, 16, 21
+TAKE_OFF, SPEED, MOUNT, TRIGGER, WAYPOINT, LAND = 22, 178, 205, 206, 16, 21
 
 
 def timed(places, start):

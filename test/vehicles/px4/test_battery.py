@@ -5,12 +5,6 @@ def test_the_autopilots_own_estimate_comes_first():
     assert EnduranceGauge(1000).read(Battery(0.5, time_left=123), armed=True, uptime=9) == 123
 
 
-def test_a_counted_charge_is_a_share_of_the_flight_time():
-    gauge = EnduranceGauge(1000)
-    gauge.read(Battery(1.0, counts_current=True), armed=True, uptime=0)
-    assert gauge.read(Battery(0.75, counts_current=True), armed=True, uptime=10) == 750
-
-
 def test_sitl_battery_that_halves_at_once_runs_down_by_the_clock():
     gauge = EnduranceGauge(1000)
     flight = [

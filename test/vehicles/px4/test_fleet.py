@@ -14,20 +14,20 @@ pytest.importorskip("pymavlink", reason="needs: pip install pymavlink")
 
 from uav_planner.errors import InputError
 from uav_planner.mission.status import State
-from uav_planner.vehicles.px4 import fleet, vehicle
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 from uav_planner.vehicles.px4.settings import Px4Settings
 from vehicles.px4.peer import Peer, free_port
 from vehicles.px4.rig import (
     LAND,
+    MOUNT,
     ORIGIN,
     PAD,
     SETTINGS,
     SPEED,
     SQUARE,
     TAKE_OFF,
+    TRIGGER,
     WAYPOINT,
-    Rig,
     from_air,
     from_pad,
     on_earth,
@@ -36,21 +36,6 @@ from vehicles.px4.rig import (
 )
 
 ATTEMPTS = 4
-
-
-@pytest.fixture(autouse=True)
-def short_waits(monkeypatch):
-    monkeypatch.setattr(vehicle, "RETRY_WAITS", (0.02,) * len(vehicle.RETRY_WAITS))
-    monkeypatch.setattr(fleet, "STEP", 0.005)
-
-
-@pytest.fixture
-def rig():
-    rig = Rig()
-    yield rig
-    rig.peer.close()
-    if rig.fleet:
-        rig.fleet.close()
 
 
 def test_status_is_in_the_map_frame(rig):
@@ -86,10 +71,19 @@ def test_route_goes_up_as_a_mission_and_starts_after_its_hold(rig):
     rig.settle()
     assert rig.peer.requests == ["upload"]
     mission = rig.peer.mission
-    assert [item.command for item in mission] == [TAKE_OFF, SPEED, *[WAYPOINT] * 5, LAND]
+    assert [item.command for item in mission] == [
+        TAKE_OFF,
+        WAYPOINT,
+        SPEED,
+        MOUNT,
+        TRIGGER,
+        *[WAYPOINT] * 4,
+        TRIGGER,
+        LAND,
+    ]
     assert waypoints_of(mission) == [*SQUARE, SQUARE[0]]
-    assert mission[1].param2 == 10
-    assert {(item.frame, item.z) for item in [mission[0], *mission[2:-1]]} == {(5, 455)}
+    assert (mission[2].param2, mission[3].param1, mission[3].z) == (10, -90, 2)
+    assert {(item.frame, item.z) for item in [*mission[:2], *mission[5:-2]]} == {(5, 455)}
     rig.now = 30
     rig.until(lambda: rig.peer.mode == "MISSION")
     assert rig.peer.requests == ["upload", "arm", "start"]
@@ -104,6 +98,27 @@ def test_route_withdrawn_during_the_hold_is_not_flown(rig):
     rig.fly(60)
     assert rig.peer.requests == ["upload"]
     rig.take_off()
+
+
+def test_route_that_comes_as_the_vehicle_arms_is_the_one_that_it_takes_off_for(rig):
+    newer = [(100, 50), (100, 400), (20, 400)]
+    started_with = []
+    rig.peer.before["arm"] = lambda: rig.give(from_pad(newer))
+    rig.peer.before["start"] = lambda: started_with.extend(waypoints_of(rig.peer.mission))
+    rig.start()
+    rig.give(from_pad())
+    rig.until(lambda: rig.peer.mode == "MISSION")
+    assert started_with == [*newer, newer[0]]
+    assert rig.peer.requests == ["upload", "arm", "disarm", "upload", "arm", "start"]
+
+
+def test_route_withdrawn_as_the_vehicle_arms_stops_its_motors(rig):
+    rig.peer.before["arm"] = lambda: rig.give(np.array([(*PAD, 0)]))
+    rig.start()
+    rig.give(from_pad())
+    rig.until(lambda: "disarm" in rig.peer.requests)
+    rig.settle()
+    assert (rig.report.state, rig.peer.armed, rig.peer.mode) == (State.LANDED, False, "HOLD")
 
 
 def test_route_from_another_pad_is_not_flown(rig):
@@ -198,7 +213,7 @@ def test_hold_in_the_air_that_has_begun_is_waited_out(rig):
     rig.give(route)
     rig.settle()
     assert waypoints_of(rig.peer.mission)[0] == (192, 50)
-    assert rig.peer.mission[1].param1 == pytest.approx(20)
+    assert rig.peer.mission[3].param1 == pytest.approx(20)
 
 
 def test_rejected_replan_leaves_the_old_mission_to_be_flown(rig):
@@ -226,7 +241,7 @@ def test_long_route_goes_up_in_parts_that_each_end_on_the_pad(rig):
     rig.start(item_limit=12)
     rig.take_off(from_pad(corners), seconds=1)
     aimed_at = []
-    while rig.peer.current < len(rig.peer.mission) - 2:
+    while rig.peer.current < len(rig.peer.mission) - 3:
         rig.peer.fly(0)
         aimed_at += waypoints_of([rig.peer.mission[rig.peer.current]])
         rig.fly(4.5)
@@ -299,7 +314,7 @@ def test_pilot_who_changes_the_mode_during_the_hold_stops_the_take_off(rig):
 def test_someone_elses_mission_is_not_replaced(rig):
     rig.start()
     rig.take_off()
-    rig.peer.replace_mission(rig.peer.mission[2:5])
+    rig.peer.replace_mission(rig.peer.mission[5:8])
     rig.until_state(State.UNAVAILABLE)
     rig.start()
     rig.give(from_air([(200, 50), (400, 50)], start=rig.now))

@@ -14,6 +14,8 @@ import shapely
 from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Floats
 
+TRACKING_ERROR = 3.0  # metres by which PX4 strays from a route, at worst
+
 _MARGIN = 15.0  # metres between a simplified fence and the route, where the no-fly areas allow it
 _ROOM = 100.0  # metres round the route, when the fence has to enclose it
 _CORNERS_AN_AREA = 5  # that separate areas are merged to afford
@@ -36,6 +38,11 @@ def fence_round(name: str, path: Floats, no_fly: Any, most: int) -> tuple[list[P
     if route.distance(no_fly) < 0.1:
         no_fly = no_fly.difference(route.buffer(2.0, quad_segs=1))
         warnings.append(f"{name}: its route touches a no-fly cell, so the fence has a gap there.")
+    elif (gap := route.distance(no_fly)) < TRACKING_ERROR:
+        warnings.append(
+            f"{name}: its route passes {gap:.1f} m from its geofence, so the autopilot may stop it "
+            f"there. Plan with a no_fly_margin of {TRACKING_ERROR:g} m or more."
+        )
     corridor = route.buffer(min(_MARGIN, 0.9 * route.distance(no_fly)))
     shapely.prepare(corridor)
     needed = []

@@ -12,7 +12,6 @@ class Battery:
 
     charge: float | None = None  # share of a full battery
     time_left: float | None = None  # seconds, which PX4 estimates if it knows the capacity
-    counts_current: bool = False  # else the charge is a guess from the voltage
 
 
 class EnduranceGauge:
@@ -30,9 +29,10 @@ class EnduranceGauge:
         if battery.time_left is not None or battery.charge is None:
             return battery.time_left
         by_charge = battery.charge * self._flight_time
-        if battery.counts_current or not armed:
+        if not armed:
             return by_charge
-        # Voltage sags under load, so in flight the clock is the better gauge.
+        # With no estimate, PX4 does not know the capacity. Its charge then comes from the voltage
+        # alone, with a current sensor or without. That sags under load, so the clock is better.
         if self._empty_at is None:
             self._empty_at = uptime + by_charge
         by_clock = max(self._empty_at - uptime, 0.0)

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 
 from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Floats, GeoOrigin
+from uav_planner.geometry.grid import Raster
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.px4.address import addresses
 from uav_planner.vehicles.px4.link import Autopilot, Closed, Connection
 from uav_planner.vehicles.px4.settings import Px4Settings
+from uav_planner.vehicles.px4.uploads import Ground
 from uav_planner.vehicles.px4.vehicle import Vehicle
 
 STEP = 0.05  # seconds between looks at each vehicle
@@ -62,6 +64,16 @@ class Px4Vehicles:
     def fly(self, uav: str, waypoints: Floats, now: float) -> None:
         """Give a vehicle a route. One in flight that is given none finishes its mission."""
         self._vehicles[uav].fly(waypoints, now)
+
+    def configure(self, uav: str, settings: Settings) -> None:
+        """Give a vehicle its own settings, with the wind in force, for the missions to come."""
+        self._vehicles[uav].configure(settings=settings)
+
+    def set_ground(self, no_fly: Sequence[Raster], terrain: Raster | None, cell: float) -> None:
+        """Say what fences and ways home must allow for. `cell` is the map's resolution."""
+        ground = Ground(tuple(no_fly), terrain, cell)
+        for vehicle in self._vehicles.values():
+            vehicle.configure(ground=ground)
 
     def launch(self) -> str:
         """Allow each landed vehicle one more take-off, and try again those that refused."""

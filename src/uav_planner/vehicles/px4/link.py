@@ -13,16 +13,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from uav_planner.errors import InputError, PlannerError, require
+from uav_planner.files.exports.mavlink import Item
 from uav_planner.geometry.frames import GeoOrigin, Point
 from uav_planner.vehicles.px4.address import check_port_is_free
 from uav_planner.vehicles.px4.battery import Battery
-from uav_planner.vehicles.px4.items import Item
+from uav_planner.vehicles.px4.limits import FRAME_ABOVE_SEA_LEVEL, PARAMETERS, FenceItem
 
 SILENCE = 2.0  # seconds without a position, after which the link counts as lost
 WARNING_LIFE = 5.0  # seconds for which an autopilot's warning may explain a refusal
 # A ground station, since PX4 gives its reasons to no one else. QGroundControl is system 255.
 SYSTEM_ID, COMPONENT_ID = 245, 190
-FRAME_MISSION, FRAME_ABOVE_SEA_LEVEL = 2, 5
+FRAME_MISSION = 2
+MISSION, FENCE = 0, 1  # MAV_MISSION_TYPE
 # Until each of these has come, MAVSDK would pass a flying vehicle off as disarmed and unfit.
 ESSENTIALS = ("GLOBAL_POSITION_INT", "HEARTBEAT", "SYS_STATUS")
 
@@ -105,6 +107,8 @@ class Autopilot:
         self._telemetry = _mavsdk(".plugins.telemetry").Telemetry(system)
         self._action = _mavsdk(".plugins.action").Action(system)
         self._mission = _mavsdk(".plugins.mission_raw").MissionRaw(system)
+        self._geofence = _mavsdk(".plugins.geofence").Geofence(system)
+        self._parameters = _mavsdk(".plugins.param").Param(system)
         self._messages = _mavsdk(".plugins.mavlink_direct").MavlinkDirect(system)
         self._newest: dict[str, tuple[float, str]] = {}
         self._warnings: deque[tuple[float, str]] = deque(maxlen=3)
@@ -164,6 +168,39 @@ class Autopilot:
         self._own_change_until = min(self._own_change_until, time.monotonic() + SILENCE)
         self._newest.pop("MISSION_CURRENT", None)
 
+    def read_parameters(self) -> dict[str, float]:
+        """Return the values of `PARAMETERS`."""
+        values = {}
+        for name, kind in PARAMETERS.items():
+            if self._closing.is_set():
+                raise Closed
+            read = getattr(self._parameters, f"get_param_{kind.__name__}")
+            try:
+                values[name] = float(read(name))  # MAVSDK has only a blocking call for this
+            except _mavsdk(".plugins.param").ParamError as error:
+                raise Refused(f"{name}: {_in_words(error.result)}") from None
+        return values
+
+    def download_fence(self) -> list[FenceItem]:
+        """Return the geofence on board."""
+        (items,) = self._request(self._mission.download_geofence_async)
+        return [
+            FenceItem(i.command, i.param1, *self._origin.to_map(i.x / 1e7, i.y / 1e7), i.z, i.frame)
+            for i in items
+        ]
+
+    def upload_fence(self, items: Sequence[FenceItem]) -> None:
+        """Replace the whole geofence."""
+        if not items:
+            self._request(self._geofence.clear_geofence_async)
+            return
+        raw = [
+            _raw(FENCE, number, item.frame, item.command, (item.size, 0, 0, 0),
+                 (*self._origin.to_earth(item.x, item.y), item.height))
+            for number, item in enumerate(items)
+        ]  # fmt: skip
+        self._request(self._mission.upload_geofence_async, raw)
+
     def skip_to(self, item: int) -> None:
         """Fly the mission on from an item."""
         self._request(self._mission.set_current_mission_item_async, item)
@@ -196,15 +233,12 @@ class Autopilot:
         raise Closed
 
     def _raw_item(self, number: int, item: Item) -> Any:
-        frame, lat, lon, altitude = FRAME_MISSION, 0.0, 0.0, 0.0
+        frame, lat, lon, altitude = FRAME_MISSION, 0.0, 0.0, item.param7
         if item.place is not None:
             # Above sea level, not above home: layers need one datum, and homes differ in height.
             frame, altitude = FRAME_ABOVE_SEA_LEVEL, self._origin.alt + item.place.z
             lat, lon = self._origin.to_earth(item.place.x, item.place.y)
-        return _mavsdk(".plugins.mission_raw").MissionItem(
-            number, frame, int(item.command), int(number == 0), 1, *item.params,
-            round(lat * 1e7), round(lon * 1e7), altitude,
-        )  # fmt: skip
+        return _raw(MISSION, number, frame, item.command, item.params, (lat, lon, altitude))
 
     def _to_map(self, lat: float, lon: float, altitude: float) -> Point:
         return Point(*self._origin.to_map(lat, lon), altitude - self._origin.alt)
@@ -223,12 +257,21 @@ class Autopilot:
             self.mission_changed.set()
 
 
+def _raw(
+    kind: int, number: int, frame: int, command: int, params: Sequence[float], at: Sequence[float]
+) -> Any:
+    lat, lon, height = at
+    return _mavsdk(".plugins.mission_raw").MissionItem(
+        number, frame, int(command), int(number == 0), 1, *params,
+        round(lat * 1e7), round(lon * 1e7), height, kind,
+    )  # fmt: skip
+
+
 def _battery(raw: Any) -> Battery:
-    # MAVLink's "unknown" is -1 for the charge and the current, and 0 for the time.
+    # MAVLink's "unknown" is -1 for the charge, and 0 for the time.
     return Battery(
         charge=raw.remaining_percent / 100 if raw.remaining_percent >= 0 else None,
         time_left=raw.time_remaining_s if raw.time_remaining_s > 0 else None,
-        counts_current=raw.current_battery_a >= 0,
     )
 
 

@@ -19,6 +19,10 @@ class Px4Settings(Declared):
         500, "Mission items that an autopilot holds. A longer route goes up in parts.",
         low=10, high=65_535,
     )  # fmt: skip
+    fence_points: int = setting(
+        64, "Geofence points that an autopilot holds. 0 sends no fence round the no-fly areas.",
+        low=0, high=65_535,
+    )  # fmt: skip
     flight_time: float = setting(
         DEFAULT_ENDURANCE, "How long a full battery lasts, for autopilots that give no estimate.",
         unit="s", low=1, high=1e7,

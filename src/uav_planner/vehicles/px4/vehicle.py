@@ -7,21 +7,25 @@ mission is replaced and nothing else, so there is no way to take a vehicle back 
 import math
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
+from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.mission.status import State
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.joining import as_rows, as_waypoints, change_route
 from uav_planner.vehicles.px4.battery import EnduranceGauge
-from uav_planner.vehicles.px4.items import Part, first_part, is_ours, planned_speed
+from uav_planner.vehicles.px4.limits import Fence, VehicleLimits
 from uav_planner.vehicles.px4.link import Autopilot, Reading, Refused
+from uav_planner.vehicles.px4.parts import Part, is_ours
 from uav_planner.vehicles.px4.settings import Px4Settings
+from uav_planner.vehicles.px4.uploads import Ground, prepare_upload
 from uav_planner.vehicles.trajectory import SAME_PLACE, Waypoint
 
 RETRY_WAITS = (0.3, 0.6, 1.2)  # seconds. PX4 often denies a start right after the upload
@@ -39,14 +43,19 @@ class _Overtaken(Exception):
 
 
 class Vehicle:
-    """`step` runs on a thread of its own and waits for the autopilot. No other method waits."""
+    """`step` runs on a thread of its own and waits for the autopilot. No other method waits.
+
+    One lock guards all of its state. `step` lets go of it only inside `_unlocked`, so a route can
+    change only there, and each request first checks that it is still wanted.
+    """
 
     def __init__(
         self, id: str, settings: Settings, px4: Px4Settings, arm: bool, closing: threading.Event
     ) -> None:
         self.id = id
         self.autopilot: Autopilot | None = None
-        self._settings, self._item_limit = settings, px4.item_limit
+        self._lock = threading.Lock()
+        self._settings, self._px4, self._ground = settings, px4, Ground()
         self._arm, self._closing = arm, closing
         self._gauge = EnduranceGauge(px4.flight_time)
         self._now = 0.0
@@ -59,73 +68,101 @@ class Vehicle:
         self._grounded = UNREAD  # why it may not take off; else empty
         self._fault = ""  # why it is out of use until `launch`
         self._note = ""
+        self._warning = ""  # about the mission on board
+        self._warning_is_out = True  # it has been in a report
+        self._limits: VehicleLimits | None = None
+        self._fenced: Ground | None = None  # what the fence on board was drawn for
         self._starting = False
 
     def report(self, now: float) -> Report | None:
         """Return the vehicle's status, or None while nothing can be said of it."""
-        self._now = now
-        reading = self.autopilot.read() if self.autopilot else None
-        # In the air, silence is the honest report: the planner then keeps the layer clear.
-        if reading is None or (reading.lost and reading.armed):
-            return None
-        if self._arm and self._mission_is_ours is None and not (reading.armed or self._fault):
-            return None
-        state = State.FLYING if reading.armed else State.LANDED
-        if obstacle := self._obstacle(reading):
-            # The planner now gives its ground to others, so this route must never be flown.
-            state, self._route = State.UNAVAILABLE, None
-        endurance = self._gauge.read(reading.battery, reading.armed, reading.uptime)
-        return Report(
-            self.id, state, reading.position, reading.velocity, reading.home, endurance,
-            local_origin=reading.local_origin, problem=obstacle or self._note,
-        )  # fmt: skip
+        with self._lock:
+            self._now = now
+            reading = self.autopilot.read() if self.autopilot else None
+            # In the air, silence is the honest report: the planner then keeps the layer clear.
+            if reading is None or (reading.lost and reading.armed):
+                return None
+            if self._arm and self._mission_is_ours is None and not (reading.armed or self._fault):
+                return None
+            # A take-off can be called off until the mission has started.
+            flying = reading.armed and not (self._starting and reading.phase == "ON_GROUND")
+            state = State.FLYING if flying else State.LANDED
+            if obstacle := self._obstacle(reading):
+                # The planner now gives its ground to others, so this route must never be flown.
+                state, self._route = State.UNAVAILABLE, None
+            self._warning_is_out = True
+            endurance = self._gauge.read(reading.battery, reading.armed, reading.uptime)
+            return Report(
+                self.id, state, reading.position, reading.velocity, reading.home, endurance,
+                local_origin=reading.local_origin, problem=obstacle or self._note or self._warning,
+            )  # fmt: skip
 
     def fly(self, route: Floats, now: float) -> None:
         """Take a route in place of any other."""
         moves = len(route) > 1 and bool(np.ptp(route[:, :3], axis=0).max() > SAME_PLACE)
-        self._note = "it only reads: start with arm:=true to fly" if moves and not self._arm else ""
-        self._now = self._route_came = now
-        self._route = route if moves else None
+        unflown = moves and not self._arm
+        with self._lock:
+            self._note = "it only reads: start with arm:=true to fly" if unflown else ""
+            self._now = self._route_came = now
+            self._route = route.copy() if moves else None  # the caller may change its own
+
+    def configure(self, settings: Settings | None = None, ground: Ground | None = None) -> None:
+        """Change what the missions to come are made with."""
+        with self._lock:
+            self._settings, self._ground = settings or self._settings, ground or self._ground
 
     def launch(self) -> bool:
         """Forget any refusal, and allow one take-off. Return whether that changed anything."""
-        reading = self.autopilot.read() if self.autopilot else None
-        if reading is None or reading.lost or (self._mission_is_ours is None and not self._fault):
-            return False
-        # Leave to take off cannot be had in the air: it would outlast the landing.
-        cleared = bool(self._fault or (self._grounded and not reading.armed))
-        if cleared:
-            self._route, self._loaded, self._fault = None, None, ""
-            if not reading.armed:
-                self._grounded = ""
-        return cleared
+        with self._lock:
+            reading = self.autopilot.read() if self.autopilot else None
+            unread = self._mission_is_ours is None and not self._fault
+            if reading is None or reading.lost or unread or self._starting:
+                return False
+            # Leave to take off cannot be had in the air: it would outlast the landing.
+            cleared = bool(self._fault or (self._grounded and not reading.armed))
+            if cleared:
+                self._route, self._loaded, self._limits, self._fault = None, None, None, ""
+                if not reading.armed:
+                    self._grounded = ""
+            return cleared
 
     def give_up(self, reason: str) -> None:
         """Take the vehicle out of use until `launch`."""
-        self._fault = f"{reason}. {CALL_LAUNCH}"
+        with self._lock:
+            self._fault = f"{reason}. {CALL_LAUNCH}"
 
     def step(self, autopilot: Autopilot) -> None:
         """Do whatever is due."""
-        reading = autopilot.read()
-        if not self._arm or reading is None or reading.lost:
-            return
-        if reading.armed:
-            self._grounded = "it has had its take-off"
+        with self._lock:
+            reading = autopilot.read()
+            if not self._arm or reading is None or reading.lost:
+                return
+            if reading.armed:
+                self._grounded = "it has had its take-off"
+            try:
+                if self._fault:
+                    return
+                if self._mission_is_ours is None or autopilot.mission_changed.is_set():
+                    self._read_mission(autopilot)
+                elif self._obstacle(reading):
+                    return
+                elif reading.armed:
+                    self._step_in_flight(autopilot, reading)
+                else:
+                    self._step_on_ground(autopilot, reading)
+            except (Refused, InputError) as refusal:
+                self._loaded, self._fault = None, f"{refusal}. {CALL_LAUNCH}"
+            except _Overtaken:
+                pass
+
+    @contextmanager
+    def _unlocked(self) -> Iterator[None]:
+        """Let the other methods in, while `step` waits or does slow work."""
+        self._lock.release()
         try:
-            if self._fault:
-                return
-            if self._mission_is_ours is None or autopilot.mission_changed.is_set():
-                self._read_mission(autopilot)
-            elif self._obstacle(reading):
-                return
-            elif reading.armed:
-                self._step_in_flight(autopilot, reading)
-            else:
-                self._step_on_ground(autopilot, reading)
-        except Refused as refusal:
-            self.give_up(str(refusal))
-        except _Overtaken:
-            pass
+            yield
+        finally:
+            self._lock.acquire()
 
     def _obstacle(self, reading: Reading) -> str:
         """Return why the planner cannot count on the vehicle, or nothing if it can."""
@@ -145,6 +182,7 @@ class Vehicle:
 
     def _read_mission(self, autopilot: Autopilot) -> None:
         autopilot.mission_changed.clear()
+        self._limits = None  # a ground station sends its geofence with its mission
         try:
             items = self._insist(autopilot, "send its mission", autopilot.download)
         except (Refused, _Overtaken):
@@ -175,39 +213,57 @@ class Vehicle:
             return
         lift_off = int(np.argmax(np.abs(route[:, :3] - route[0, :3]).max(axis=1) > SAME_PLACE)) - 1
         if loaded_route is not route:
-            speed = planned_speed(route, self._settings)
-            part = first_part(route[lift_off:], speed, self._item_limit, take_off=True)
-            self._upload(autopilot, part, lambda now: self._route is route and not now.armed)
-            self._loaded = route, reading.mode
-        # The holds of an old plan count from its arrival, or all would leave the ground at once.
-        elif self._now >= route[lift_off, 3] + max(self._route_came - route[0, 3], 0.0):
-            self._take_off(autopilot, reading.mode)
-            self._flown = route
 
-    def _take_off(self, autopilot: Autopilot, mode: str) -> None:
+            def wanted(now: Reading) -> bool:
+                return self._route is route and not now.armed
+
+            self._loaded = self._limits = None  # the operator may have changed the limits since
+            self._upload(autopilot, reading, route[lift_off:], wanted)
+            self._loaded = route, reading.mode
+            return
+        # The holds of an old plan count from its arrival, or all would leave the ground at once.
+        due = route[lift_off, 3] + max(self._route_came - route[0, 3], 0.0)
+        if self._now >= due and self._warning_is_out:
+            self._take_off(autopilot, route, reading.mode)
+
+    def _take_off(self, autopilot: Autopilot, route: Floats, mode: str) -> None:
+        """Arm and start, for as long as `route` is both the newest and the one on board."""
+
         def undisturbed(now: Reading) -> bool:
             # MAVSDK passes through HOLD when it arms a vehicle that was left in mission mode.
             expected = now.mode in (mode, "HOLD", "MISSION") and now.phase == "ON_GROUND"
-            return expected and self._route is not None
+            return expected and self._route is route and not autopilot.mission_changed.is_set()
 
         self._starting = True
         try:
             self._insist(autopilot, "arm", autopilot.arm, undisturbed)
-            self._grounded = "it has had its take-off"
+            self._grounded, self._loaded = "it has had its take-off", None
             try:
                 self._insist(autopilot, "start the mission", autopilot.start, undisturbed)
             except Refused:
-                with suppress(Refused):  # PX4 disarms an idle vehicle by itself after 10 s
-                    autopilot.disarm()
-                    self._await(autopilot, lambda now: not now.armed)
+                self._disarm(autopilot)
                 raise
+            except _Overtaken:
+                # Unless a pilot has stepped in, it may yet take off, for the newer route.
+                now = autopilot.read()
+                untouched = now and now.mode in (mode, "HOLD") and now.phase == "ON_GROUND"
+                if untouched and self._disarm(autopilot):
+                    self._grounded = ""
+                raise
+            self._flown = route
             self._await(autopilot, lambda now: now.armed and now.mode == "MISSION")
-            self._loaded = None
-        except Refused as refusal:
-            self._loaded = None
-            self.give_up(str(refusal))
         finally:
             self._starting = False
+
+    def _disarm(self, autopilot: Autopilot) -> bool:
+        """Stop the motors of a vehicle that has just been armed. Return whether they stopped."""
+        # Its telemetry must show the arming first, or old word would pass for the disarming.
+        self._await(autopilot, lambda now: now.armed)
+        with suppress(Refused):  # PX4 disarms an idle vehicle by itself after 10 s
+            with self._unlocked():
+                autopilot.disarm()
+            return self._await(autopilot, lambda now: not now.armed)
+        return False
 
     def _step_in_flight(self, autopilot: Autopilot, reading: Reading) -> None:
         # A mission that arrived as the vehicle touched down would lift it off again.
@@ -217,29 +273,74 @@ class Vehicle:
         if route is not None and route is not self._flown:
             ahead = as_waypoints(part.rest(reading.item, reading.position)) if part else []
             rest = _still_to_fly(route, reading.position, ahead, self._now)
-            self._take_over(autopilot, reading, rest, planned_speed(route, self._settings))
+            self._take_over(autopilot, reading, rest)
             self._flown = route
         elif part and part.is_half_flown(reading.item) and reading.phase == "IN_AIR":
             rest = part.rest(reading.item, reading.position)
-            self._take_over(autopilot, reading, rest, part.speed)
+            self._take_over(autopilot, reading, rest)
 
-    def _take_over(self, autopilot: Autopilot, before: Reading, rest: Floats, speed: float) -> None:
+    def _take_over(self, autopilot: Autopilot, before: Reading, rest: Floats) -> None:
         """Replace the mission of a vehicle in flight."""
 
         def on_mission(now: Reading) -> bool:
             return now.armed and now.mode == "MISSION" and now.phase != "ON_GROUND"
 
         rows = np.vstack([(*before.position, min(self._now, rest[0, 3])), rest])
-        part = first_part(rows, speed, self._item_limit, take_off=False)
-        self._upload(autopilot, part, on_mission)
+        self._upload(autopilot, before, rows, on_mission)
+
+    def _upload(
+        self, autopilot: Autopilot, before: Reading, rows: Floats, wanted: Callable[[Reading], bool]
+    ) -> None:
+        """Send the mission and the geofence for rows that start at the vehicle."""
+        limits = self._limits = self._limits or VehicleLimits.of(
+            self._insist(autopilot, "send its parameters", autopilot.read_parameters, wanted),
+            self._insist(autopilot, "send its geofence", autopilot.download_fence, wanted),
+        )
+        settings, ground, current = self._settings, self._ground, self._fenced is self._ground
+        with self._unlocked():
+            upload = prepare_upload(
+                rows, before.home, settings, self._px4, ground, limits,
+                take_off=not before.armed, fence_is_current=current,
+            )  # fmt: skip
+        self._warning, self._warning_is_out = upload.warning, not upload.warning
+        # PX4 checks the mission against the fence whenever either changes. In this order, the two
+        # on board always agree.
+        if upload.lift_fence:
+            self._set_fence(autopilot, limits, Fence(()), wanted)
+        part = upload.part
+        try:
+            self._insist(
+                autopilot, "take the mission", lambda: autopilot.upload(part.items), wanted
+            )
+        except Refused:
+            if upload.lift_fence:
+                self._set_fence(autopilot, limits, limits.bridges_fence, wanted)
+            raise
+        self._part, self._mission_is_ours = part, True
         # PX4 starts a new mission at its first item, which a slow upload may have left behind.
         after = autopilot.read() or before
-        if item := part.item_after(after.uptime - before.uptime, after.position):
-            self._insist(autopilot, "skip ahead", lambda: autopilot.skip_to(item), on_mission)
+        item = part.item_after(after.uptime - before.uptime, after.position)
+        if before.armed and item:
+            self._insist(autopilot, "skip ahead", lambda: autopilot.skip_to(item), wanted)
+        on_board = () if upload.lift_fence else limits.bridges_fence.items
+        if upload.fence.items != on_board:
+            self._set_fence(autopilot, limits, upload.fence, wanted)
+            self._fenced = ground
 
-    def _upload(self, autopilot: Autopilot, part: Part, wanted: Callable[[Reading], bool]) -> None:
-        self._insist(autopilot, "take the mission", lambda: autopilot.upload(part.items), wanted)
-        self._part, self._mission_is_ours = part, True
+    def _set_fence(
+        self,
+        autopilot: Autopilot,
+        limits: VehicleLimits,
+        fence: Fence,
+        wanted: Callable[[Reading], bool],
+    ) -> None:
+        """Replace the bridge's part of the geofence, and keep the operator's as it is now."""
+        self._fenced = None
+        held = self._insist(autopilot, "send its geofence", autopilot.download_fence, wanted)
+        limits = VehicleLimits.of(limits.parameters, held)
+        items = [*limits.operators_fence.items, *fence.items]
+        self._insist(autopilot, "take the geofence", lambda: autopilot.upload_fence(items), wanted)
+        self._limits = replace(limits, bridges_fence=fence)
 
     def _insist(
         self,
@@ -252,19 +353,23 @@ class Vehicle:
         waits = list(RETRY_WAITS)
         while (reading := autopilot.read()) and not reading.lost and wanted(reading):
             try:
-                return request()
+                with self._unlocked():
+                    return request()
             except Refused as refusal:
                 if not waits:
                     reason = f"its autopilot would not {what} ({refusal})"
                     raise Refused(self._with_warnings(reason)) from None
-            self._closing.wait(waits.pop(0))
+            with self._unlocked():
+                self._closing.wait(waits.pop(0))
         raise _Overtaken
 
-    def _await(self, autopilot: Autopilot, shows: Callable[[Reading], bool]) -> None:
+    def _await(self, autopilot: Autopilot, shows: Callable[[Reading], bool]) -> bool:
         deadline = time.monotonic() + HEARTBEAT_WAIT
-        while time.monotonic() < deadline and not self._closing.wait(0.02):
-            if (reading := autopilot.read()) and shows(reading):
-                return
+        with self._unlocked():
+            while time.monotonic() < deadline and not self._closing.wait(0.02):
+                if (reading := autopilot.read()) and shows(reading):
+                    return True
+        return False
 
     def _with_warnings(self, reason: str) -> str:
         warnings = self.autopilot.warnings() if self.autopilot else ""

@@ -1,0 +1,153 @@
+"""What to send a vehicle for a route: a mission within its limits, a geofence, and a warning.
+
+PX4 acknowledges a mission before it checks it, and one that fails takes the good one with it. So
+everything is checked here, before anything is sent.
+"""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from uav_planner.errors import InputError
+from uav_planner.files.exports.fence import TRACKING_ERROR, fence_round
+from uav_planner.flight import ground
+from uav_planner.flight.briefing import Flight, unsafe_returns
+from uav_planner.flight.pictures import photo_spacing
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.outline import outline
+from uav_planner.model.settings import Settings
+from uav_planner.model.timing import leg_seconds, turn_seconds
+from uav_planner.vehicles.px4.limits import Fence, VehicleLimits, fence_items
+from uav_planner.vehicles.px4.parts import Part, first_part
+from uav_planner.vehicles.px4.settings import Px4Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """What the bridge knows of the ground. `terrain` is z in the map frame."""
+
+    no_fly: Sequence[Raster] = ()
+    terrain: Raster | None = None
+    cell: float = 30.0  # metres: the map's resolution, which stands for a swath that is unset
+
+    @cached_property
+    def barred(self) -> Any:
+        """The no-fly ground, as one Shapely geometry."""
+        return shapely.union_all([outline(mask) for mask in self.no_fly])
+
+    def is_clear(self, leg: Floats, settings: Settings) -> bool:
+        """Return whether a leg that the planner never checked is safe to fly home by."""
+        room = max(settings.no_fly_margin, TRACKING_ERROR)
+        if shapely.dwithin(self.barred, shapely.LineString(leg[:, :2]), room):
+            return False
+        if self.terrain is None:
+            return not settings.follow_terrain
+        points = ground.profile(self.terrain, leg)
+        lowest = ground.lowest_clear(self.terrain, points, settings.clearance)
+        return bool((points[:, 2] >= lowest).all())
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """A mission, and the bridge's part of the geofence that goes with it."""
+
+    part: Part
+    fence: Fence  # the very one on board, if that will do
+    lift_fence: bool  # the one on board would make PX4 reject the mission, so it goes first
+    warning: str
+
+
+def prepare_upload(
+    route: Floats,
+    home: Point,
+    settings: Settings,
+    px4: Px4Settings,
+    known: Ground,
+    limits: VehicleLimits,
+    *,
+    take_off: bool,
+    fence_is_current: bool,
+) -> Upload:
+    """Return what to send for rows of (x, y, z, t) from the vehicle to its pad.
+
+    Raise `InputError`, with the reason, if nothing may be sent.
+    """
+    if breach := limits.breach(route, home):
+        raise InputError(f"its route {breach}")
+    warnings = _failsafe_warnings(route, known, limits)
+    if take_off and not _is_timed_for(route, settings):
+        warnings.append(
+            "its route was timed for another speed or wind: give the bridge the planner's settings"
+        )
+    if settings.speed > limits.top_speed:
+        warnings.append(
+            f"it will be late: the plan's speed is {settings.speed:g} m/s, and its MPC_XY_VEL_MAX "
+            f"is {limits.top_speed:g} m/s"
+        )
+        airspeed = settings.airspeed or settings.speed
+        settings = dataclasses.replace(settings, speed=limits.top_speed, airspeed=airspeed)
+    part = first_part(
+        route,
+        settings,
+        px4.item_limit,
+        take_off=take_off,
+        photo_spacing=photo_spacing(settings, known.cell),
+        no_fly=known.barred,
+        is_clear=lambda leg: known.is_clear(leg, settings) and limits.operators_fence.allows(leg),
+    )
+    fence = limits.bridges_fence
+    lift = not fence.allows(part.flown, room=TRACKING_ERROR / 2)
+    if lift or not (fence_is_current or known.barred.is_empty):
+        try:
+            fence = _fence_for(part, known, px4.fence_points, len(limits.operators_fence.items))
+        except InputError as error:
+            if take_off:
+                raise
+            # In the air, a route that avoids the areas matters more than a fence round them.
+            fence = Fence(()) if lift else fence
+            warnings.append(str(error))
+    return Upload(part, fence, lift, "; ".join(warnings))
+
+
+def _is_timed_for(route: Floats, settings: Settings) -> bool:
+    """Return whether a route's longest leg is given about the time that these settings give it."""
+    legs = np.diff(route, axis=0)
+    longest = legs[[np.hypot(legs[:, 0], legs[:, 1]).argmax()]]
+    seconds, turning = leg_seconds(settings, longest)[0], turn_seconds(settings, np.pi)
+    return bool(0.9 * seconds <= longest[0, 3] <= 1.1 * seconds + turning)
+
+
+def _fence_for(part: Part, known: Ground, most: int, taken: int) -> Fence:
+    if not most:
+        return Fence(())
+    # Out by this part and back by the whole route, so that later parts can keep the fence.
+    path = shapely.LineString([*part.flown[:, :2], *part.path.rows[::-1, :2]])
+    # A vehicle that strays over its fence stops there, so the fence gives way to the route.
+    barred = known.barred.difference(path.buffer(TRACKING_ERROR, quad_segs=2))
+    try:
+        polygons, _ = fence_round("", shapely.get_coordinates(path), barred, most - taken)
+    except InputError:
+        raise InputError(
+            f"the no-fly areas do not fit in a geofence of {most} points, of which the operator's "
+            f"takes {taken}: raise px4.fence_points, or set it to 0 to fly without"
+        ) from None
+    return Fence(fence_items(polygons))
+
+
+def _failsafe_warnings(route: Floats, known: Ground, limits: VehicleLimits) -> list[str]:
+    warnings = []
+    failsafes = limits.straight_failsafes
+    if failsafes and len(unsafe_returns(Flight("", route), known.barred)):
+        warnings.append(
+            f"its failsafe ({', '.join(failsafes)}) would return straight across a no-fly area, "
+            "and a geofence does not stop that: set RTL_TYPE to 2, or the failsafe to hold or land"
+        )
+    if not (limits.fence_stops_it or known.barred.is_empty):
+        warnings.append("its GF_ACTION does not stop it at the geofence round the no-fly areas")
+    return warnings

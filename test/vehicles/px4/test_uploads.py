@@ -1,0 +1,155 @@
+"""Fences, limits and failsafes, against a scripted autopilot over real MAVLink."""
+
+import dataclasses
+import math
+
+import numpy as np
+import pytest
+import shapely
+
+pytest.importorskip("mavsdk.plugins.mavlink_direct", reason="needs: pip install 'mavsdk>=4.1'")
+pytest.importorskip("pymavlink", reason="needs: pip install pymavlink")
+
+from pymavlink.dialects.v20 import common as mav
+
+from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.mission.status import State
+from uav_planner.vehicles.px4.uploads import Ground
+from vehicles.px4.rig import ORIGIN, SETTINGS, SPEED, TRIGGER, from_air, from_pad, waypoints_of
+
+GRID = Grid(60, 60, 10.0, first_row="south")
+BLOCK = (170, 120, 230, 180)  # inside the square that the rig flies
+
+
+def no_fly(west, south, east, north):
+    mask = np.zeros(GRID.shape, bool)
+    mask[south // 10 : north // 10, west // 10 : east // 10] = True
+    return Raster(GRID, mask)
+
+
+def operators_circle(radius):
+    lat, lon = (round(1e7 * degrees) for degrees in ORIGIN.to_earth(200, 150))
+    return mav.MAVLink_mission_item_int_message(
+        1, 1, 0, 5, 5003, 0, 1, radius, 0, 0, 0, lat, lon, 0
+    )
+
+
+def barred_by(fence):
+    corners = [ORIGIN.to_map(item.x / 1e7, item.y / 1e7) for item in fence if item.command == 5002]
+    return shapely.Polygon(corners).bounds
+
+
+def test_no_fly_areas_join_the_operators_fence_and_replace_the_bridges_own(rig):
+    rig.peer.fence = [circle := operators_circle(500)]
+    for block in (BLOCK, (400, 400, 450, 450)):
+        rig.start()
+        rig.fleet.launch()
+        rig.fleet.set_ground([no_fly(*block)], None, 10)
+        rig.give(from_pad(start=30))
+        rig.settle()
+        kept, *ours = rig.peer.fence
+        assert (kept.command, kept.param1, kept.x, kept.y) == (5003, 500, circle.x, circle.y)
+        assert barred_by(ours) == pytest.approx(block, abs=0.02)
+        assert len(ours) == 4
+
+
+def test_fence_that_is_in_a_replans_way_is_lifted_before_the_mission_goes_up(rig):
+    rig.start()
+    rig.fleet.set_ground([no_fly(*BLOCK)], None, 10)
+    rig.take_off()
+    rig.fleet.set_ground([no_fly(400, 400, 450, 450)], None, 10)
+    rig.give(from_air([(200, 50), (200, 300)], start=rig.now))
+    rig.settle()
+    assert rig.peer.requests == ["clear fence", "upload", "fence"]
+    assert barred_by(rig.peer.fence) == pytest.approx((400, 400, 450, 450), abs=0.02)
+    rig.give(from_air([(200, 50), (300, 50)], start=rig.now))
+    rig.settle()
+    assert rig.peer.requests[3:] == ["upload"]
+
+
+def test_vehicle_that_will_not_take_the_fence_is_not_armed(rig):
+    rig.peer.refusals["fence"] = math.inf
+    rig.start()
+    rig.fleet.set_ground([no_fly(*BLOCK)], None, 10)
+    rig.give(from_pad())
+    rig.until_state(State.UNAVAILABLE)
+    assert "would not take the geofence" in rig.report.problem
+    assert "arm" not in rig.peer.requests
+
+
+@pytest.mark.parametrize(
+    ("parameters", "radius", "words"),
+    [
+        ({"GF_MAX_HOR_DIST": 250.0}, 500, "283 m from home, and its GF_MAX_HOR_DIST is 250 m"),
+        ({"GF_MAX_VER_DIST": 50.0}, 500, "52 m above home, and its GF_MAX_VER_DIST is 50 m"),
+        ({}, 140, "crosses the geofence that it holds"),
+    ],
+)
+def test_route_past_the_vehicles_own_limits_is_not_sent(rig, parameters, radius, words):
+    rig.peer.parameters |= parameters
+    rig.peer.fence = [operators_circle(radius)]
+    rig.start()
+    rig.give(from_pad())
+    rig.until_state(State.UNAVAILABLE)
+    assert words in rig.report.problem
+    assert rig.peer.requests == []
+
+
+def test_replan_past_its_limits_leaves_a_flying_vehicle_its_mission(rig):
+    rig.peer.parameters["GF_MAX_HOR_DIST"] = 300.0
+    rig.start()
+    rig.take_off()
+    before = waypoints_of(rig.peer.mission)
+    rig.give(from_air([(200, 50), (500, 50)], start=rig.now))
+    rig.until_state(State.UNAVAILABLE)
+    assert (rig.peer.requests, waypoints_of(rig.peer.mission)) == ([], before)
+
+
+def test_failsafe_that_would_cross_a_no_fly_area_is_reported_before_arming(rig):
+    rig.peer.parameters["NAV_DLL_ACT"] = 2
+    reported = []
+    rig.peer.before["arm"] = lambda: reported.append(rig.report.problem)
+    rig.start()
+    rig.fleet.set_ground([no_fly(*BLOCK)], None, 10)
+    rig.take_off()
+    assert "(NAV_DLL_ACT, NAV_RCL_ACT) would return straight across a no-fly area" in reported[0]
+
+
+def test_failsafe_that_follows_the_mission_needs_no_warning(rig):
+    rig.peer.parameters |= {"NAV_DLL_ACT": 2, "RTL_TYPE": 2}
+    rig.start()
+    rig.fleet.set_ground([no_fly(*BLOCK)], None, 10)
+    rig.take_off()
+    assert rig.report.problem == ""
+
+
+def test_mission_has_the_uavs_own_camera_and_speeds_up_to_the_vehicles_limit(rig):
+    rig.start()
+    own = dataclasses.replace(SETTINGS, speed=15, wind_speed=9, wind_from=90, swath=40)
+    rig.fleet.configure("a", own)
+    rig.take_off()
+    # East into the wind, north across it, and then with it and across again, both clipped.
+    assert [item.param2 for item in rig.peer.mission if item.command == SPEED] == [6, 12]
+    assert [item.param1 for item in rig.peer.mission if item.command == TRIGGER] == [24, 0]
+    assert "MPC_XY_VEL_MAX is 12 m/s" in rig.report.problem
+
+
+@pytest.mark.parametrize("speed", [5, 12])
+def test_route_that_was_timed_for_another_speed_is_reported(rig, speed):
+    rig.start()
+    rig.fleet.configure("a", dataclasses.replace(SETTINGS, speed=speed))
+    rig.take_off()
+    assert "timed for another speed or wind" in rig.report.problem
+    rig.fleet.configure("a", dataclasses.replace(SETTINGS, speed=10))
+    rig.give(from_air([rig.report.position[:2], (600, 50)], start=rig.now))
+    rig.settle()
+    assert rig.report.problem == ""
+
+
+def test_short_cut_home_over_hills_needs_ground_that_is_known_and_low_enough():
+    following = dataclasses.replace(SETTINGS, follow_terrain=True)
+    ridge = Raster(GRID, 40.0 * no_fly(200, 0, 260, 600).values)
+    over, beside = (np.array([(50, 50, 60, 0), (x, 300, 60, 9)], float) for x in (400, 100))
+    assert Ground(terrain=ridge).is_clear(beside, following)
+    assert not Ground(terrain=ridge).is_clear(over, following)
+    assert not Ground().is_clear(beside, following)
