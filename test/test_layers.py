@@ -8,8 +8,8 @@ import pytest
 
 SOURCE = Path(__file__).parents[1] / "src"
 LAYERS = [
-    "geometry", "model", "scoring", "solvers", "flight", "planning", "mission", "files", "report",
-    "vehicles", "studies", "ros", "cli",
+    "geometry", "model", "scoring", "solvers", "flight", "planning", "mission", "files", "vehicles",
+    "report", "studies", "ros", "cli",
 ]  # fmt: skip
 ROS = ("rclpy", "launch", "rosidl", "ament_", "tf2", "std_srvs")
 HEAVY = {"jinja2", "matplotlib", "mavsdk", "mcap", "PIL", "rasterio", "rosbags", "swiglpk", "tqdm"}

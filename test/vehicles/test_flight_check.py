@@ -6,10 +6,10 @@ from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.mission.status import State
 from uav_planner.model.settings import Settings
-from uav_planner.vehicles import animation
+from uav_planner.report import animation
+from uav_planner.report.flight_plot import plot_check
 from uav_planner.vehicles.flight_check import check_flight, describe
 from uav_planner.vehicles.flight_log import FlightLog
-from uav_planner.vehicles.flight_plot import plot_check
 from uav_planner.vehicles.interface import Report
 from vehicles.routes import timed
 

@@ -16,6 +16,7 @@ from uav_planner.flight.terrain import with_terrain
 from uav_planner.geometry.frames import GeoOrigin
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Settings
+from uav_planner.report.animation import check_animation_path
 from uav_planner.report.plot import picture_format
 from uav_planner.ros.messages.convert import point_from
 from uav_planner.ros.runtime.names import topic_names
@@ -28,7 +29,6 @@ from uav_planner.ros.runtime.parameters import (
 )
 from uav_planner.ros.runtime.qos import best_effort
 from uav_planner.ros.runtime.settings import Origin
-from uav_planner.vehicles.animation import check_animation_path
 from uav_planner.vehicles.attitude import to_world
 from uav_planner.vehicles.interface import Vehicles
 from uav_planner.vehicles.odometry import OdometryFleet, parse_offsets

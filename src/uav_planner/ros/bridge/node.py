@@ -15,17 +15,17 @@ from std_srvs.srv import Trigger
 from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, SearchPlan
 
 from uav_planner.errors import PlannerError
+from uav_planner.report.animation import animate
+from uav_planner.report.flight_plot import plot_check
 from uav_planner.ros.bridge.backends import read_setup, ros_time, start_backend
 from uav_planner.ros.messages import convert
 from uav_planner.ros.messages.fleet import status_message
 from uav_planner.ros.runtime.complaints import Complaints
 from uav_planner.ros.runtime.process import steady_timer
 from uav_planner.ros.runtime.qos import Listener, publisher_for_listeners, reliable
-from uav_planner.vehicles.animation import animate
 from uav_planner.vehicles.bridge import Bridge
 from uav_planner.vehicles.flight_check import check_flight, describe
 from uav_planner.vehicles.flight_log import FlightLog
-from uav_planner.vehicles.flight_plot import plot_check
 from uav_planner.vehicles.interface import Report, Simulator
 from uav_planner.vehicles.simulation.kinematic import KinematicFleet
 

@@ -13,10 +13,10 @@ from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.model.colours import PROBABILITY, colour_of
 from uav_planner.model.settings import Settings
+from uav_planner.report.flight_plot import LEGEND_BELOW
 from uav_planner.report.plot import as_text, draw_map, new_figure
 from uav_planner.vehicles.flight_check import probability_under
 from uav_planner.vehicles.flight_log import FlightLog
-from uav_planner.vehicles.flight_plot import LEGEND_BELOW
 from uav_planner.vehicles.joining import nearest_on_legs
 
 FRAMES = 100
