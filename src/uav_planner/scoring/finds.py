@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.grid import Raster
 from uav_planner.model.scenario import Scenario
 from uav_planner.scoring.looks import Legs, Sweep, first_finds, flights_of
 from uav_planner.scoring.people import MovingPeople, StillPeople, smoothed
@@ -76,8 +77,15 @@ class Scorer:
 
     def finds_under(self, sweeps: Sequence[Sweep]) -> Finds:
         """Return what some stretches of flight find."""
-        looks, weights = self._people.looks(Legs.of(sweeps), self.scenario.visibility)
-        return Finds(looks.when, first_finds(looks) * weights[looks.who])
+        return finds_among(self._people, sweeps, self.scenario.visibility)
+
+
+def finds_among(
+    people: StillPeople | MovingPeople, sweeps: Sequence[Sweep], visibility: Raster | None = None
+) -> Finds:
+    """Return what some stretches of flight find among these people."""
+    looks, weights = people.looks(Legs.of(sweeps), visibility)
+    return Finds(looks.when, first_finds(looks) * weights[looks.who])
 
 
 def sweeps_of(scenario: Scenario, waypoints: Sequence[Floats]) -> list[Sweep]:

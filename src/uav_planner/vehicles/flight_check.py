@@ -9,7 +9,10 @@ import numpy as np
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.model.settings import Settings
-from uav_planner.scoring.sweeping import looks_at_centres, swept_share
+from uav_planner.scoring.finds import finds_among
+from uav_planner.scoring.looks import Sweep
+from uav_planner.scoring.people import StillPeople
+from uav_planner.scoring.remaining import missed_at_centres
 from uav_planner.vehicles.flight_log import FlightLog
 from uav_planner.vehicles.joining import nearest_on_legs
 
@@ -72,16 +75,14 @@ def probability_under(
     settings: Settings,
 ) -> float:
     """Return what each UAV's tracks find, as the planner counts: by swath, or else by cell."""
-    grid, tracks = probability.grid, [track for tracks in fleet_tracks for track in tracks]
-    if settings.swath_width is not None:
-        share = swept_share(grid, tracks, settings.swath_width, settings.detection)
-    else:
-        share = np.zeros(grid.shape)
-        cells, looks = looks_at_centres(grid, tracks, grid.resolution)
-        share.flat[cells] = 1.0 - (1.0 - settings.detection) ** looks
-        for pad in log.pads():
-            share[grid.nearest_cell(pad)] = 0.0
-    return float((share * probability.values).sum())
+    grid, width = probability.grid, settings.swath_width
+    swath = (width or grid.resolution) * (1 - settings.sidelap)
+    sweeps = [Sweep(track, swath, settings.detection) for own in fleet_tracks for track in own]
+    if settings.needing_legs:
+        return finds_among(StillPeople(probability, swath), sweeps).probability
+    cells, missed = missed_at_centres(grid, sweeps)
+    pads = [np.ravel_multi_index(grid.nearest_cell(pad), grid.shape) for pad in log.pads()]
+    return float((probability.values.flat[cells] * (1.0 - missed))[~np.isin(cells, pads)].sum())
 
 
 def describe(check: FlightCheck) -> str:
