@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from uav_planner.cli.flags import given
 from uav_planner.cli.inputs import (
     add_scenario_arguments,
     folder_of,
@@ -18,12 +19,13 @@ from uav_planner.files.maps.priors.prior import Prior, load_prior
 from uav_planner.files.maps.source import parse_source
 from uav_planner.files.output import check_outputs
 from uav_planner.files.parsing.coordinates import LatLon
-from uav_planner.files.scenario import load_barred, map_section
-from uav_planner.files.zones.layers import Barred, load_heights
+from uav_planner.files.scenario import map_section
+from uav_planner.files.zones.layers import Barred, load_layers
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.resampling import round_outward
 from uav_planner.model.scenario import Scenario
+from uav_planner.model.settings import BUDGETS, DEFAULT_ENDURANCE, Settings
 from uav_planner.report.plot import picture_format, plot_map
 from uav_planner.scoring.swath import swath_of
 
@@ -49,10 +51,12 @@ def run(args: argparse.Namespace) -> int:
     if missing:
         source = parse_source(map_section(document), folder_of(args))
         prior = load_prior(source, args.swath)
-        barred = load_barred(source, prior)
-        terrain = load_heights(source.terrain, prior) if source.terrain else None
-        notes = (*prior.notes, *(note for layer in barred for note in layer.notes))
-        no_fly, stations, fleet_rows = tuple(each.mask for each in barred if each.mask), {}, []
+        stated = given(args, Settings)
+        budget = {} if stated.keys() & BUDGETS else {"endurance": DEFAULT_ENDURANCE}
+        layers = load_layers(source, prior, Settings(**stated | budget))
+        barred, terrain, no_fly = layers.barred, layers.terrain, layers.no_fly
+        notes, warnings = (*prior.notes, *layers.notes), tuple(layers.warnings)
+        stations, fleet_rows = {}, []
     else:
         from uav_planner.planning.preparation import prepare
 
@@ -60,11 +64,13 @@ def run(args: argparse.Namespace) -> int:
         source, prior, barred = reading.source, reading.prior, reading.barred
         task, terrain = prepare(reading.scenario), reading.scenario.terrain
         notes, no_fly = task.notes, task.scenario.no_fly
+        warnings = task.scenario.warnings
         stations = {uav.id: uav.station for uav in reading.scenario.fleet}
         fleet_rows = _fleet_rows(reading.scenario, prior)
     check_outputs([args.plot], [args.scenario, *source.paths])
     rows = _map_rows(prior) + _layer_rows(prior, barred, terrain) + fleet_rows
-    print(*columns(rows), "", *(f"Note: {note}" for note in notes), sep="\n")
+    remarks = [*(f"Warning: {each}" for each in warnings), *(f"Note: {each}" for each in notes)]
+    print(*columns(rows), "", *remarks, sep="\n")
     print(f"To plan, add {missing}." if missing else "Ready to plan.")
     if args.plot:
         plot_map(prior.map, no_fly, stations, args.plot)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from uav_planner.cli.flags import add_settings, given
 from uav_planner.errors import MAX_UAVS, InputError, TooLarge
-from uav_planner.files.maps.source import MapSettings
+from uav_planner.files.maps.source import MapSettings, as_list
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.yaml_file import read_yaml
 from uav_planner.model.scenario import Scenario
@@ -48,7 +48,15 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
         help="Keep out of these areas, and the scenario's. May be repeated.",
     )  # fmt: skip
     ground.add_argument(
-        "--terrain", type=Path, metavar="FILE", help="Heights of the ground, to keep clear of."
+        "--leave-out", action="append", metavar="NAME",
+        help="A zone or a link in the no-fly files that is not to be barred. May be repeated.",
+    )  # fmt: skip
+    ground.add_argument(
+        "--terrain", type=Path, action="append", metavar="FILE",
+        help="Heights of the ground, to keep clear of. Repeat it for more tiles.",
+    )  # fmt: skip
+    ground.add_argument(
+        "--terrain-unit", metavar="UNIT", help="The unit of the terrain's heights: m or ft."
     )
     ground.add_argument(
         "--origin", metavar="LAT,LON", help="The south-west corner of a map that does not say."
@@ -121,9 +129,13 @@ def merged_document(args: argparse.Namespace) -> dict[str, Any]:
 def _map_with_flags(section: dict[str, Any], args: argparse.Namespace) -> dict[str, Any]:
     names = ("last_seen", "radii", "area", "terrain", "origin")
     flags = {name: value for name in names if (value := getattr(args, name)) is not None}
-    no_fly = section.get("no_fly") or []
-    no_fly = [*(no_fly if isinstance(no_fly, list) else [no_fly]), *(args.no_fly or [])]
-    return section | flags | given(args, MapSettings) | {"no_fly": no_fly}
+    for name in ("no_fly", "leave_out"):
+        flags[name] = [*as_list(section.get(name) or None), *(getattr(args, name) or [])]
+    section = section | flags | given(args, MapSettings)
+    if args.terrain_unit:
+        tiles = (t if isinstance(t, dict) else {"file": t} for t in as_list(section.get("terrain")))
+        section["terrain"] = [tile | {"unit": args.terrain_unit} for tile in tiles]
+    return section
 
 
 def _fleet(args: argparse.Namespace, in_file: Any) -> Any:

@@ -12,7 +12,7 @@ from uav_planner.files.parsing.quantities import parse_setting
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.yaml_file import checked_keys, read_yaml
 from uav_planner.files.stations import extended_to, parse_station, reach_of
-from uav_planner.files.zones.layers import Barred, load_heights, load_no_fly
+from uav_planner.files.zones.layers import Barred, load_layers
 from uav_planner.geometry.frames import Point
 from uav_planner.model.fleet import Uav
 from uav_planner.model.scenario import Scenario
@@ -54,30 +54,27 @@ def read_document(document: dict[str, Any], folder: Path) -> Reading:
         )
     prior = dataclasses.replace(prior, map=extended)
 
-    barred = load_barred(source, prior)
-    _check_stations_are_free(fleet, source, barred)
+    layers = load_layers(source, prior, settings, fleet)
     scenario = Scenario(
         prior.map,
         tuple(fleet),
-        settings,
-        no_fly=tuple(layer.mask for layer in barred if layer.mask),
+        layers.settings,
+        no_fly=layers.no_fly,
         origin=prior.origin,
-        terrain=load_heights(source.terrain, prior) if source.terrain else None,
-        notes=(*notes, *(note for layer in barred for note in layer.notes)),
+        terrain=layers.terrain,
+        notes=(*notes, *layers.notes),
+        warnings=tuple(layers.warnings),
     )
-    return Reading(scenario, source, prior, barred)
+    return Reading(scenario, source, prior, layers.barred)
 
 
 def map_section(document: dict[str, Any]) -> Any:
     """Return the keys under `map`, which may be given as just a file's name."""
     section = document.get("map") or {}
-    return {"file": section} if isinstance(section, str) else section
-
-
-def load_barred(source: MapSource, prior: Prior) -> tuple[Barred, ...]:
-    """Return each no-fly file's ground, and then the ground outside the area."""
-    no_fly = tuple(load_no_fly(file, prior) for file in source.no_fly)
-    return (*no_fly, load_no_fly(source.area, prior, outside=True)) if source.area else no_fly
+    section = {"file": section} if isinstance(section, str) else section
+    if isinstance(section, dict) and "hazard_radius" in document:  # beside no_fly_margin
+        return {"hazard_radius": document["hazard_radius"]} | section
+    return section
 
 
 def _top_level_keys(document: dict[str, Any]) -> dict[str, Any]:
@@ -86,9 +83,9 @@ def _top_level_keys(document: dict[str, Any]) -> dict[str, Any]:
     for key in document:
         if key in declared(Options):
             raise InputError(f"{key} is not a scenario's key: give it when planning, as --{key}")
-        if key in ("file", "no_fly", "origin", *declared(MapSettings)):
+        if key in ("file", "no_fly", "origin", *declared(MapSettings)) and key != "hazard_radius":
             raise InputError(f"{key} belongs under map: indent it there")
-    return checked_keys(document, ["map", "fleet", *declared(Settings)])
+    return checked_keys(document, ["map", "fleet", "hazard_radius", *declared(Settings)])
 
 
 def _parsed(keys: dict[str, Any], group: type) -> dict[str, Any]:
@@ -112,19 +109,3 @@ def _uav(entry: Any, number: int, prior: Prior, settings: Settings) -> Uav:
         uav = Uav(name, Point(0, 0), **_parsed(keys, Settings))
         reach = reach_of(uav, settings, prior.map.grid)
         return dataclasses.replace(uav, station=parse_station(keys.get("station"), prior, reach))
-
-
-def _check_stations_are_free(
-    fleet: list[Uav], source: MapSource, barred: tuple[Barred, ...]
-) -> None:
-    places = [f"in a no-fly area of {file.path}" for file in source.no_fly]
-    places += [f"outside the area of {source.area.path}, or on its edge"] if source.area else []
-    for place, layer in zip(places, barred, strict=True):
-        for uav in fleet:
-            mask = layer.mask
-            if (
-                mask
-                and mask.grid.covers(uav.station)
-                and mask.values[mask.grid.cell_at(uav.station)]
-            ):
-                raise InputError(f"{uav.id}: its station is {place}: move the one or the other")

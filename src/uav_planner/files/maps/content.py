@@ -1,5 +1,6 @@
-"""What a reader finds in a file: a sheet of values, or polygons."""
+"""What a reader finds in a file of cells: a sheet of values."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -38,6 +39,11 @@ class Affine(NamedTuple):
             (east * self.y_per_row - north * self.x_per_row) / self.determinant,
         )
 
+    def from_pixel(self, row: int, col: int, factor: int = 1) -> "Affine":
+        """Return the transform of a window that starts here, with pixels `factor` times as wide."""
+        x, y = map(float, self.forward(row, col))
+        return Affine(*(number * factor for number in self))._replace(x=x, y=y)
+
     @property
     def determinant(self) -> float:
         """A pixel's area, which is negative where the first row is north."""
@@ -60,6 +66,8 @@ class Sheet:
     blocked: NDArray[np.bool_] | None = None  # for formats with their own rule for no-fly
     numbered: bool = True  # whether the rows and columns are ones that the user can see
     spread: bool = False  # values were shared among cells, which suits amounts and not heights
+    unit: str | None = None  # of the values, as the file names it
+    is_8_bit: bool = False
 
     def __post_init__(self) -> None:
         if self.transform and not (
@@ -68,20 +76,11 @@ class Sheet:
             raise InputError("its cells have no size, or a position that is not a number")
 
 
-@dataclass(frozen=True, eq=False)
-class Feature:
-    """A Shapely polygon or multipolygon, with a name for messages and its properties."""
+class Crop(NamedTuple):
+    """Which of a large file's pixels to read. `window` is given a sheet with no values yet.
 
-    name: str
-    shape: Any
-    properties: dict[str, Any]
+    With `pooled`, a window that is still too large is merged into blocks that keep their highest.
+    """
 
-
-@dataclass(frozen=True, eq=False)
-class Drawing:
-    """Polygons in the coordinates of `crs`, x or longitude first."""
-
-    features: tuple[Feature, ...]
-    summary: str
-    crs: str
-    notes: tuple[str, ...] = ()
+    window: Callable[[Sheet], tuple[slice, slice]]
+    pooled: bool = False

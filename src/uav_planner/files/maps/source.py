@@ -1,6 +1,7 @@
 """The `map` section of a scenario: which files to read, and what they leave unsaid."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -28,8 +29,9 @@ class MapSettings(Declared):
         None, "Band to read from a GeoTIFF that has several.", low=1, high=65_535, kind=int
     )
     crs: str | None = setting(
-        None, "Coordinate system, such as EPSG:32630, for a map that does not say.", kind=str
-    )
+        None, "Coordinate system, such as EPSG:32630, where a file has none or only a .prj.",
+        kind=str,
+    )  # fmt: skip
     weight: str | None = setting(
         None, "The polygons' property, or the table's column, that holds the weights.", kind=str
     )
@@ -37,6 +39,11 @@ class MapSettings(Declared):
     labels: str | None = setting(
         None, "Which numbers round a CSV matrix are labels: none, top, left or both.", kind=str
     )
+    hazard_radius: float = setting(
+        30.0, "Distance that is barred round a no-fly file's open lines and bare points.",
+        unit="m", low=1, high=100_000,
+    )  # fmt: skip
+    crs_is_inherited: bool = False  # from the map, so that a file's own .prj comes first
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -52,6 +59,9 @@ class MapFile:
 
     path: Path
     settings: MapSettings
+    leave_out: tuple[str, ...] = ()  # names of a no-fly file's features
+    unit: str | None = None  # of heights, in place of any that the file declares
+    nodata: float | None = None  # the height that marks a gap. NaN says that none does
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +75,7 @@ class MapSource:
     origin: GeoOrigin | None = None
     no_fly: tuple[MapFile, ...] = ()
     area: MapFile | None = None
-    terrain: MapFile | None = None
+    terrain: tuple[MapFile, ...] = ()
 
     def __post_init__(self) -> None:
         if self.file and self.last_seen:
@@ -81,11 +91,12 @@ class MapSource:
     @property
     def paths(self) -> list[Path]:
         """Every file that is named."""
-        return [file.path for file in (self.file, self.area, self.terrain, *self.no_fly) if file]
+        return [file.path for file in (self.file, self.area, *self.terrain, *self.no_fly) if file]
 
 
-_KEYS = ("file", "no_fly", "area", "terrain", "origin", "last_seen", "radii")
+_KEYS = ("file", "no_fly", "area", "terrain", "origin", "last_seen", "radii", "leave_out")
 _LAYER_KEYS = ("file", "band", "crs", "weight", "labels", "resolution")
+_OWN_KEYS = {"no_fly": ("hazard_radius", "leave_out"), "terrain": ("unit", "nodata")}
 
 
 def parse_source(section: Any, folder: Path) -> MapSource:
@@ -94,14 +105,6 @@ def parse_source(section: Any, folder: Path) -> MapSource:
         keys = checked_keys(section or {}, [*_KEYS, *declared(MapSettings)])
         settings = _settings(keys)
 
-        def layer(key: str, entry: Any) -> MapFile:
-            with naming(key):
-                own = entry if isinstance(entry, dict) else {"file": entry}
-                own = {"crs": settings.crs} | checked_keys(own, _LAYER_KEYS)
-                return MapFile(named_file(own.get("file"), folder), _settings(own))
-
-        no_fly = keys.get("no_fly", [])
-        no_fly = no_fly if isinstance(no_fly, list) else [no_fly]
         radii = split_list(keys.get("radii", []))
         return MapSource(
             settings=settings,
@@ -111,10 +114,42 @@ def parse_source(section: Any, folder: Path) -> MapSource:
             else None,
             radii=tuple(parse_quantity(radius, "m", "each of radii") for radius in radii),
             origin=parse_origin(keys["origin"]) if "origin" in keys else None,
-            no_fly=tuple(layer("no_fly", entry) for entry in no_fly),
-            area=layer("area", keys["area"]) if "area" in keys else None,
-            terrain=layer("terrain", keys["terrain"]) if "terrain" in keys else None,
+            no_fly=_layers("no_fly", keys, folder),
+            area=parse_layer("area", keys["area"], keys, folder) if "area" in keys else None,
+            terrain=_layers("terrain", keys, folder),
         )
+
+
+def as_list(entries: Any) -> list[Any]:
+    """Return the value of a key that takes one entry or a list of them."""
+    return entries if isinstance(entries, list) else [] if entries is None else [entries]
+
+
+def _layers(key: str, section: dict[str, Any], folder: Path) -> tuple[MapFile, ...]:
+    """An entry's `file` may be a list too, so that tiles can share their other keys."""
+    entries = []
+    for entry in as_list(section.get(key)):
+        names = entry.get("file") if isinstance(entry, dict) else None
+        entries += (
+            [entry | {"file": n} for n in names] if names and isinstance(names, list) else [entry]
+        )
+    return tuple(parse_layer(key, entry, section, folder) for entry in entries)
+
+
+def parse_layer(key: str, entry: Any, section: dict[str, Any], folder: Path) -> MapFile:
+    """Read a file's name, or its keys. The `map` section hands some of its own down."""
+    with naming(key):
+        own = entry if isinstance(entry, dict) else {"file": entry}
+        own = checked_keys(own, (*_LAYER_KEYS, *_OWN_KEYS.get(key, ())))
+        inherited = {name: section[name] for name in ("crs", "hazard_radius") if name in section}
+        settings = replace(_settings(inherited | own), crs_is_inherited="crs" not in own)
+        names = [*as_list(section.get("leave_out")), *as_list(own.get("leave_out"))]
+        if (nodata := own.get("nodata")) is not None:
+            none = str(nodata).lower() in ("none", "nan")
+            nodata = math.nan if none else parse_quantity(str(nodata), "", "nodata")
+        unit = str(own["unit"]) if "unit" in own else None
+        path = named_file(own.get("file"), folder)
+        return MapFile(path, settings, tuple(map(str, names)), unit, nodata)
 
 
 def _settings(keys: dict[str, Any]) -> MapSettings:

@@ -1,4 +1,5 @@
-"""Where UAVs may not fly: no-fly areas and the flight's bounds.
+"""Where UAVs may not fly: no-fly files, the flight's bounds and terrain.
 
-Start with `layers.py`.
+Start with `layers.py`. `hazards.py` says what each shape bars, and `headroom.py` which zones lie
+above the flight.
 """

@@ -1,120 +1,187 @@
-"""Lay no-fly areas, the flight's bounds and terrain over a map that is already placed."""
+"""Lay no-fly files, the flight's bounds and terrain over a map that is already placed."""
 
+import dataclasses
 import math
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from uav_planner.errors import MAX_SIDE, InputError
-from uav_planner.files.maps.content import Drawing, Sheet
-from uav_planner.files.maps.placement import Placement, lattice
-from uav_planner.files.maps.polygons import in_frame, touched_cells
-from uav_planner.files.maps.priors.prior import Prior, georeference
+from uav_planner.errors import CEILING, InputError
+from uav_planner.files.maps.content import Sheet
+from uav_planner.files.maps.polygons import areas_of, in_frame, touched_cells
+from uav_planner.files.maps.priors.prior import Prior
 from uav_planner.files.maps.projection import projection
 from uav_planner.files.maps.readers.formats import read_map_file
-from uav_planner.files.maps.source import MapFile
-from uav_planner.files.maps.warping import warp_highest
+from uav_planner.files.maps.source import MapFile, MapSource
 from uav_planner.files.parsing.text import naming
-from uav_planner.geometry.frames import GeoOrigin
+from uav_planner.files.zones import rasters
+from uav_planner.files.zones.hazards import Hazards, Site, hazards_of, refuse_if_swapped
+from uav_planner.files.zones.headroom import HeightsFlown, heights_flown
+from uav_planner.files.zones.terrain import Terrain, load_terrain
+from uav_planner.geometry.frames import GeoOrigin, Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.resampling import Mask, resample
+from uav_planner.model.declaration import declared
+from uav_planner.model.fleet import Uav
+from uav_planner.model.settings import Settings
 
-_MARGIN = 0.1  # of the map's longer side: pads and coarser cells can lie past its edge
-_FINEST_CELL = 1.0  # metres, for the outline of a no-fly area
-_OUTLINE_SIDE = 1024  # cells that a mask is refined to at most, since every plan resamples it
+# Metres are read about this place on a map that has none, which gives the same metres back.
+_NOWHERE = GeoOrigin(0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Barred:
     """Where one file bars flight. `mask` is None if that is nowhere near the map."""
 
+    file: MapFile
     mask: Raster | None
-    summary: str
-    notes: tuple[str, ...]
+    hazards: Hazards
+
+    @property
+    def summary(self) -> str:
+        """What was understood of the file."""
+        return f"{self.file.path}: {self.hazards.summary}"
+
+    def bars(self, point: Point) -> bool:
+        """Whether a point is in a barred cell."""
+        mask = self.mask
+        return bool(mask and mask.grid.covers(point) and mask.values[mask.grid.cell_at(point)])
 
 
-def load_no_fly(file: MapFile, prior: Prior, *, outside: bool = False) -> Barred:
-    """Return the ground that a file marks or, with `outside`, all other ground. Rounds outward."""
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """All that lies over a map. `settings` may have a ceiling that keeps flight under a zone."""
+
+    settings: Settings
+    barred: tuple[Barred, ...]
+    terrain: Raster | None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def no_fly(self) -> tuple[Raster, ...]:
+        """The masks of the files that bar anything near the map."""
+        return tuple(layer.mask for layer in self.barred if layer.mask)
+
+
+def load_layers(
+    source: MapSource, prior: Prior, settings: Settings, fleet: Sequence[Uav] = ()
+) -> Layers:
+    """Read the terrain, each no-fly file and then the area. Refuse a station that they bar."""
+    stations = [uav.station for uav in fleet]
+    terrain = load_terrain(source.terrain, prior, stations) if source.terrain else Terrain(None)
+    pad = source.origin.alt if source.origin and source.origin.alt else None
+    heights = heights_flown(settings, fleet, terrain.heights, pad)
+    around = rasters.surroundings(prior.map.grid, settings.no_fly_margin)
+    room = settings.no_fly_margin + 2 * settings.separation * math.sqrt(max(len(fleet) - 1, 0))
+    site = Site(rasters.refined(around), prior.origin or _NOWHERE, heights, stations, room)
+    barred = [_load_no_fly(file, prior, site) for file in source.no_fly]
+    for layer in barred:
+        _check_stations(layer, fleet)
+    if source.area:
+        barred.append(load_area(source.area, prior, fleet))
+    layers = Layers(settings, tuple(barred), terrain.heights, terrain.notes, terrain.warnings)
+    for layer in barred:
+        layers.notes.extend(f"{layer.file.path.name}: {note}" for note in layer.hazards.notes)
+        layers.warnings.extend(f"{layer.file.path.name}: {w}" for w in layer.hazards.warnings)
+    return _kept_under_zones(layers, heights)
+
+
+def _kept_under_zones(layers: Layers, heights: HeightsFlown) -> Layers:
+    """Set the ceiling, so that no later altitude or larger fleet climbs into a zone left out."""
+    headroom = min((layer.hazards.headroom for layer in layers.barred), default=math.inf)
+    ceiling, settings = heights.above_ground + headroom, layers.settings
+    if ceiling >= (settings.highest or declared(Settings)["ceiling"].high or math.inf):
+        return layers
+    layers.notes.append(f"The ceiling is {ceiling:.0f} m, to keep under the zones left out.")
+    if settings.highest is None and heights.above_ground > CEILING:  # a ceiling silences this
+        layers.warnings.append(
+            f"Flight may be {heights.above_ground:.0f} m above the ground: "
+            f"most countries ask for a permit above {CEILING:g} m."
+        )
+    return dataclasses.replace(layers, settings=dataclasses.replace(settings, ceiling=ceiling))
+
+
+def _load_no_fly(file: MapFile, prior: Prior, site: Site) -> Barred:
+    """Return the ground that a file marks, rounded outward."""
     with naming(file.path):
-        content = read_map_file(file)
-        if isinstance(content, Drawing):
-            mask = _drawn_mask(content, prior, outside)
+        crop = rasters.crop_to(site.grid, file, prior)
+        content = read_map_file(file, crop)
+        if isinstance(content, Sheet):
+            placement = rasters.placement_of(content, file, prior)
+            placed = rasters.place(_marked(content), placement, site.grid, cells_per_pixel=4)
+            mask = placed and Raster(placed.grid, placed.values > 0)
+            hazards = Hazards(content.summary, notes=[*content.notes])
         else:
-            mask = _sheet_mask(content, file, prior, outside)
-        notes = content.notes
-        if mask is None:
-            if outside:
-                raise InputError("the area does not reach the map: check that it is the right file")
-            notes += ("None of its no-fly areas is on or near the map.",)
-    named = tuple(f"{file.path.name}: {note}" for note in notes)
-    return Barred(mask, f"{file.path}: {content.summary}", named)
+            if not (in_metres := content.crs == site.origin.crs):
+                rasters.origin_of(prior)
+            hazards = hazards_of(content, file, site)
+            cells = touched_cells(hazards.shapes, site.grid)
+            mask = Raster(site.grid, cells) if cells.any() else None
+            if mask is None and in_metres and not hazards.warnings:
+                raise rasters.misses_in_metres(site.grid)
+    if mask is None and hazards.headroom == math.inf and not hazards.warnings:
+        hazards.notes.append("None of its no-fly areas is on or near the map.")
+    return Barred(file, mask, hazards)
 
 
-def load_heights(file: MapFile, prior: Prior) -> Raster:
-    """Return the heights round a map, with NaN for no data. Resampling keeps the highest."""
-    with naming(file.path):
-        sheet = read_map_file(file)
-        if not isinstance(sheet, Sheet) or sheet.blocked is not None or sheet.spread:
-            raise InputError("terrain must be a grid of heights in metres, such as a GeoTIFF")
-        heights = _place(sheet.values.astype(float), sheet, file, prior, cells_per_pixel=2)
-        if heights is None or np.isnan(heights.values).all():
-            raise InputError("it has no heights on the map: check that it is the right file")
-        if (np.abs(heights.values) > 9000).any():
-            raise InputError(
-                f"it has a height of {heights.values.flat[np.nanargmax(np.abs(heights.values))]:g}:"
-                " heights must be in metres, with gaps marked as no-data"
-            )
-        return Raster(heights.grid, heights.values.astype(float))
-
-
-def _surroundings(grid: Grid, parts: int = 1) -> Grid:
-    """Return the map's grid with a margin round it, and each cell cut into `parts` a side."""
-    margin = max(4, math.ceil(_MARGIN * max(grid.shape)))
-    margin = min(margin, (MAX_SIDE // parts - max(grid.shape)) // 2)
-    x, y = grid.to_map(grid.rows + margin if grid.first_row == "north" else -margin, -margin)
-    rows, cols = ((side + 2 * margin) * parts for side in grid.shape)
-    size = grid.resolution / parts
-    return Grid(rows, cols, size, float(x), float(y), grid.yaw, grid.first_row)
-
-
-def _drawn_mask(drawing: Drawing, prior: Prior, outside: bool) -> Raster | None:
-    # The mask's cells are parts of the map's, so rounding it onto the map adds nothing further.
-    own, origin = prior.map.grid, _origin_of(prior)
-    parts = min(own.resolution / _FINEST_CELL, _OUTLINE_SIDE / max(_surroundings(own).shape))
-    grid = _surroundings(own, max(1, int(parts)))
-    box = shapely.Polygon(grid.corners)
-    ground = shapely.union_all(in_frame(drawing, origin, near=grid))
-    if not ground.intersects(box):
-        _refuse_if_swapped(drawing, origin, grid)
-        return None
-    return Raster(grid, touched_cells(box - ground if outside else ground, grid))
-
-
-def _refuse_if_swapped(drawing: Drawing, origin: GeoOrigin, grid: Grid) -> None:
-    lat, lon = origin.to_earth(*grid.corners.T)
-    mirrored = shapely.Polygon(np.column_stack([lat, lon]))
-    shapes = [feature.shape for feature in drawing.features]
-    if projection(drawing.crs).in_degrees and shapely.intersects(mirrored, shapes).any():
+def _check_stations(layer: Barred, fleet: Sequence[Uav]) -> None:
+    for uav in fleet:
+        if not layer.bars(uav.station):
+            continue
+        hazards, which = layer.hazards, ""
+        if hazards.owners:
+            nearest = shapely.distance(hazards.shapes, shapely.Point(uav.station[:2])).argmin()
+            which = f", {hazards.owners[nearest].name}"
         raise InputError(
-            "its polygons miss the map, but would not with latitude and longitude swapped: "
-            "in GeoJSON and KML the longitude comes first"
+            f"{uav.id}: its station is in a no-fly area of {layer.file.path}{which}: move the one "
+            f"or the other{', or name it in --leave-out if you may fly there' if which else ''}"
+            + "".join(f". {note[:-1]}" for note in hazards.notes if which[2:] in note and which)
         )
 
 
-def _sheet_mask(sheet: Sheet, file: MapFile, prior: Prior, outside: bool) -> Raster | None:
-    marked = _marked(sheet)
-    placed = _place(~marked if outside else marked, sheet, file, prior, cells_per_pixel=4)
-    if placed is None:
+def load_area(file: MapFile, prior: Prior, fleet: Sequence[Uav] = ()) -> Barred:
+    """Return the ground outside the area that a file marks. These UAVs' stations must be in it."""
+    around = rasters.surroundings(prior.map.grid)
+    with naming(file.path):
+        content = read_map_file(file, rasters.crop_to(around, file, prior))
+        if isinstance(content, Sheet):
+            mask = _outside_sheet(content, file, prior, around)
+            hazards = Hazards(content.summary, notes=[*content.notes])
+        else:
+            areas, grid, origin = (
+                areas_of(content),
+                rasters.refined(around),
+                rasters.origin_of(prior),
+            )
+            box = shapely.Polygon(grid.corners)
+            ground = shapely.union_all(in_frame(areas, origin, near=grid))
+            hazards, mask = Hazards(areas.summary, notes=[*areas.notes]), None
+            if ground.intersects(box):
+                mask = Raster(grid, touched_cells(box - ground, grid))
+            elif projection(areas.crs).in_degrees:
+                refuse_if_swapped(areas.shapes, grid, origin)
+        if mask is None:
+            raise InputError("the area does not reach the map: check that it is the right file")
+    layer = Barred(file, mask, hazards)
+    for uav in fleet:
+        if layer.bars(uav.station):
+            raise InputError(
+                f"{uav.id}: its station is outside the area of {file.path}, or on its edge: "
+                "move the one or the other"
+            )
+    return layer
+
+
+def _outside_sheet(sheet: Sheet, file: MapFile, prior: Prior, around: Grid) -> Raster | None:
+    placement = rasters.placement_of(sheet, file, prior)
+    if (placed := rasters.place(~_marked(sheet), placement, around, cells_per_pixel=4)) is None:
         return None
-    if not outside:
-        return Raster(placed.grid, placed.values > 0)
-    grid = _surroundings(prior.map.grid)
-    allowed = resample(Raster(placed.grid, (placed.values == 0).astype(float)), grid)
-    whole = (grid.resolution / placed.grid.resolution) ** 2
-    return Raster(grid, allowed < 0.999 * whole)
+    allowed = resample(Raster(placed.grid, (placed.values == 0).astype(float)), around)
+    whole = (around.resolution / placed.grid.resolution) ** 2
+    return Raster(around, allowed < 0.999 * whole)
 
 
 def _marked(sheet: Sheet) -> Mask:
@@ -127,54 +194,3 @@ def _marked(sheet: Sheet) -> Mask:
             "mark ground with 1 or more, and leave the rest 0 or no-data"
         )
     return sheet.values > 0
-
-
-def _place(
-    values: NDArray[Any], sheet: Sheet, file: MapFile, prior: Prior, cells_per_pixel: int
-) -> Raster | None:
-    """Return the part of a sheet's values that is round the map, or None if there is none."""
-    placement = _placement(sheet, file, prior)
-    around = _surroundings(prior.map.grid)
-    window = []
-    reached = placement.to_grid(*around.to_map(*lattice(around.shape)))
-    for at, side in zip(reached, values.shape, strict=True):
-        ends = np.nan_to_num([np.floor(at.min()) - 1, np.ceil(at.max()) + 1])
-        window.append(slice(*map(int, np.clip(ends, 0, side))))
-    if not values[tuple(window)].size:
-        if placement.projection is None:
-            raise InputError(
-                f"it names no coordinate system, and in metres it misses the map, which covers "
-                f"{prior.map.grid.extent}: name its system, as in {{file: …, crs: EPSG:32630}}"
-            )
-        return None
-    if placement.projection is None and (grid := placement.own_grid()):
-        return Raster(grid, values)
-    placement, values = placement.window(*window), values[tuple(window)]
-    if grid := placement.own_grid():
-        return Raster(grid, values)
-    parts = min(cells_per_pixel, max(1, _OUTLINE_SIDE // max(values.shape)))
-    grid = placement.covering_grid(parts)
-    return Raster(grid, warp_highest(values, placement, grid))
-
-
-def _placement(sheet: Sheet, file: MapFile, prior: Prior) -> Placement:
-    rows, cols = sheet.values.shape
-    if sheet.transform is None:
-        if prior.pixels is None or prior.pixels.shape != (rows, cols):
-            theirs = "{} x {}".format(*prior.pixels.shape) if prior.pixels else "none"
-            raise InputError(
-                f"it does not say where it lies, so it needs the rows and columns of the map's "
-                f"file ({theirs}), but it has {rows} x {cols}"
-            )
-        return prior.pixels
-    transform, system = georeference(sheet, file.settings)
-    return Placement((rows, cols), transform, system, _origin_of(prior) if system else None)
-
-
-def _origin_of(prior: Prior) -> GeoOrigin:
-    if prior.origin is None:
-        raise InputError(
-            "it has a place on Earth, but the map has none: "
-            "set map.origin or --origin to the map's south-west corner"
-        )
-    return prior.origin

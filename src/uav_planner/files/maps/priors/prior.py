@@ -9,6 +9,7 @@ import numpy as np
 from uav_planner.errors import InputError
 from uav_planner.files.maps.content import Affine, Sheet
 from uav_planner.files.maps.placement import Placement, on_earth
+from uav_planner.files.maps.polygons import areas_of
 from uav_planner.files.maps.priors.last_seen import last_seen_map
 from uav_planner.files.maps.priors.polygon_map import polygon_map
 from uav_planner.files.maps.projection import Projection, projection
@@ -45,11 +46,11 @@ def load_prior(source: MapSource, swath: float | None = None) -> Prior:
             if isinstance(content, Sheet):
                 prior = _from_sheet(content, file.settings, source.origin)
             else:
-                prior = Prior(*polygon_map(content, file.settings.weight, cell, alt))
+                prior = Prior(*polygon_map(areas_of(content), file.settings.weight, cell, alt))
         prior = dataclasses.replace(
             prior,
             summary=f"{file.path}: {prior.summary}",
-            notes=tuple(f"{file.path.name}: {note}" for note in content.notes + prior.notes),
+            notes=tuple(f"{file.path.name}: {note}" for note in prior.notes),
         )
     notes = list(prior.notes)
     if source.origin and source.origin != prior.origin:
@@ -68,7 +69,7 @@ def _from_sheet(sheet: Sheet, settings: MapSettings, origin: GeoOrigin | None) -
     else:
         placement = Placement(shape, transform, None, origin)
     width, height = placement.pixel_size
-    notes = []
+    notes = list(sheet.notes)
     if settings.resolution and not math.isclose(settings.resolution, width, rel_tol=0.01):
         notes.append(f"Its cells are {width:.4g} m, so the resolution that was set is not used.")
     summary = sheet.summary + (f", in {system.name}" if system else "")

@@ -7,6 +7,7 @@ import numpy as np
 
 from uav_planner.errors import InputError
 from uav_planner.files.maps.content import Affine, Sheet
+from uav_planner.files.maps.readers.prj import read_prj
 from uav_planner.files.maps.source import MapSettings
 from uav_planner.files.maps.tables.delimited import MAX_TEXT_BYTES, Numbers
 from uav_planner.files.parsing.text import decode, read_text
@@ -37,7 +38,8 @@ def read(path: Path, settings: MapSettings) -> Sheet:
     # Writers give float32's lowest number to more digits in one place than in the other.
     no_data = header.get("nodata_value", header.get("nodata", -9999.0))
     values[np.isclose(values, no_data, rtol=1e-5 * (abs(no_data) > 1e30), atol=0)] = np.nan
-    return Sheet(values.reshape(rows, cols), "ESRI ASCII grid", _transform(header), _crs(path))
+    crs, unit = read_prj(path, settings)
+    return Sheet(values.reshape(rows, cols), "ESRI ASCII grid", _transform(header), crs, unit=unit)
 
 
 def _header(text: str) -> tuple[dict[str, float], int]:
@@ -75,10 +77,3 @@ def _transform(header: dict[str, float]) -> Affine:
     west = _needed(header, "xllcorner", "xllcenter") - ("xllcorner" not in header) * width / 2
     south = _needed(header, "yllcorner", "yllcenter") - ("yllcorner" not in header) * height / 2
     return Affine(width, 0, west, 0, -height, south + header["nrows"] * height)
-
-
-def _crs(path: Path) -> str | None:
-    for beside in map(path.with_suffix, (".prj", ".PRJ")):
-        if beside.is_file():
-            return read_text(beside, 100_000).strip()
-    return None
