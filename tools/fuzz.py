@@ -58,7 +58,8 @@ def fuzz(name, seconds, output):
         target, folder = harness.targets()[name], Path(scratch)
         corpus = output / name / "corpus"
         corpus.mkdir(parents=True, exist_ok=True)
-        for number, seed in enumerate(harness.seeds_of(target, folder)):
+        seeds = harness.seeds_of(target, folder)
+        for number, seed in enumerate(seeds):
             (corpus / f"seed-{number}").write_bytes(seed)
         faults, outcomes, began = set(), [0, 0], time.monotonic()
 
@@ -81,12 +82,17 @@ def fuzz(name, seconds, output):
                 os._exit(bool(faults))  # libFuzzer never returns
 
         def mutate(content, most, seed):
-            if seed % 2:
+            chance = random.Random(seed)
+            if seed % 3 == 0:
                 return atheris.Mutate(content, most)
-            return harness.mutated(content, random.Random(seed))[:most]
+            # Most of a corpus is refused at once, so start again from a good file now and then.
+            return harness.mutated(content if seed % 3 == 1 else chance.choice(seeds), chance)[
+                :most
+            ]
 
         resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY))
-        flags = ["-max_len=65536", "-rss_limit_mb=0", f"-artifact_prefix={output / name}/"]
+        flags = ["-max_len=65536", "-mutate_depth=2", "-rss_limit_mb=0"]
+        flags += [f"-artifact_prefix={output / name}/"]
         atheris.Setup([sys.argv[0], str(corpus), *flags], run, custom_mutator=mutate)
         atheris.Fuzz()
 

@@ -1,7 +1,6 @@
 """The flags that take a plan into the field: searched ground, pictures and exports."""
 
 import argparse
-import dataclasses
 import sys
 from pathlib import Path
 
@@ -10,12 +9,10 @@ from uav_planner.errors import InputError, require
 from uav_planner.files.exports.settings import ExportSettings
 from uav_planner.files.exports.writing import FORMATS, check_export, chosen_formats, export_plan
 from uav_planner.files.output import check_writable
-from uav_planner.files.tracks.flown import read_tracks
+from uav_planner.files.parsing.text import naming
 from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
 from uav_planner.report.plot import picture_format, plot_plan
-from uav_planner.scoring.swath import swath_of
-from uav_planner.scoring.sweeping import swept_share
 
 _UNSAVED = Path("plan.json")  # what exports are named after when the plan itself is not saved
 
@@ -26,10 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     section.add_argument(
         "--searched",
         nargs="+",
-        action="extend",
-        type=Path,
+        action="append",
         metavar="FILE",
-        help="Earlier plans, or flown GPX tracks, whose ground is discounted by detection.",
+        help="Ground to discount: earlier plans, flight logs (GPX, KML, GeoJSON, CSV, ULog, tlog), "
+        "or polygons with a pod. Among the files, swath=80m, pod=60%% or ago=20min holds for them "
+        "all, and width=20m makes them a ground team's tracks. May be repeated.",
     )
     section.add_argument(
         "--report", type=Path, metavar="FILE.html", help="Write a briefing that works offline."
@@ -71,30 +69,18 @@ def prepare(args: argparse.Namespace, scenario: Scenario) -> Scenario:
     return _without_searched(scenario, args.searched, args.output) if args.searched else scenario
 
 
-def _without_searched(scenario: Scenario, paths: list[Path], output: Path | None) -> Scenario:
-    from uav_planner.mission.searched import discount
+def _without_searched(scenario: Scenario, flags: list[list[str]], output: Path | None) -> Scenario:
+    from uav_planner.files.tracks.searched import parse_sources, without_searched
 
-    tracks = []
-    for path in {path.resolve(): path for path in paths}.values():  # named twice, flown once
+    with naming("--searched"):
+        sources = [source for words in flags for source in parse_sources(words)]
+    for path in (source.path for source in sources):
         if output and path.resolve() == output.resolve():
             raise InputError(
                 f"{path} is both --searched and --output: save the new sortie under a new name, "
                 "or the record of the earlier one is lost"
             )
-        flown = read_tracks(path, scenario.origin)
-        if flown and not swept_share(scenario.map.grid, flown, swath_of(scenario)).any():
-            raise InputError(
-                f"{path}: none of its tracks passes over the map. Check that it is from this "
-                "search, and that latitude and longitude are not swapped"
-            )
-        tracks += flown
-    remaining = discount(scenario, tracks)
-    found = float(scenario.map.values.sum() - remaining.map.values.sum())
-    note = (
-        f"Earlier sorties had a {found:.1%} chance of a find. That ground is discounted, "
-        "so this plan's probability adds to theirs."
-    )
-    return dataclasses.replace(remaining, notes=(*remaining.notes, note))
+    return without_searched(scenario, sources)
 
 
 def write(args: argparse.Namespace, scenario: Scenario, plan: Plan) -> list[Path]:

@@ -67,7 +67,8 @@ def _runs(mask: Mask) -> Cells:
 def _mask(runs: list[Any], grid: Grid) -> Mask:
     mask = np.zeros(grid.shape, bool)
     for row, first, last in runs:
-        if not (0 <= row < grid.rows and 0 <= first <= last < grid.cols):
+        whole = all(isinstance(number, int) for number in (row, first, last))
+        if not (whole and 0 <= row < grid.rows and 0 <= first <= last < grid.cols):
             raise InputError(f"{[row, first, last]} is not a run of cells on the plan's grid")
         mask[row, first : last + 1] = True
     return mask

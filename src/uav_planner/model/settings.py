@@ -162,6 +162,10 @@ class Settings(Declared):
             return 2 * self.altitude * math.tan(math.radians(self.camera_fov) / 2)
         return self.swath
 
+    def counted_swath(self, cell: float) -> float:
+        """Return the metres of swath that count as seen, on a map with cells of this size."""
+        return (self.swath_width or cell) * (1 - self.sidelap)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options(Declared):

@@ -47,14 +47,19 @@ def check_file(path: Path, limit: int | None = None) -> None:
             raise _too_large(limit)
 
 
-def read_text(path: str | Path, limit: int) -> str:
-    """Return a text file of at most `limit` bytes, with every line ending in a plain newline."""
+def read_text(path: str | Path, limit: int, *, padded: bool = False) -> str:
+    """Return a text file of at most `limit` bytes, with every line ending in a plain newline.
+
+    A `padded` file may end in the zeros that a logger's card leaves when it loses power.
+    """
     path = Path(path)
     check_file(path, limit)
     with naming(path), path.open("rb") as file:
         content = file.read(limit + 1)
         if len(content) > limit:  # a pipe has no size to check beforehand
             raise _too_large(limit)
+        if padded and encoding_of(content) == "utf-8":
+            content = content.rstrip(b"\0")
         return decode(content)
 
 

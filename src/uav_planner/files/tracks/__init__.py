@@ -1,4 +1,5 @@
-"""The tracks of earlier flights, which say what ground has been searched.
+"""What has been searched: earlier plans, flight logs, ground teams' tracks and swept areas.
 
-Start with `flown.py`.
+Start with `searched.py`. Each format's reader gives a `Log`, and `cleaning.py` decides which of it
+was flown.
 """

@@ -1,5 +1,6 @@
 """PGM and PNG pictures, in which darker is more likely, as in a ROS map."""
 
+import io
 import warnings
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import check_size
 
 OCCUPIED = 0.65  # darkness above which ROS takes a pixel as occupied, unless a map says otherwise
+_MAX_BYTES = 16 * MAX_SIDE**2  # the largest map in colour, as text
 _TINT = 16  # of 255: channels this far apart are a colour
 
 
@@ -44,11 +46,13 @@ def as_weights(shares: Floats) -> Floats:
 def read_picture(path: Path) -> Picture:
     """Return the mean of each pixel's colours, as ROS's map server takes it."""
     images = require("PIL.Image", "Reading a picture", "pillow")
-    check_file(path)
+    check_file(path, _MAX_BYTES)
     with naming(path), warnings.catch_warnings():
         warnings.simplefilter("ignore", images.DecompressionBombWarning)
         try:
-            with images.open(path, formats=["PNG", "PPM", "BMP"]) as image:
+            # From a file, a damaged length would be allocated before it is found to be untrue.
+            content = io.BytesIO(path.read_bytes())
+            with images.open(content, formats=["PNG", "PPM", "BMP"]) as image:
                 check_size(image.height, image.width)
                 if image.mode.startswith("I"):
                     return Picture(np.asarray(image, float) / 65535, coloured=False)
@@ -58,7 +62,8 @@ def read_picture(path: Path) -> Picture:
         except InputError:
             raise
         except (OSError, ValueError, SyntaxError) as error:
-            raise InputError(f"this is not a PGM or PNG picture, or is damaged ({error})") from None
+            why = "" if isinstance(error, images.UnidentifiedImageError) else f" ({error})"
+            raise InputError(f"this is not a PGM or PNG picture, or is damaged{why}") from None
     colours, opaque = pixels[..., :3], pixels[..., 3] == 255
     shade = np.where(opaque, colours.mean(axis=2) / 255, np.nan)
     return Picture(shade, bool((np.ptp(colours, axis=2)[opaque] > _TINT).any()))

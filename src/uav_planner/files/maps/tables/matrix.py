@@ -21,7 +21,7 @@ def read_matrix(rows: list[Row], settings: MapSettings) -> Sheet:
     rows, above = _without_headings(rows)
     rows = _without_margins(rows, above)
     rows, left = _without_text_labels(rows)
-    rows = _without_totals(rows, above)
+    rows = _with_numbers(_without_totals(_with_numbers(rows), above))
     size = len(rows), len(rows[0].cells)
     rows = _without_gaps(rows)
     notes = [] if size == (len(rows), len(rows[0].cells)) else [_GAPS]
@@ -68,9 +68,13 @@ def _without_headings(rows: list[Row]) -> tuple[list[Row], list[Row]]:
             break
     while end > first and is_words(rows[end - 1]) and not any(map(is_number, rows[end - 1].cells)):
         end -= 1
-    if not any(is_number(cell) for row in rows[first:end] for cell in row.cells):
+    return _with_numbers(rows[first:end]), [row for row in rows[:first] if any(row.cells)]
+
+
+def _with_numbers(rows: list[Row]) -> list[Row]:
+    if not any(is_number(cell) for row in rows for cell in row.cells):
         raise InputError("it has no rows of numbers")
-    return rows[first:end], [row for row in rows[:first] if any(row.cells)]
+    return rows
 
 
 def _is_ruled(row: Row, later: list[Row]) -> bool:

@@ -1,0 +1,103 @@
+"""Time and memory of reading large files, and of refusing bad ones.
+
+    ./run python benchmarks/readers.py [CASE...]
+
+Each case is a whole command in a new process, at a tenth of its size and then at its full size.
+"""
+
+import argparse
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+COMMAND = [sys.executable, "-c", "from uav_planner.cli.main import main; raise SystemExit(main())"]
+SEARCH = "--last-seen 51.117,-2.705 --radii 0.7km,1.6km,3.2km --endurance 15min --swath 50"
+MOST_GROWTH = 12  # times the time, for ten times the input
+
+
+class Case(NamedTuple):
+    """`write` makes the input in the current folder, at a size, and returns the command's words."""
+
+    write: Callable[[int], str]
+    size: int
+    seconds: float
+    megabytes: float
+    status: int = 0
+
+
+def refused(write, size):
+    return Case(write, size, seconds=1, megabytes=300, status=2)
+
+
+def checked(name, lines):
+    with Path(name).open("w") as file:
+        file.writelines(lines)
+    return f"check {name} --resolution 1"
+
+
+def gpx(points, timed):
+    """A curve that wanders over the whole map, at about 8 m/s and ten fixes a second."""
+    with Path("log.gpx").open("w") as file:
+        file.write("<gpx><trk><trkseg>\n")
+        for n in range(points):
+            lat, lon = 51.117 + 0.02 * math.sin(n / 3000), -2.705 + 0.03 * math.sin(n * 1.37 / 3000)
+            when = datetime(2026, 3, 14) + timedelta(seconds=n / 10)
+            more = f"<ele>140.0</ele><time>{when.isoformat()}Z</time>" if timed else ""
+            file.write(f'<trkpt lat="{lat:.6f}" lon="{lon:.6f}">{more}</trkpt>\n')
+        file.write("</trkseg></trk></gpx>\n")
+    return f"plan {SEARCH} --solver dijkstra --searched log.gpx"
+
+
+CASES = {
+    "gpx": Case(lambda n: gpx(n, timed=False), 1_000_000, 5, 400),
+    "gpx-with-times": Case(lambda n: gpx(n, timed=True), 1_000_000, 5, 400),
+    "yaml-of-tabs": refused(lambda n: checked("a.yaml", ["map: x", "\t" * n, "y\n"]), 600_000),
+    "tall-csv": refused(lambda n: checked("a.csv", ["0.1,0.2,0.3,0.4,0.7\n"] * n), 5_000_000),
+    "wide-csv": refused(lambda n: checked("a.csv", ["1," * n + "1\n"] * 10), 3_000_000),
+}
+
+
+def measure(case, size):
+    """Return the seconds, CPU seconds and peak megabytes of a case's command."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        words = case.write(size).split()
+        began = time.perf_counter()
+        with Path("output").open("w") as output:
+            child = subprocess.Popen([*COMMAND, *words], stdout=output, stderr=output)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds, child.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
+        if child.returncode != case.status:
+            sys.exit(f"{' '.join(words)} gave {child.returncode}: {Path('output').read_text()}")
+        os.chdir("..")
+    return seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
+    missed = False
+    print("| case | size | s | CPU s | MB | times a tenth's | limits |\n|" + "---|" * 7)
+    for name in parser.parse_args().cases or CASES:
+        case = CASES[name]
+        tenth, (seconds, cpu, peak) = measure(case, case.size // 10), measure(case, case.size)
+        growth = seconds / tenth[0]
+        met = seconds <= case.seconds and peak <= case.megabytes and growth <= MOST_GROWTH
+        missed |= not met
+        print(
+            f"| {name} | {case.size:,} | {seconds:.2f} | {cpu:.2f} | {peak:.0f} | {growth:.1f} "
+            f"| {case.seconds:g} s, {case.megabytes:g} MB{'' if met else ': MISSED'} |",
+            flush=True,
+        )
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

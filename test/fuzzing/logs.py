@@ -1,0 +1,41 @@
+"""Searched ground, and positions as they are typed."""
+
+import numpy as np
+
+import logbook
+from fuzzing.harness import Target
+from uav_planner import Scenario
+from uav_planner.files.parsing.coordinates import parse_lat_lon
+from uav_planner.files.tracks.flown import Source
+from uav_planner.files.tracks.searched import without_searched
+from uav_planner.geometry.frames import GeoOrigin
+
+SCENARIO = Scenario.from_array(
+    np.ones((4, 4)), resolution=50, stations=[(0, 0)], origin=GeoOrigin(51.117, -2.705), range=900
+)
+ROWS = logbook.journey((0, 50, 0, 0), (20, 50, 0, 20), (20, 50, 40, 30), (190, 90, 40, 50), every=5)
+POSITIONS = [
+    "51.117,-2.705", "51°07'01\"N 2°42'18\"W", "51 07.020 -2 42.300", "510701N 0024218W",
+    "lat 51,1; lon 2,7", "30U 520648 5662877", "30U WB 20648 62877", "ST 507 355",
+]  # fmt: skip
+
+
+def log(name, *writers):
+    return Target(
+        name,
+        lambda path: without_searched(SCENARIO, [Source(path)]),
+        lambda _: [write(ROWS) for write in writers],
+    )
+
+
+TARGETS = {
+    "log-gpx": log("a.gpx", logbook.gpx, lambda rows: logbook.gpx(rows, timed=False)),
+    "log-csv": log("a.csv", logbook.airdata, logbook.litchi, logbook.spreadsheet),
+    "log-ulog": log("a.ulg", logbook.ulog),
+    "log-tlog": log("a.tlog", logbook.tlog, lambda rows: logbook.tlog(rows, first_version=True)),
+    "position": Target(
+        "position.txt",
+        lambda path: parse_lat_lon(path.read_bytes().decode(errors="replace"), "place"),
+        lambda _: POSITIONS,
+    ),
+}
