@@ -41,7 +41,9 @@ EXTRAS["test"] = ["pytest"]  # without this, `colcon test` runs nothing and pass
 EXTRAS["dev"] = [
     *EXTRAS["all"],
     "cython>=3.0",
+    "djikmz",
     "gpxpy",
+    "litchi-wp",
     "mypy",
     "playwright",
     "pyogrio",

@@ -1,11 +1,17 @@
-"""`uav-planner export`: write a saved plan for ground stations and GIS programs."""
+"""`uav-planner export`: write a saved plan for autopilots and GIS programs."""
 
 import argparse
+import dataclasses
+import sys
 from pathlib import Path
 
 from uav_planner.cli import sortie
+from uav_planner.cli.flags import add_settings, given
+from uav_planner.model.settings import Settings
 
-HELP = "Write a saved plan as missions for a ground station, or as KML, GPX, GeoJSON or CSV."
+HELP = "Write a saved plan as missions for PX4, ArduPilot, DJI or Litchi, or as maps and tables."
+
+_NOT_PLANNED_WITH = ("aircraft", "photo_overlap", "photo_interval")  # so they can still change
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="A folder for the files, or a name for them to start with. Default: the plan's.",
     )
     sortie.add_export_arguments(parser, "--format", default="qgc")
+    add_settings(parser, Settings, "in place of the fleet's own", only=_NOT_PLANNED_WITH)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -28,6 +35,10 @@ def run(args: argparse.Namespace) -> int:
     if beside.is_dir() or str(args.output).endswith("/"):
         beside /= args.plan.name
     args.export = args.export or ["qgc"]
-    for path in sortie.export(args, load_plan(args.plan), beside.with_suffix(".json")):
+    plan = load_plan(args.plan)
+    plan = dataclasses.replace(plan, settings={**plan.settings, **given(args, Settings)})
+    for warning in plan.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    for path in sortie.export(args, plan, beside.with_suffix(".json")):
         print(f"Wrote {path}")
     return 0

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import zipfile
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import yaml
 from fieldwork import WGS84, at, geojson, local_geotiff, refusal, ring, succeeds, written
 
 ODD = '=<b>&"x/../é'
+SPACING = 36  # metres: 60 m across is 45 m along, of which a fifth is seen again
 MAST = ring(240, 240, 360, 420)
 
 
@@ -26,7 +28,10 @@ def folder(tmp_path_factory):
         for name, x in (("uav1", 90), (ODD, 750))
     ]
     scenario = {"map": {"file": "map.tif", "no_fly": "mast.geojson"}, "fleet": fleet}
-    written(folder / "s.yaml", yaml.safe_dump(scenario | {"range": 3500, "speed": 8}))
+    written(
+        folder / "s.yaml",
+        yaml.safe_dump(scenario | {"range": 3500, "speed": 8, "aircraft": "m30t"}),
+    )
     for name, more in (("flat", []), ("hilly", ["--terrain", folder / "dem.tif"])):
         output = ["--output", folder / f"{name}.json", "--export", "all"]
         succeeds("plan", folder / "s.yaml", "--solver", "dijkstra", *output, *more)
@@ -65,12 +70,14 @@ def import_plan():
 @pytest.mark.parametrize("name", ["flat", "hilly"])
 def test_mavsdk_imports_the_qgc_plan(folder, import_plan, name):
     items = import_plan(folder / f"{name}-uav1.plan").mission_items
-    take_off, speed, camera, *rest = items
-    assert [item.command for item in items] == [22, 178, 205, *[16] * (len(rest) - 1), 21]
-    assert (speed.param2, camera.param1) == (8, -90)
-    assert {item.frame for item in (take_off, *rest)} == {3}  # above home
+    take_off, top, speed, camera, trigger, *rest, stop, land = items
+    assert [item.command for item in items] == [22, 16, 178, 205, 206, *[16] * len(rest), 206, 21]
+    assert (speed.param2, camera.param1, trigger.param1, stop.param1) == (8, -90, SPACING, 0)
+    assert min(item.param2 for item in rest) >= 5  # at 0, PX4 stops at every corner
+    assert (take_off.x, take_off.y, take_off.z) == (top.x, top.y, top.z)
+    assert {item.frame for item in (take_off, top, *rest, land)} == {3}  # above home
     route = planned(folder, name)["uav1"]
-    found = [(item.y / 1e7, item.x / 1e7, item.z) for item in (take_off, *rest)]
+    found = [(item.y / 1e7, item.x / 1e7, item.z) for item in (top, *rest, land)]
     assert_same_places(found, route[1:], datum=-route[0, 2])
 
 
@@ -88,7 +95,7 @@ def test_pymavlink_reads_the_waypoint_list(folder):
     home, *items = loader.wpoints
     route = planned(folder, "hilly")["uav1"]
     assert_same_places([(home.y, home.x, home.z)], route[:1], datum=120)
-    found = [(item.y, item.x, item.z) for item in items if item.frame == 3]
+    found = [(item.y, item.x, item.z) for item in items[1:] if item.frame == 3]
     assert_same_places(found, route[1:], datum=20)
 
 
@@ -101,16 +108,78 @@ def test_missions_from_pads_at_different_heights_keep_their_layers_apart(folder)
 
 
 @pytest.mark.parametrize(("name", "datum"), [("flat", 0), ("hilly", 120)])
-@pytest.mark.parametrize(("suffix", "label"), [("kml", "Name"), ("geojson", "uav")])
-def test_gdal_reads_routes_and_no_fly_areas(folder, name, datum, suffix, label):
+def test_gdal_reads_the_kml(folder, name, datum):
     raw = pytest.importorskip("pyogrio.raw")
-    meta, _, geometry, fields = raw.read(folder / f"{name}.{suffix}", columns=[label])
+    meta, _, geometry, fields = raw.read(folder / f"{name}.kml", columns=["Name"])
     shapes = shapely.from_wkb(geometry)
     lines = {n: s for n, s in zip(fields[0], shapes, strict=True) if s.geom_type == "LineString"}
     for uav, route in planned(folder, name).items():
         assert_same_places(lines[uav].coords, route, datum)
     assert shapes[-1].buffer(1e-6).covers(shapely.Polygon(MAST))
     assert meta["crs"] in ("EPSG:4326", "EPSG:4979")
+    text = (folder / f"{name}.kml").read_text()
+    assert {"flat": "clampToGround", "hilly": "absolute"}[name] in text
+    assert "relativeToGround" not in text
+
+
+def read_by_gdal(path, *columns):
+    """Return each feature's shape, and then its properties."""
+    meta, _, geometry, fields = pytest.importorskip("pyogrio.raw").read(path, columns=columns)
+    by_name = dict(zip(meta["fields"], fields, strict=True))
+    return list(zip(shapely.from_wkb(geometry), *map(by_name.get, columns), strict=True))
+
+
+def test_geojson_has_its_heights_as_properties_since_the_ellipsoids_is_unknown(folder):
+    features = read_by_gdal(folder / "hilly.geojson", "uav", "kind", "heights_above_sea")
+    assert not any(shape.has_z for shape, *_ in features)
+    routes = {uav: (shape, z) for shape, uav, kind, z in features if kind == "route"}
+    for uav, route in planned(folder, "hilly").items():
+        assert_same_places(np.column_stack([routes[uav][0].coords, routes[uav][1]]), route, 120)
+    assert features[-1][0].buffer(1e-6).covers(shapely.Polygon(MAST))
+
+
+def test_gdal_reads_caltopos_routes_and_covered_ground(folder):
+    features = read_by_gdal(folder / "flat.caltopo.json", "title", "class", "folderId", "id")
+    folders = {name for _, _, kind, _, name in features if kind == "Folder"}
+    assert {inside for shape, _, _, inside, _ in features if shape} == folders
+    for uav, route in planned(folder).items():
+        (line,) = (shape for shape, title, *_ in features if title == uav)
+        assert np.array(line.coords) == pytest.approx(route[:, :2], abs=1e-7)
+        pieces = [shape for shape, title, *_ in features if title == f"{uav} covered"]
+        assert not any(piece.interiors for piece in pieces)
+        azimuth, _, metres = WGS84.inv(*np.tile(route[0, :2], (len(route), 1)).T, *route.T[:2])
+        local = np.column_stack([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
+        swept = shapely.LineString(local * metres[:, None]).buffer(30).area
+        area = sum(WGS84.geometry_area_perimeter(piece)[0] for piece in pieces)
+        assert area == pytest.approx(swept, rel=0.01)
+
+
+def test_litchi_wp_reads_the_waypoints(folder):
+    reader = pytest.importorskip("litchi_wp.waypoint").Waypoint
+    head, *lines = (folder / "hilly-uav1.litchi.csv").read_text().splitlines()
+    points, route = [reader.from_line(line) for line in lines], planned(folder, "hilly")["uav1"]
+    assert head == reader.get_header(None)
+    assert_same_places([(p.lon, p.lat, p.altitude.value) for p in points], route[1:-1], datum=20)
+    assert {(p.speed, p.gimbal.pitchangle, p.altitude.mode.value) for p in points} == {(8, -90, 0)}
+    assert [p.photo.distance_interval for p in points] == [*[SPACING] * (len(points) - 1), -1]
+
+
+def test_djikmz_reads_the_template(folder):
+    reader = pytest.importorskip("djikmz.model.kml").KML
+    import xmltodict
+
+    with zipfile.ZipFile(folder / "hilly-uav1.kmz") as archive:
+        document = xmltodict.parse(archive.read("wpmz/template.kml"))["kml"]["Document"]
+    for name in ("caliFlightEnable", "gimbalPitchMode", "payloadParam"):
+        del document["Folder"][f"wpml:{name}"]  # DJI's own files have these, and djikmz does not
+    mission = reader.from_dict(document)
+    points, route = mission.waypoints, planned(folder, "hilly")["uav1"]
+    assert_same_places([(p.longitude, p.latitude, p.height) for p in points], route[1:-1], datum=20)
+    assert {(p.speed, p.gimbal_pitch_angle) for p in points} == {(8, -90)}
+    pictures = points[0].action_group
+    assert (pictures.trigger.type, pictures.trigger.param) == ("multipleDistance", SPACING)
+    assert (pictures.start_waypoint_id, pictures.end_waypoint_id) == (0, len(points) - 1)
+    assert [str(action.action_type) for action in pictures.actions] == ["gimbalRotate", "takePhoto"]
 
 
 @pytest.mark.parametrize(("name", "datum"), [("flat", 0), ("hilly", 120)])
@@ -143,7 +212,7 @@ def test_export_of_a_saved_plan_is_the_same_and_ids_choose_no_path(folder, tmp_p
 
 
 def test_mission_past_the_limit_is_thinned_and_still_keeps_out_of_the_no_fly_area(folder, tmp_path):
-    most = max(len(route) for route in planned(folder).values()) + 1  # one too few for the longest
+    most = max(len(route) for route in planned(folder).values()) + 4  # one too few for the longest
     ran = succeeds("export", folder / "flat.json", "-o", tmp_path, "--max-items", most)
     assert f"to fit {most} items" in ran.err
     for path in tmp_path.iterdir():

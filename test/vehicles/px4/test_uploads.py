@@ -134,7 +134,7 @@ def test_mission_has_the_uavs_own_camera_and_speeds_up_to_the_vehicles_limit(rig
     assert "MPC_XY_VEL_MAX is 12 m/s" in rig.report.problem
 
 
-@pytest.mark.parametrize("speed", [5, 12])
+@pytest.mark.parametrize("speed", [5, 20])
 def test_route_that_was_timed_for_another_speed_is_reported(rig, speed):
     rig.start()
     rig.fleet.configure("a", dataclasses.replace(SETTINGS, speed=speed))

@@ -1,14 +1,60 @@
 """A mission as QGroundControl and Mission Planner save one."""
 
 import json
-from typing import Any
+import math
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from uav_planner.files.exports.missions import ABOVE_HOME, ABOVE_SEA, WAYPOINT, Item, Mission
+from uav_planner.files.exports.mavlink import Command, items_by_row
+from uav_planner.files.exports.mission_path import LONGEST_LEG, SAME_PLACE, MissionPath
+from uav_planner.files.exports.missions import Autopilot, Mission, lateness
 
+_ABOVE_SEA, _NO_PLACE, _ABOVE_HOME = 0, 2, 3  # MAVLink's MAV_FRAME
 _PX4, _QUADROTOR = 12, 2  # MAVLink's MAV_AUTOPILOT and MAV_TYPE
 _RELATIVE = 1  # QGroundControl's altitude mode
+_PX4_SPEED = 12.0  # metres a second: its stock MPC_XY_VEL_MAX
+_PX4_RATES = {"climb_rate": ("MPC_Z_V_AUTO_UP", 3.0), "descent_rate": ("MPC_Z_V_AUTO_DN", 1.5)}
+
+
+def _size(path: MissionPath) -> int:
+    return 1 + sum(map(len, items_by_row(path, 1.0, take_off=True)))  # 1: home
+
+
+AUTOPILOT = Autopilot("MAVLink", _size, "max_items", SAME_PLACE, LONGEST_LEG)
+
+
+class _Line(NamedTuple):
+    """A command and its seven parameters, of which None leaves the choice to the autopilot."""
+
+    command: int
+    frame: int
+    params: tuple[float | None, ...]
+
+
+def _lines(mission: Mission) -> list[_Line]:
+    lines = []
+    for item in chain(*items_by_row(mission.path, mission.photo_spacing, take_off=True)):
+        params = (None if math.isnan(value) else value for value in item.params)
+        frame = _ABOVE_HOME if item.place else _NO_PLACE
+        place = mission.place(item.place) if item.place else (0, 0, item.param7)
+        lines.append(_Line(int(item.command), frame, (*params, *place)))
+    return lines
+
+
+def stock_limit_warnings(mission: Mission) -> list[str]:
+    """Return a warning for each speed or rate that is more than PX4 flies as it comes."""
+    warnings = [
+        f"{mission.id} is planned with a {name} of {rate:g} m/s, but a stock PX4 keeps to "
+        f"{most:g} m/s ({parameter}), so it would be late."
+        for name, (parameter, most) in _PX4_RATES.items()
+        if (rate := getattr(mission.settings, name)) > most
+    ]
+    if mission.path.speeds.max() > _PX4_SPEED:
+        whose = "a stock PX4 (MPC_XY_VEL_MAX)"
+        warnings.append(lateness(mission.id, mission.path, _PX4_SPEED, whose))
+    return warnings
 
 
 def qgc_plan(mission: Mission) -> str:
@@ -23,11 +69,11 @@ def qgc_plan(mission: Mission) -> str:
         "geoFence": {"circles": [], "polygons": polygons, "version": 2},
         "groundStation": "QGroundControl",
         "mission": {
-            "cruiseSpeed": mission.speed,
+            "cruiseSpeed": mission.settings.speed,
             "firmwareType": _PX4,
             "globalPlanAltitudeMode": _RELATIVE,
-            "hoverSpeed": mission.speed,
-            "items": [_simple_item(*entry) for entry in enumerate(mission.items, start=1)],
+            "hoverSpeed": mission.settings.speed,
+            "items": [_simple_item(*entry) for entry in enumerate(_lines(mission), start=1)],
             "plannedHomePosition": mission.home,
             "vehicleType": _QUADROTOR,
             "version": 2,
@@ -38,9 +84,9 @@ def qgc_plan(mission: Mission) -> str:
     return json.dumps(content, indent=4) + "\n"
 
 
-def _simple_item(number: int, item: Item) -> dict[str, Any]:
+def _simple_item(number: int, item: _Line) -> dict[str, Any]:
     height = {"AMSLAltAboveTerrain": None, "Altitude": item.params[6], "AltitudeMode": _RELATIVE}
-    return (height if item.frame == ABOVE_HOME else {}) | {
+    return (height if item.frame == _ABOVE_HOME else {}) | {
         "autoContinue": True,
         "command": item.command,
         "doJumpId": number,
@@ -52,9 +98,9 @@ def _simple_item(number: int, item: Item) -> dict[str, Any]:
 
 def waypoint_list(mission: Mission) -> str:
     """Return a Mission Planner .waypoints file, in which item 0 is home."""
-    home = Item(WAYPOINT, ABOVE_SEA, (0, 0, 0, 0, *mission.home))
+    home = _Line(int(Command.WAYPOINT), _ABOVE_SEA, (0, 0, 0, 0, *mission.home))
     lines = ["QGC WPL 110"]
-    for number, item in enumerate([home, *mission.items]):
+    for number, item in enumerate([home, *_lines(mission)]):
         params = (f"{value or 0:.8f}" for value in item.params)
         fields = (number, int(number == 0), item.frame, item.command, *params, 1)
         lines.append("\t".join(map(str, fields)))

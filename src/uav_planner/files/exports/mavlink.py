@@ -50,7 +50,7 @@ def items_by_row(
         Item(Command.MOUNT_CONTROL, None, (STRAIGHT_DOWN, 0, 0, 0), _POINTED_BY_MISSION),
         Item(Command.TRIGGER_BY_DISTANCE, None, (photo_spacing, 0, 1, 0)),  # 1: and one at once
     ]
-    # ArduCopter before 4.5 forgets a speed that is set straight after the take-off. So there is a
+    # Older ArduCopter forgets a speed that is set straight after the take-off. So there is a
     # waypoint at the top of the climb, and the speed is set after that.
     first_leg = 2 if take_off else 1
     # A mission that is taken up in flight may be entered at any leg, which must not rely on a

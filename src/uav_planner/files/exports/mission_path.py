@@ -36,6 +36,13 @@ class MissionPath:
         """The row from which the vehicle lands."""
         return len(self.rows) - 2
 
+    def curve(self, row: int) -> float:
+        """Return how many metres before a row a turn may start, if no two turns may overlap."""
+        if row in (1, self.over_pad) or self.holds[row] > 0:
+            return 0.0
+        legs = np.hypot(*np.diff(self.rows[row - 1 : row + 2, :2], axis=0).T)
+        return round(float(min(self.radii[row], legs.min() / 2.5)), 2)
+
     def route(self, first: int = 0, end: int | None = None) -> Floats:
         """Return a slice of the rows as a route again: a row to arrive, and a row to leave."""
         rows = np.repeat(self.rows[first:end], 2, axis=0)
