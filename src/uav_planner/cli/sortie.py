@@ -56,7 +56,10 @@ def add_export_arguments(parser: argparse.ArgumentParser, *aliases: str, default
 def prepare(args: argparse.Namespace, scenario: Scenario) -> Scenario:
     """Refuse outputs that could not be written, and discount the ground already searched."""
     if args.export:
-        check_export(scenario.origin, args.output or _UNSAVED, chosen_formats(args.export))
+        aircraft = {uav.id: uav.settings(scenario.settings).aircraft for uav in scenario.fleet}
+        check_export(
+            scenario.origin, args.output or _UNSAVED, chosen_formats(args.export), aircraft
+        )
     if args.plot:
         picture_format(args.plot)
         check_writable(args.plot)

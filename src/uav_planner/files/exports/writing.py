@@ -80,7 +80,7 @@ def check_export(
     origin: GeoOrigin | None,
     beside: Path,
     formats: Mapping[str, bool],
-    aircraft: Mapping[str, str] | None = None,
+    aircraft: Mapping[str, str],
 ) -> None:
     """Refuse an export that could not be written. Call it before a long solve too.
 
@@ -92,7 +92,7 @@ def check_export(
             "map.origin: {lat: …, lon: …} in the scenario. Only csv works without"
         )
     if formats.get("dji"):
-        for uav, name in (aircraft or {}).items():
+        for uav, name in aircraft.items():
             dji.model_of(uav, name)
     check_writable(beside)
     for name in _TRACKS.keys() & formats.keys():

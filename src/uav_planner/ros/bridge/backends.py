@@ -93,6 +93,10 @@ def start_backend(node: Node, setup: Setup) -> Vehicles:
     if setup.options.backend == "px4":
         arm = setup.options.arm
         vehicles = Px4Vehicles(setup.uavs, setup.origin, setup.settings, setup.px4, arm=arm)
+        if scenario := setup.scenario:
+            vehicles.set_ground(scenario.no_fly, scenario.terrain, scenario.map.grid.resolution)
+            for each in scenario.fleet:
+                vehicles.configure(each.id, each.settings(setup.settings))
         for uav, address in vehicles.addresses.items():
             node.get_logger().info(f"{uav}: waiting for PX4 and its position on {address}")
         return vehicles
