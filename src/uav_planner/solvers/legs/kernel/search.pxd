@@ -1,0 +1,19 @@
+cimport cython
+from uav_planner.solvers.legs.kernel.state cimport Route, State
+
+cdef int SWEEPS_IN_A_RECOUNT, MOST_TRIMS, FEWEST_MOVES
+
+
+@cython.final
+cdef class LegSearch:
+    cdef State state
+    cdef readonly double found  # the value of the looks, at the last recount
+
+    cpdef void anneal(
+        self, double hot, double cold, double give, double work, double seconds
+    ) except *
+    cdef void _check_memory(self) except *
+
+cdef void _cool(State state, double hot, double cold, double work, double until) noexcept nogil
+cdef void _sweep(State state, Route route) noexcept nogil
+cdef void _trim(State state, Route route) noexcept nogil

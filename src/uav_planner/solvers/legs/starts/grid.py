@@ -1,0 +1,163 @@
+"""Paths from a solver on cells, with a grid at the swath's spacing that is turned at will."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.grid import Cell, Grid, Raster
+from uav_planner.geometry.resampling import resample, round_outward
+from uav_planner.model.leg_problem import Path
+from uav_planner.model.problem import Costs, Problem, Route, Trip
+from uav_planner.scoring.looks import visibility_at
+from uav_planner.solvers.cells.ways import shortest_route
+from uav_planner.solvers.interface import Solution
+from uav_planner.solvers.legs.field import Craft, Field
+
+CellSolver = Callable[[Problem, float], Solution]  # given the problem's share of the whole work
+
+_MOST_SIDE = 700  # cells
+_MOST_MOVES = 50_000  # in one route
+_CORNER_LOSS = 0.03  # of a cell, for each 45° of turn
+
+
+def on_a_grid(field: Field, yaw: float, solve: CellSolver) -> list[Path]:
+    """Plan alike trips together, and each such group on what those before it leave."""
+    paths = [craft.trip.way_home for craft in field.crafts]
+    whole = sum(craft.reach / craft.trip.swath for craft in field.crafts)
+    left = field.picture
+    for group in _groups(field):
+        crafts = [field.crafts[index] for index in group]
+        grid = _grid(field, crafts, yaw)
+        probability = resample(left, grid)
+        problem = _problem(field, crafts, Raster(grid, probability))
+        routes = solve(problem, sum(c.reach / c.trip.swath for c in crafts) / whole).routes
+        for index, craft, route in zip(group, crafts, routes, strict=True):
+            paths[index] = _path(field, craft, problem, route)
+        looks = np.bincount(problem.flat(np.concatenate(routes)), minlength=probability.size)
+        missed = (1 - problem.detection * _visibility(field, grid)) ** looks.reshape(grid.shape)
+        left = Raster(grid, probability * missed)
+    return paths
+
+
+def _groups(field: Field) -> list[list[int]]:
+    """Return the trips that are planned together: the soonest first, and then the least free."""
+    groups: dict[tuple[float, ...], list[int]] = {}
+    sortie: dict[str, int] = {}
+    for index, craft in enumerate(field.crafts):
+        trip = craft.trip
+        sortie[trip.id] = sortie.get(trip.id, -1) + 1
+        if craft.reach > 0:
+            wave = sortie[trip.id] if field.urgency or field.drift else 0
+            freedom = trip.settings.max_distance or math.inf
+            key = (
+                wave,
+                freedom,
+                -trip.settings.detection,
+                trip.swath,
+                craft.pace.mean(),
+                craft.airspace,
+            )
+            groups.setdefault(key, []).append(index)
+    return [groups[key] for key in sorted(groups)]
+
+
+def _grid(field: Field, crafts: Sequence[Craft], yaw: float) -> Grid:
+    """Return a grid over the ground within reach, with a cell's centre on the first trip's end."""
+    anchor = crafts[0].trip.way_home[-1]
+    offsets = (field.picture.grid.corners - anchor) @ (1, 1j) * np.exp(-1j * yaw)
+    corners = np.column_stack([offsets.real, offsets.imag])
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    side = max(
+        crafts[0].trip.swath,
+        float((high - low).max()) / _MOST_SIDE,
+        max(craft.reach for craft in crafts) / _MOST_MOVES,
+    )
+    first = np.floor(low / side + 0.5) - 0.5
+    cols, rows = np.maximum(np.ceil(high / side - first), 1).astype(int).tolist()
+    corner = complex(*anchor) + complex(*first) * side * np.exp(1j * yaw)
+    return Grid(rows, cols, side, corner.real, corner.imag, yaw, "south")
+
+
+def _centres(grid: Grid) -> tuple[Floats, Floats]:
+    rows, cols = np.ogrid[: grid.rows, : grid.cols]
+    return grid.to_map(rows + 0.5, cols + 0.5)
+
+
+def _visibility(field: Field, grid: Grid) -> Floats | float:
+    return visibility_at(field.visibility, *_centres(grid)) if field.visibility else 1.0
+
+
+def _blocked(field: Field, craft: Craft, grid: Grid) -> NDArray[np.bool_]:
+    x, y = _centres(grid)
+    row, col = field.bounds.to_grid(x, y)
+    blocked = (row < 0) | (row > field.bounds.rows) | (col < 0) | (col > field.bounds.cols)
+    if (furthest := craft.trip.settings.max_distance) is not None:
+        blocked |= np.hypot(x - craft.trip.station.x, y - craft.trip.station.y) > furthest
+    for mask in craft.masks:
+        blocked |= round_outward(mask.raster, grid)
+    return blocked
+
+
+def _problem(field: Field, crafts: Sequence[Craft], probability: Raster) -> Problem:
+    """Return a group's problem on cells, with the mean pace for every heading."""
+    grid, first = probability.grid, crafts[0]
+    blocked = _blocked(field, first, grid)
+    if blocked.all():
+        blocked[grid.nearest_cell(first.trip.station)] = False
+    pace = first.mean_pace(grid.yaw)
+    timed = all(craft.trip.seconds < craft.trip.metres * pace for craft in crafts)
+    side = grid.resolution
+    costs = Costs(side, side * math.sqrt(2), first.turn_time * math.pi / 4 / pace * timed)
+    ground = Problem(
+        grid,
+        np.where(blocked, 0.0, probability.values * _visibility(field, grid)),
+        blocked,
+        trips=(),
+        costs=costs,
+        stepped=False,
+        alpha=field.alpha,
+        detection=first.trip.settings.detection,
+        corner_loss=_CORNER_LOSS,
+    )
+    trips = tuple(_trip(field, craft, ground, pace) for craft in crafts)
+    for trip in trips:
+        ground.reward[trip.end] = 0.0
+    return dataclasses.replace(ground, trips=trips)
+
+
+def _trip(field: Field, craft: Craft, ground: Problem, pace: float) -> Trip:
+    way = craft.trip.way_home
+    start = _free_cell(ground, way[0] - field.carried(craft.begins))
+    end = _free_cell(ground, way[-1] - field.carried(craft.begins + craft.duration))
+    budget = min(craft.trip.seconds / pace, craft.trip.metres)
+    if start == end:
+        return Trip(craft.trip.id, start, end, budget)
+    home = shortest_route(ground, start, end)
+    if home is None:
+        return Trip(craft.trip.id, end, end, 0.0)
+    return Trip(craft.trip.id, start, end, max(budget, ground.costs.of(home)), flying=True)
+
+
+def _free_cell(ground: Problem, place: Floats) -> Cell:
+    cell = ground.grid.nearest_cell(Point(*place))
+    if not ground.blocked[cell]:
+        return cell
+    free = np.argwhere(~ground.blocked)
+    return Cell(*free[np.hypot(*(ground.grid.centres(free) - place).T).argmin()].tolist())
+
+
+def _path(field: Field, craft: Craft, problem: Problem, route: Route) -> Path:
+    """Return a route's corners, carried along with the person where they move."""
+    if len(route) < 2:
+        return craft.trip.way_home
+    steps = np.diff(route, axis=0)
+    corner = np.r_[True, (steps[1:] != steps[:-1]).any(axis=1), True]
+    spent = problem.costs.along(route)[corner]
+    times = craft.begins + spent * craft.mean_pace(problem.grid.yaw)
+    path = problem.grid.centres(route[corner]) + field.carried(times)
+    # The ends' own cells are flown to only where the way from the true ends may be barred.
+    return path if craft.masks else path[1:-1]
