@@ -85,10 +85,10 @@ def test_damaged_file_is_reported_and_left_until_it_is_moved_away(path, damage):
 
 
 def test_newer_version_is_named(tmp_path):
-    head = np.frombuffer(json.dumps({"version": 2}).encode(), np.uint8)
+    head = np.frombuffer(json.dumps({"version": 3}).encode(), np.uint8)
     np.savez(tmp_path / "state.npz", head=head)
     state = StateFile(tmp_path / "state.npz")
-    assert not state.restore(new_mission()) and "it has version 2" in state.problem
+    assert not state.restore(new_mission()) and "it has version 3" in state.problem
 
 
 def test_folder_that_is_not_there_is_reported(tmp_path):

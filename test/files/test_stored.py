@@ -37,5 +37,5 @@ def test_state_file_of_version_1():
     mission.set_map(scenario.map)
     assert StateFile(FIRST / "state.npz").restore(mission)
     assert mission.probability_found() == pytest.approx(0.8 * (0.1 + 0.4 + 0.05))
-    fleet = [(each.id, each.home, each.layer) for each in mission.memento().members]
+    fleet = [(each.id, each.home, each.layer) for each in mission.memento().uavs]
     assert fleet == [("alpha", (15, 15, 0), 50), ("bravo", (105, 15, 0), 55)]

@@ -8,7 +8,7 @@ import pytest
 from planning.inspection import enters
 from uav_planner.geometry.grid import Raster
 from uav_planner.mission.diagnostics import ERROR
-from uav_planner.mission.replanning import Request
+from uav_planner.mission.replanning.orders import Request
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
 from uav_planner.studies.rehearsal import Rehearsal

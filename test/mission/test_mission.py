@@ -11,7 +11,7 @@ from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.mission.diagnostics import ERROR
 from uav_planner.mission.mission import Mission
-from uav_planner.mission.replanning import NoFleet, NoMap, Request
+from uav_planner.mission.replanning.orders import NoFleet, NoMap, Request
 from uav_planner.mission.rules import MissionRules
 from uav_planner.mission.status import State, Status
 from uav_planner.model.settings import Options, Settings

@@ -5,8 +5,8 @@ import pytest
 
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
-from uav_planner.mission.searched import Searched, discount
-from uav_planner.model.scenario import Scenario
+from uav_planner.mission.searched import Searched
+from uav_planner.mission.world import World
 from uav_planner.model.settings import Settings
 
 HALF = Settings(range=1000, detection=0.5)
@@ -29,7 +29,7 @@ def fly(searched, corners, *, step=1.0, width=30.0, noise=0.0, look=lambda: None
 
 
 def share_left(searched, prior, settings=HALF):
-    return searched.remaining(prior, settings).values / prior.values
+    return searched.remaining(World(settings, map=prior)).values / prior.values
 
 
 @pytest.mark.parametrize("step", [0.2, 7, 500])
@@ -75,32 +75,22 @@ def test_swath_covers_parts_of_cells_and_plans_see_which():
     settings, prior = Settings(range=1000, swath=60), even()
     searched = fly(Searched(), [(-50, 75), (350, 75)], width=60.0)
     assert share_left(searched, prior, settings)[:, 3] == pytest.approx([1, 0.5, 0, 0.5, 1, 1])
-    fine = searched.left_after(prior, settings, {})
+    fine = searched.left_after(World(settings, map=prior), {})
     assert np.flatnonzero(fine.values[:, 0] == 0).tolist() == [3, 4, 5, 6]
     assert fine.values.sum() == pytest.approx(4 / 6)
 
 
 def test_remaining_map_is_one_object_until_it_changes():
     searched, prior = fly(Searched(), [(15, 75), (100, 75)]), even()
-    first = searched.remaining(prior, HALF)
-    assert searched.remaining(prior, HALF) is first
-    assert fly(searched, [(15, 15), (100, 15)]).remaining(prior, HALF) is not first
+    first = searched.remaining(World(HALF, map=prior))
+    assert searched.remaining(World(HALF, map=prior)) is first
+    assert fly(searched, [(15, 15), (100, 15)]).remaining(World(HALF, map=prior)) is not first
 
 
 def test_ground_that_will_be_flown_before_the_plan_arrives_is_left_out_but_not_recorded():
     searched, prior = Searched(), even()
     for x in (15, 45):
         searched.add("uav", Point(x, 75), 30.0)
-    left = searched.left_after(prior, HALF, {"uav": np.array([[45, 75], [105, 75]])})
+    left = searched.left_after(World(HALF, map=prior), {"uav": np.array([[45, 75], [105, 75]])})
     assert (left.values / prior.values)[2, :5] == pytest.approx([0.5, 0.5, 0.5, 0.5, 1])
     assert share_left(searched, prior)[2, :3] == pytest.approx([0.5, 0.5, 1])
-
-
-@pytest.mark.parametrize(("swath", "found"), [(None, 0.5 / 6), (45, 0.5 * 45 / 180)])
-def test_discount_takes_an_earlier_sortie_off_the_map(swath, found):
-    scenario = Scenario.from_array(
-        even().values, resolution=30, stations=[(0, 0)], range=900, detection=0.5, swath=swath
-    )
-    left = discount(scenario, [np.array([[-50.0, 75], [350, 75]])])
-    assert left.map.values.sum() == pytest.approx(1 - found, rel=1e-3)
-    assert scenario.map.values.sum() == pytest.approx(1)

@@ -16,14 +16,19 @@ import numpy as np
 from uav_planner.errors import InputError
 from uav_planner.files.output import write_whole
 from uav_planner.geometry.frames import Floats, Point
-from uav_planner.mission.course import Course
-from uav_planner.mission.member import Member, Spent
-from uav_planner.mission.mission import Memento, Mission
-from uav_planner.mission.searched import Track
+from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.mission.fleet.course import Course
+from uav_planner.mission.fleet.tracked import Phase, Spent, TrackedUav
+from uav_planner.mission.mission import Mission
+from uav_planner.mission.no_fly import NoFlyAreas
+from uav_planner.mission.searched import Searched, Track
+from uav_planner.mission.situation import Memento
 from uav_planner.mission.status import State, Status
-from uav_planner.model.settings import Settings
+from uav_planner.model.plan import stored_settings
 
-VERSION = 1
+VERSION = 2  # version 1 has no phases, no-fly areas, own detections or forgotten looks
+
+_STATE_FILE = "the state file"
 
 
 class StateFile:
@@ -47,6 +52,7 @@ class StateFile:
                 f"cannot read the state file {self.path}: {why}. It is left as it is, and this "
                 "mission is not being saved: move the file away, or set another state_file"
             )
+            mission.ground(_STATE_FILE, f"the no-fly areas in {self.path} cannot be recalled")
             return False
         mission.restore(memento)
         return True
@@ -55,6 +61,7 @@ class StateFile:
         """Replace the file whole, unless what is there could not be read."""
         if self._unreadable and self.path.exists():
             return
+        mission.release(_STATE_FILE)
         try:
             write_whole(self.path, _written(mission.memento()))
             self._unreadable, self.problem = False, ""
@@ -67,63 +74,108 @@ class _OtherVersion(InputError):
 
 
 def _written(memento: Memento) -> bytes:
-    courses = [member.course.waypoints for member in memento.members if member.course]
+    courses = [uav.course.waypoints for uav in memento.uavs if uav.course]
+    tracks, areas = memento.searched.tracks, memento.no_fly
+    named = {
+        **{f"scenario_{number}": mask for number, mask in enumerate(areas.scenario)},
+        "published": areas.published,
+        "requested": areas.requested,
+        "forgotten": memento.searched.forgotten,
+    }
+    rasters = {name: raster for name, raster in named.items() if raster}
     head = {
         "version": VERSION,
         "time": memento.time,
         "revision": memento.revision,
         "recalled": memento.recalled,
+        "grounded": memento.grounded,
         "settings": memento.settings and dataclasses.asdict(memento.settings),
-        "uavs": [_entry(member) for member in memento.members],
-        "tracks": [{"width": each.width, "points": len(each.xy) // 2} for each in memento.tracks],
+        "uavs": [_entry(uav) for uav in memento.uavs],
+        "tracks": [
+            {
+                "width": track.width,
+                "points": len(track.xy) // 2,
+                "detection": track.detection,
+                "continued": track.continued,
+            }
+            for track in tracks
+        ],
+        "grids": {name: dataclasses.asdict(raster.grid) for name, raster in rasters.items()},
     }
     archive = io.BytesIO()
     np.savez(
         archive,
         head=np.frombuffer(json.dumps(head, default=float).encode(), np.uint8),
-        points=np.frombuffer(b"".join(track.xy for track in memento.tracks)).reshape(-1, 2),
+        points=np.frombuffer(b"".join(track.xy for track in tracks)).reshape(-1, 2),
         waypoints=np.concatenate([np.zeros((0, 4)), *courses]),
+        **{name: _runs(raster) for name, raster in rasters.items()},  # type: ignore[arg-type]
     )
     return archive.getvalue()
 
 
-def _entry(member: Member) -> dict[str, Any]:
-    spent = member.spent
+def _runs(raster: Raster) -> Any:
+    """Return the value and the length of each run of equal cells, one run a row."""
+    values = raster.values.ravel()
+    starts = np.append(0, np.flatnonzero(values[1:] != values[:-1]) + 1)
+    return np.column_stack([values[starts], np.diff(starts, append=len(values))]).astype(np.int32)
+
+
+def _raster(grid: Grid, runs: Any, kind: type) -> Raster:
+    if runs[:, 1].sum(dtype=np.int64) != grid.rows * grid.cols:
+        raise ValueError("a raster does not match its grid")
+    return Raster(grid, np.repeat(runs[:, 0].astype(kind), runs[:, 1]).reshape(grid.shape))
+
+
+def _entry(uav: TrackedUav) -> dict[str, Any]:
+    spent = uav.spent
     return {
-        "id": member.id,
-        "position": member.status.position,
-        "endurance": member.status.endurance,
-        "heard": member.heard,
-        "home": member.home,
-        "charge": member.charge,
-        "layer": member.layer,
-        "resting": member.resting,
+        "id": uav.id,
+        "position": uav.position,
+        "endurance": uav.status.endurance,
+        "heard": uav.heard,
+        "home": uav.home,
+        "charge": uav.charge,
+        "layer": uav.layer,
+        "resting": uav.resting,
+        "phase": uav.phase.name,
+        "homing": uav.homing,
         "spent": spent and [spent.took_off, spent.x, spent.y, spent.metres, spent.strides],
-        "waypoints": len(member.course.waypoints) if member.course else 0,
-        "progress": member.course and member.course.progress,
+        "waypoints": len(uav.course.waypoints) if uav.course else 0,
+        "progress": uav.course and uav.course.progress,
     }
 
 
 def _read(content: bytes) -> Memento:
     with np.load(io.BytesIO(content), allow_pickle=False) as archive:
         head = json.loads(archive["head"].tobytes())
-        if head["version"] != VERSION:
+        if head["version"] not in range(1, VERSION + 1):
             raise _OtherVersion(
-                f"it has version {head['version']!r}, and this planner reads version {VERSION}"
+                f"it has version {head['version']!r}, and this planner reads up to {VERSION}"
             )
-        tracks = _cut(archive["points"], 2, [each["points"] for each in head["tracks"]])
+        points = _cut(archive["points"], 2, [each["points"] for each in head["tracks"]])
         courses = _cut(archive["waypoints"], 4, [each["waypoints"] for each in head["uavs"]])
+        rasters = {
+            name: _raster(Grid(**grid), archive[name], np.int32 if name == "forgotten" else bool)
+            for name, grid in head.get("grids", {}).items()
+        }
+    tracks = [_track(*pair) for pair in zip(head["tracks"], points, strict=True)]
+    scenario = tuple(mask for name, mask in rasters.items() if name.startswith("scenario"))
     return Memento(
         time=_number(head["time"]),
         revision=int(head["revision"]),
         recalled=bool(head["recalled"]),
-        settings=Settings(**head["settings"]) if head["settings"] else None,
-        members=[_member(*pair) for pair in zip(head["uavs"], courses, strict=True)],
-        tracks=[
-            Track(abs(_number(entry["width"])), array.array("d", points.tobytes()))
-            for entry, points in zip(head["tracks"], tracks, strict=True)
-        ],
+        settings=stored_settings(head["settings"]) if head["settings"] else None,
+        uavs=[_tracked(*pair) for pair in zip(head["uavs"], courses, strict=True)],
+        searched=Searched(tracks, rasters.get("forgotten")),
+        no_fly=NoFlyAreas(scenario, rasters.get("published"), rasters.get("requested")),
+        grounded={str(what): str(why) for what, why in head.get("grounded", {}).items()},
     )
+
+
+def _track(entry: dict[str, Any], points: Floats) -> Track:
+    detection = entry.get("detection") and min(abs(_number(entry["detection"])), 1.0)
+    width, xy = abs(_number(entry["width"])), array.array("d", points.tobytes())
+    return Track(width, xy, detection, bool(entry.get("continued")))
 
 
 def _cut(table: Floats, columns: int, lengths: list[int]) -> list[Floats]:
@@ -133,17 +185,20 @@ def _cut(table: Floats, columns: int, lengths: list[int]) -> list[Floats]:
     return np.split(table.astype(np.float64), np.cumsum(lengths, dtype=int))[:-1]
 
 
-def _member(entry: dict[str, Any], waypoints: Floats) -> Member:
+def _tracked(entry: dict[str, Any], waypoints: Floats) -> TrackedUav:
     endurance, charge, layer = (
         None if entry[key] is None else _number(entry[key])
         for key in ("endurance", "charge", "layer")
     )
     position, home = (Point(*map(_number, entry[key])) for key in ("position", "home"))
     state = State.FLYING if entry["spent"] else State.LANDED
-    member = Member(
+    uav = TrackedUav(
         Status(str(entry["id"]), state, position, endurance=endurance),
         _number(entry["heard"]),
         home,
+        position,
+        Phase[entry.get("phase", "SEARCH" if entry["spent"] else "GROUND")],
+        homing=bool(entry.get("homing")),
         spent=Spent(*map(_number, entry["spent"])) if entry["spent"] else None,
         charge=charge,
         resting=bool(entry["resting"]),
@@ -151,9 +206,9 @@ def _member(entry: dict[str, Any], waypoints: Floats) -> Member:
         lowest=math.inf if endurance is None else endurance,
     )
     if len(waypoints) > 1:
-        member.course = Course(waypoints)
-        member.course.resume(_number(entry["progress"]), member.heard)
-    return member
+        uav.course = Course(waypoints)
+        uav.course.resume(_number(entry["progress"]), uav.heard)
+    return uav
 
 
 def _number(value: Any) -> float:

@@ -1,4 +1,5 @@
-"""The live mission, with no ROS: the roster, the searched ground, and when to replan.
+"""The live mission, with no ROS: what is known, when to replan, and which plan stands.
 
-Start with `mission.py`. `replanning.py` makes each of its plans.
+Start with `mission.py`, and `situation.py` for its inputs. `fleet/` follows each UAV, and
+`replanning/` makes each plan.
 """

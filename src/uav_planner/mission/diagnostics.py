@@ -4,10 +4,11 @@ import math
 from typing import NamedTuple
 
 from uav_planner.flight.budgets import TIME_MARGIN
-from uav_planner.mission.member import Member
-from uav_planner.mission.replanning import Orders
-from uav_planner.mission.roster import SILENT
-from uav_planner.model.settings import Settings
+from uav_planner.geometry.legs import is_clear
+from uav_planner.mission.fleet.roster import SILENT
+from uav_planner.mission.fleet.tracked import TrackedUav
+from uav_planner.mission.replanning.orders import Orders
+from uav_planner.mission.world import World
 
 OK, WARN, ERROR = range(3)  # as in diagnostic_msgs
 
@@ -22,7 +23,13 @@ class Diagnostic(NamedTuple):
 
 
 def of_mission(
-    orders: Orders | None, found: float, *, failure: str, waiting_for: str, recalled: bool
+    orders: Orders | None,
+    found: float,
+    *,
+    failure: str,
+    grounded: str,
+    waiting_for: str,
+    recalled: bool,
 ) -> Diagnostic:
     """Return the mission's own line. `found` is the probability that has been searched."""
     values = {"probability_found": f"{found:.6f}"}
@@ -34,6 +41,8 @@ def of_mission(
             level, message = WARN, f"{message} ({orders.plan.fallback_reason})"
     if failure:
         level, message = ERROR, f"no new plan: {failure}"
+    elif grounded:
+        level, message = ERROR, f"nothing may take off, since {grounded}"
     elif recalled:
         level, message = WARN, "recalled: request a plan to search again"
     elif waiting_for:
@@ -41,37 +50,42 @@ def of_mission(
     return Diagnostic("mission", level, message, values)
 
 
-def of_member(member: Member, settings: Settings, now: float) -> Diagnostic:
+def of_uav(uav: TrackedUav, world: World, now: float) -> Diagnostic:
     """Return a UAV's line."""
+    settings = world.settings_of(uav.id)
     values = {
-        "position": ", ".join(f"{metres:.1f}" for metres in member.status.position),
-        "seconds_since_heard": f"{max(now - member.heard, 0.0):.1f}",
+        "phase": uav.phase.name.lower(),
+        "position": ", ".join(f"{metres:.1f}" for metres in uav.status.position),
+        "seconds_since_heard": f"{max(now - uav.heard, 0.0):.1f}",
     }
-    if math.isfinite(endurance := member.endurance(settings, now)):
+    if math.isfinite(endurance := uav.endurance(settings, now)):
         values["endurance"] = f"{max(endurance, 0.0):.0f}"
-        values["reserve"] = f"{member.reserve(settings):.0f}"
-    if member.layer is not None:
-        values["layer"] = f"{member.layer:g}"
-    return Diagnostic(member.id, *_verdict(member, settings, now), values)
+        values["reserve"] = f"{uav.reserve(settings):.0f}"
+    if uav.layer is not None:
+        values["layer"] = f"{uav.layer:g}"
+    return Diagnostic(uav.id, *_verdict(uav, world, now), values)
 
 
-def _verdict(member: Member, settings: Settings, now: float) -> tuple[int, str]:
-    if member.absence:
-        reserved = ", and its layer is reserved" if member.may_be_up(settings, now) else ""
+def _verdict(uav: TrackedUav, world: World, now: float) -> tuple[int, str]:
+    settings = world.settings_of(uav.id)
+    if uav.absence:
+        reserved = ", and its layer is reserved" if uav.may_be_up(settings, now) else ""
         return (
-            ERROR if member.absence == SILENT else WARN,
-            f"{member.id} {member.absence}{reserved}",
+            ERROR if uav.absence == SILENT else WARN,
+            f"{uav.id} {uav.absence}{reserved}",
         )
-    if member.trouble:
-        return ERROR, member.trouble
-    if not member.flying:
-        if member.resting:
+    if uav.trouble:
+        return ERROR, uav.trouble
+    if uav.course and not is_clear(world.no_fly.masks(), uav.course.ahead()):
+        return ERROR, f"the route of {uav.id} crosses a no-fly area"
+    if not uav.flying:
+        if uav.resting:
             return OK, "landed, and waiting for a recharge or a request"
-        return OK, "waiting to take off" if member.course else "on the ground"
-    if member.course is None:
+        return OK, "waiting to take off" if uav.course else "on the ground"
+    if uav.course is None:
         return WARN, "flying with no route"
-    if (lacking := -member.to_spare(settings)) > TIME_MARGIN:
-        return ERROR, f"{member.id} lacks {lacking:.0f} s to land with its reserve"
-    if member.astray_since is not None:
-        return WARN, f"{member.course.miss:.0f} m from its route"
-    return OK, "flying home" if member.homing or member.course.is_landing() else "searching"
+    if (lacking := -uav.to_spare(settings)) > TIME_MARGIN:
+        return ERROR, f"{uav.id} lacks {lacking:.0f} s to land with its reserve"
+    if uav.astray_since is not None:
+        return WARN, f"{uav.course.miss:.0f} m from its route"
+    return OK, uav.phase.value

@@ -1,67 +1,40 @@
 """The ground that has been searched, and what that leaves of a map.
 
 The record is the tracks that were flown, so it holds for any map. Looks are counted at sample
-points: the centres of the map's cells, as the solvers count them, or a finer lattice where the
-camera's swath is not one cell.
+points: the centres of the map's cells, as the solvers on cells count them, or else a finer lattice.
 """
 
 import array
-import dataclasses
+import copy
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from uav_planner.errors import MAX_SIDE
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid, Raster
-from uav_planner.model.scenario import Scenario
-from uav_planner.model.settings import Settings
-from uav_planner.scoring.sweeping import looks_at_centres, swept_share
+from uav_planner.geometry.legs import Ints
+from uav_planner.geometry.resampling import resample
+from uav_planner.mission.world import World
+from uav_planner.scoring.looks import Sweep
+from uav_planner.scoring.remaining import lattice, missed_at_centres, spread
 
-_SAMPLES_IN_A_SWATH = 4
-_MOST_SAMPLES = 1 << 20  # unless the map itself has more cells
 _LEAST_STEP = 1.0  # metres between the points of a track
-
-
-def discount(scenario: Scenario, tracks: Sequence[Floats]) -> Scenario:
-    """Return a scenario without what these tracks, whose rows start with x and y, have found."""
-    prior, settings = scenario.map, scenario.settings
-    if width := settings.swath_width:
-        left = _spread(prior, _lattice(prior.grid, width))
-        left.values[:] *= 1.0 - swept_share(left.grid, tracks, width, settings.detection)
-    else:
-        left = _spread(prior, prior.grid)
-        cells, looks = looks_at_centres(left.grid, tracks, left.grid.resolution)
-        left.values.flat[cells] *= (1.0 - settings.detection) ** looks
-    return dataclasses.replace(scenario, map=left)
-
-
-def _lattice(grid: Grid, width: float) -> Grid:
-    """Return the grid with each cell cut into enough parts to show a swath of `width` metres."""
-    wanted = math.ceil(_SAMPLES_IN_A_SWATH * grid.resolution / width)
-    room = min(math.isqrt(_MOST_SAMPLES // (grid.rows * grid.cols)), MAX_SIDE // max(grid.shape))
-    parts = max(min(wanted, room), 1)
-    return dataclasses.replace(
-        grid, rows=grid.rows * parts, cols=grid.cols * parts, resolution=grid.resolution / parts
-    )
-
-
-def _spread(prior: Raster, lattice: Grid) -> Raster:
-    """Return a copy of a map, with each cell's probability shared among its parts."""
-    parts = lattice.rows // prior.grid.rows
-    values = prior.values / parts**2
-    return Raster(lattice, values.repeat(parts, 0).repeat(parts, 1) if parts > 1 else values)
+_EVIDENCE = 10.0  # times its old share, which a cell must get from a new map
 
 
 @dataclass(eq=False)
 class Track:
-    """An unbroken stretch of flight. A `width` of 0 metres is one cell of the first map to come."""
+    """An unbroken stretch of flight. A `width` of 0 metres is one cell of the first map to come.
+
+    `detection` is the UAV's own, if it has one. A `continued` track starts where another ends.
+    """
 
     width: float
     xy: "array.array[float]" = field(default_factory=lambda: array.array("d"))
-    counted: int = 0  # points whose looks are in the tally
+    detection: float | None = None
+    continued: bool = False
 
     def points(self, first: int = 0) -> Floats:
         """Return the x and y of each point from this one on, one a row."""
@@ -69,21 +42,25 @@ class Track:
 
 
 class Searched:
-    """The record of a mission. It grows with the distance flown, not with the rate of reports."""
+    """The record of a mission. It grows with the distance flown, not with the rate of reports.
 
-    def __init__(self, tracks: Iterable[Track] = ()) -> None:
-        self.tracks = list(tracks)
+    `forgotten` has, for each of its cells, the number of the first track whose looks count there.
+    """
+
+    def __init__(self, tracks: Iterable[Track] = (), forgotten: Raster | None = None) -> None:
+        self.tracks, self.forgotten = list(tracks), forgotten
         self._open: dict[str, tuple[Track, Point]] = {}  # with each UAV's newest position
-        self._lattice: Grid | None = None
-        self._looks = np.zeros(0, np.int32)
-        self._left: tuple[Raster, float, Raster] | None = None  # prior, detection, and the result
+        self._basis: tuple[Grid, float, Raster | None] | None = None  # what the tally is for
+        self._counted: dict[Track, int] = {}  # the points of each that are in the tally
+        self._missed = np.ones(0)  # the chance that a person at each sample has been overlooked
+        self._left: tuple[Raster, Raster] | None = None  # a map, and what is left of it
 
-    def add(self, uav: str, position: Point, width: float) -> None:
+    def add(self, uav: str, position: Point, width: float, detection: float | None = None) -> None:
         """Trace a UAV's track on to a position. `width` is its swath in metres."""
         track, newest = self._open.get(uav, (None, position))
-        if track is None or track.width not in (width, 0.0):
+        if track is None or track.width not in (width, 0.0) or track.detection != detection:
             self.end(uav)
-            track = Track(width, array.array("d", newest[:2]))
+            track = Track(width, array.array("d", newest[:2]), detection, track is not None)
             self.tracks.append(track)
         self._open[uav] = track, position
         # Shorter steps would be mostly noise, which takes the swath's edge on and off a point.
@@ -101,63 +78,110 @@ class Searched:
         for uav in list(self._open):
             self.end(uav)
 
-    def remaining(self, prior: Raster, settings: Settings) -> Raster:
-        """Return what is left of a map, on its own grid: the same object until that changes."""
-        self._count(prior.grid, settings)
-        if self._left is None or self._left[:2] != (prior, settings.detection):
-            rows, cols = prior.grid.shape
-            missed = self._missed(settings.detection)
-            if (parts := math.isqrt(missed.size // (rows * cols))) > 1:
-                missed = missed.reshape(rows, parts, cols, parts).mean(axis=(1, 3))
-            left = Raster(prior.grid, prior.values * missed.reshape(rows, cols))
-            self._left = prior, settings.detection, left
-        return self._left[2]
+    def after_evidence(self, old: Raster, new: Raster) -> "Searched":
+        """Return the record without the looks so far where a new map raises the share tenfold.
 
-    def left_after(self, prior: Raster, settings: Settings, ahead: Mapping[str, Floats]) -> Raster:
+        That is new evidence, such as a sighting. Where there is none, it is this very record.
+        """
+        if not self.tracks:
+            return self
+        before = old.values if old.grid == new.grid else resample(old, new.grid)
+        shares = new.values * old.values.sum(), before * new.values.sum()
+        raised = (shares[0] >= _EVIDENCE * (1 - 1e-6) * shares[1]) & (shares[0] > 0)
+        if not raised.any():
+            return self
+        first = np.zeros(new.grid.shape, np.int32)
+        if self.forgotten:
+            first.flat[:] = self._first_tracks(new.grid, np.arange(first.size))
+        first[raised] = len(self.tracks)
+        record = Searched(self.tracks, Raster(new.grid, first))
+        for uav, (track, newest) in self._open.items():
+            record.tracks[self.tracks.index(track)] = copy.deepcopy(track)
+            record.tracks.append(Track(track.width, track.xy[-2:], track.detection, True))
+            record._open[uav] = record.tracks[-1], newest
+        return record
+
+    def _first_tracks(self, grid: Grid, cells: Ints) -> Ints:
+        """Return the first track that counts at the centre of each of a grid's flat cells."""
+        assert self.forgotten is not None
+        own, (rows, cols) = self.forgotten.grid, np.divmod(cells, grid.cols)
+        row, col = np.floor(own.to_grid(*grid.to_map(rows + 0.5, cols + 0.5))).astype(np.int64)
+        on = (row >= 0) & (row < own.rows) & (col >= 0) & (col < own.cols)
+        return np.where(on, self.forgotten.values[row * on, col * on], 0)
+
+    def remaining(self, world: World) -> Raster:
+        """Return what is left of the map, on its own grid: the same object until that changes."""
+        prior = world.map
+        assert prior is not None
+        samples = self._count(prior.grid, world)
+        if self._left is None or self._left[0] is not prior:
+            missed = _mean_by_cell(self._missed, samples, prior.grid)
+            self._left = prior, Raster(prior.grid, prior.values * missed)
+        return self._left[1]
+
+    def found(self, world: World) -> float:
+        """Return the probability, by the world's map, that the looks have found."""
+        if world.map is None or not self.tracks:
+            return 0.0
+        return max(float(world.map.values.sum() - self.remaining(world).values.sum()), 0.0)
+
+    def left_after(self, world: World, ahead: Mapping[str, Floats]) -> Raster:
         """Return the map to plan on, once UAVs have flown on along these rows of x and y.
 
-        Under a swath its cells are finer than the map's, to show which part of each is left.
+        Under the fleet's swath its cells are finer than the map's, to show which part is left.
         """
+        prior = world.map
+        assert prior is not None
         if not self.tracks and not ahead:
             return prior
-        left, width = self.remaining(prior, settings), settings.swath_width
-        if width and self._lattice:
-            left = _spread(prior, self._lattice)
-            left.values[:] *= self._missed(settings.detection).reshape(left.grid.shape)
-        else:
-            left = _spread(left, left.grid)
-        tracks = [
-            np.vstack([self._open[uav][0].xy[-2:], way[:, :2]]) if uav in self._open else way
-            for uav, way in ahead.items()
-        ]
-        width = width or prior.grid.resolution
-        cells, looks = looks_at_centres(left.grid, tracks, width, continued=True)
-        left.values.flat[cells] *= (1.0 - settings.detection) ** looks
-        return left
+        samples, sweeps = self._count(prior.grid, world), []
+        for uav, way in ahead.items():
+            last = [self._open[uav][0].xy[-2:]] if uav in self._open else []
+            detection = world.settings_of(uav).detection
+            sweeps.append(_sweep(np.vstack([*last, way[:, :2]]), world.swath_of(uav), detection))
+        cells, chance = missed_at_centres(samples, sweeps, world.visibility)
+        missed = self._missed.copy()
+        missed[cells] *= chance
+        left = spread(prior, samples if world.settings.swath_width else prior.grid)
+        return Raster(left.grid, left.values * _mean_by_cell(missed, samples, left.grid))
 
-    def _missed(self, detection: float) -> Floats:
-        """Return, for each sample point, the chance that a person there has been overlooked."""
-        return ((1.0 - detection) ** np.arange(self._looks.max() + 1))[self._looks]
-
-    def _count(self, grid: Grid, settings: Settings) -> None:
-        """Bring the tally of looks up to date, starting afresh if it is for another grid."""
+    def _count(self, grid: Grid, world: World) -> Grid:
+        """Bring the tally up to date, afresh if it was for another map, and return its grid."""
+        settings = world.settings
         for track in self.tracks:
             track.width = track.width or grid.resolution
-        widths = [settings.swath_width or grid.resolution, *(each.width for each in self.tracks)]
-        by_cell = not settings.swath_width and min(widths) >= grid.resolution
-        lattice = grid if by_cell else _lattice(grid, min(widths))
-        if lattice != self._lattice:
-            self._lattice, self._left = lattice, None
-            self._looks = np.zeros(lattice.rows * lattice.cols, np.int32)
-            for track in self.tracks:
-                track.counted = 0
-        pieces: dict[tuple[float, bool], list[Floats]] = {}
-        for track in self.tracks:
-            if (length := len(track.xy) // 2) > max(track.counted, 1):
-                piece = track.points(max(track.counted - 1, 0))
-                pieces.setdefault((track.width, track.counted > 0), []).append(piece)
-                track.counted = length
-        for (width, continued), tracks in pieces.items():
-            cells, looks = looks_at_centres(lattice, tracks, width, continued=continued)
-            self._looks[cells] += looks
+        narrowest = min([settings.swath_width or grid.resolution, *(t.width for t in self.tracks)])
+        by_cell = not settings.needing_legs and narrowest >= grid.resolution
+        samples = grid if by_cell else lattice(grid, narrowest)
+        if (basis := (samples, settings.detection, world.visibility)) != self._basis:
+            self._basis, self._counted, self._left = basis, {}, None
+            self._missed = np.ones(samples.rows * samples.cols)
+        # Tracks between two pieces of evidence count at the same samples, so they go together.
+        cuts = np.unique(self.forgotten.values) if self.forgotten else np.zeros(0)
+        groups: dict[int, list[Sweep]] = {}
+        for number, track in enumerate(self.tracks):
+            if (length := len(track.xy) // 2) > max(counted := self._counted.get(track, 0), 1):
+                points, detection = track.points(max(counted - 1, 0)), track.detection
+                continued = counted > 0 or track.continued
+                sweep = _sweep(points, track.width, detection or settings.detection, continued)
+                groups.setdefault(int(cuts[cuts <= number].max(initial=0)), []).append(sweep)
+                self._counted[track] = length
+        for number, sweeps in groups.items():
+            cells, missed = missed_at_centres(samples, sweeps, world.visibility)
+            if self.forgotten:
+                missed[self._first_tracks(samples, cells) > number] = 1.0
+            self._missed[cells] *= missed
             self._left = None if len(cells) else self._left
+        return samples
+
+
+def _sweep(points: Floats, width: float, detection: float, continued: bool = True) -> Sweep:
+    """Return a sweep through rows of x and y. A map does not move, so its times do not matter."""
+    return Sweep(np.column_stack([points, np.arange(len(points))]), width, detection, continued)
+
+
+def _mean_by_cell(values: Floats, samples: Grid, grid: Grid) -> Floats:
+    parts = samples.rows // grid.rows
+    if parts == 1:
+        return values.reshape(grid.shape)
+    return values.reshape(grid.rows, parts, grid.cols, parts).mean(axis=(1, 3))

@@ -8,6 +8,9 @@ from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Point
 from uav_planner.model.fleet import STILL
 
+NOWHERE = Point(math.nan, math.nan, math.nan)
+OFF_THE_GROUND = 3.0  # metres: more than a standing vehicle's height drifts
+
 _LARGEST = 1e8  # metres: more than the way round the Earth
 
 
@@ -36,9 +39,19 @@ class Status:
             raise InputError("a UAV's id is empty: give each UAV a name")
         if self.endurance is not None and not 0 <= self.endurance < math.inf:
             object.__setattr__(self, "endurance", None)
-        if self.state == State.UNAVAILABLE:  # it may be so for want of a position
-            return
-        for name in ("position", "velocity", "home"):
+        for name, unknown in (("position", NOWHERE), ("velocity", STILL), ("home", None)):
             point = getattr(self, name)
-            if point is not None and not math.hypot(*point) < _LARGEST:
+            if point is None or math.hypot(*point) < _LARGEST:
+                continue
+            if self.state != State.UNAVAILABLE:  # which it may be for want of a position
                 raise InputError(f"{self.id}: its {name} is not a number, or is far too large")
+            object.__setattr__(self, name, unknown)
+
+    @property
+    def located(self) -> bool:
+        """Whether it has a position, which only an unavailable UAV may lack."""
+        return not math.isnan(self.position.x)
+
+    def is_above(self, home: Point) -> bool:
+        """Whether it is known to be off the ground, over its own home or else over this one."""
+        return self.position.z > (self.home or home).z + OFF_THE_GROUND

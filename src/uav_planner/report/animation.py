@@ -11,13 +11,13 @@ from uav_planner.errors import InputError, require
 from uav_planner.files.output import check_writable, replacing
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.routes import nearest_on_legs
 from uav_planner.model.colours import PROBABILITY, colour_of
 from uav_planner.model.settings import Settings
 from uav_planner.report.flight_plot import LEGEND_BELOW
 from uav_planner.report.plot import as_text, draw_map, new_figure
 from uav_planner.vehicles.flight_check import probability_under
 from uav_planner.vehicles.flight_log import FlightLog
-from uav_planner.vehicles.joining import nearest_on_legs
 
 FRAMES = 100
 FRAME_MILLISECONDS = 120

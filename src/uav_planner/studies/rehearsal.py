@@ -2,16 +2,13 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from uav_planner.geometry.grid import Raster
-from uav_planner.geometry.resampling import round_outward
+from uav_planner.flight.waypoints import delayed
 from uav_planner.mission.mission import Mission
-from uav_planner.mission.replanning import Job, Orders
+from uav_planner.mission.replanning.job import Job
+from uav_planner.mission.replanning.orders import Orders
 from uav_planner.mission.rules import MissionRules
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
-from uav_planner.planning.planner import FALLBACK
 from uav_planner.vehicles.bridge import Bridge
 from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.simulation.faults import Fault
@@ -20,6 +17,18 @@ from uav_planner.vehicles.simulation.simulators import airframes_of
 from uav_planner.vehicles.trajectory import Limits
 
 TICK = 0.1  # seconds
+
+
+def mission_for(scenario: Scenario, options: Options, rules: MissionRules | None = None) -> Mission:
+    """Return a mission that has heard all that `scenario_publisher` sends, but for the fleet."""
+    mission = Mission(scenario.settings, options, rules, scenario.origin)
+    mission.set_scenario_no_fly(scenario.no_fly)
+    for uav in scenario.fleet:
+        mission.set_profile(uav)
+    if scenario.visibility:
+        mission.set_visibility(scenario.visibility)
+    mission.set_map(scenario.map)
+    return mission
 
 
 class Rehearsal:
@@ -41,10 +50,8 @@ class Rehearsal:
         limits = Limits.of(scenario.settings)
         self.fleet = KinematicFleet(self.airframes, limits, faults, noise=noise, seed=options.seed)
         self.bridge = Bridge(self.fleet, [airframe.id for airframe in self.airframes])
-        self.mission = Mission(scenario.settings, options, rules)
-        self.mission.set_map(scenario.map)
-        if masks := [round_outward(mask, scenario.map.grid) for mask in scenario.no_fly]:
-            self.mission.set_no_fly(Raster(scenario.map.grid, np.any(masks, axis=0)))
+        self.mission = mission_for(scenario, options, rules)
+        self.clock_offset = 0.0  # seconds by which the mission's clock is ahead of the fleet's
         self.plans: list[Orders] = []
         self.reports: dict[str, Report] = {}  # the newest of each UAV
         self.job: Job | None = None  # the one that is being planned
@@ -55,24 +62,33 @@ class Rehearsal:
         """The simulated time, in seconds."""
         return self.fleet.now()
 
+    @property
+    def mission_time(self) -> float:
+        """What the mission's clock reads."""
+        return self.now + self.clock_offset
+
     def step(self) -> None:
         """Let one tick pass."""
         self.fleet.step(TICK)
-        mission, now = self.mission, self.now
-        reports = self.bridge.poll(now)
+        self.tick()
+
+    def tick(self) -> None:
+        """Pass the fleet's reports to the mission, and any plan that is ready to the fleet."""
+        mission, now = self.mission, self.mission_time
+        reports = self.bridge.poll(self.now)
         self.reports.update((report.id, report) for report in reports)
         mission.update(reports, now)
         mission.tick(now)
-        self.job = self.job or mission.due(now, self._options.deadline)
-        if self.job and now >= self.job.made + self._seconds_for(self.job) - TICK / 2:
-            job, self.job = self.job, None
-            if orders := mission.finish(job, job.run(), now):
-                self.plans.append(orders)
-                self.bridge.take_plan(orders.routes(), now, orders.reason)
-
-    @staticmethod
-    def _seconds_for(job: Job) -> float:
-        return 0.0 if job.options.solver == FALLBACK else job.options.deadline
+        job = self.job and (mission.again(self.job, now) or self.job)
+        self.job = job = job or mission.due(now, self._options.deadline)
+        if job is None or now < job.made + job.lead - TICK / 2:
+            return
+        outcome = job.run()
+        self.job = mission.again(job, now, outcome)
+        if not self.job and (orders := mission.finish(job, outcome, now)):
+            self.plans.append(orders)
+            routes = {uav: delayed(way, -self.clock_offset) for uav, way in orders.routes().items()}
+            self.bridge.take_plan(routes, self.now, orders.reason)
 
     def fly_until(self, time: float) -> None:
         """Fly on to a time, in seconds."""
@@ -88,4 +104,4 @@ class Rehearsal:
     def stop_replanning(self) -> None:
         """Leave the fleet to fly on with the plan that it has."""
         rules = MissionRules(auto_plan=False)
-        self.mission.configure(self.mission.settings, self._options, rules, None)
+        self.mission.configure(self.mission.world.configured, self._options, rules, None)

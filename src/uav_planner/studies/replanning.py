@@ -10,7 +10,7 @@ from uav_planner.flight.waypoints import after
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import distances_along, in_no_fly
-from uav_planner.mission.replanning import Orders
+from uav_planner.mission.replanning.orders import Orders
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
 from uav_planner.studies.rehearsal import Rehearsal

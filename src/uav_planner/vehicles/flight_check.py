@@ -8,13 +8,13 @@ import numpy as np
 
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.routes import nearest_on_legs
 from uav_planner.model.settings import Settings
 from uav_planner.scoring.finds import finds_among
 from uav_planner.scoring.looks import Sweep
 from uav_planner.scoring.people import StillPeople
 from uav_planner.scoring.remaining import missed_at_centres
 from uav_planner.vehicles.flight_log import FlightLog
-from uav_planner.vehicles.joining import nearest_on_legs
 
 
 @dataclass(frozen=True, eq=False)

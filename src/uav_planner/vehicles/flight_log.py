@@ -8,8 +8,8 @@ import numpy as np
 
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.routes import nearest_on_legs
 from uav_planner.vehicles.interface import Report
-from uav_planner.vehicles.joining import nearest_on_legs
 
 SAMPLE_PERIOD = 0.19  # seconds, at least: every other report at 10 Hz, whatever the rounding
 MOST_EARLY = 0.2  # the share by which a UAV may be ahead of its route's times

@@ -11,7 +11,6 @@ from uav_planner.geometry.frames import Floats, Point
 from uav_planner.mission.status import State, Status
 
 STILL = Point(0.0, 0.0, 0.0)
-OFF_THE_GROUND = 3.0  # metres: more than a standing vehicle's height drifts
 
 
 class SimulatorStopped(PlannerError):
@@ -29,7 +28,7 @@ class Report(Status):
     def airborne(self) -> bool:
         """Whether it is off the ground, as one that a pilot has taken over may be."""
         if self.state is State.UNAVAILABLE and self.home is not None:
-            return self.position.z > self.home.z + OFF_THE_GROUND
+            return self.is_above(self.home)
         return self.state is State.FLYING
 
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.routes import nearest_on_legs
 from uav_planner.vehicles.trajectory import SAME_PLACE, Waypoint
 
 NEAR = 3.0  # metres: closer than this to a waypoint, a vehicle need not turn aside to touch it
-METRES_PER_SECOND_OFF = 0.2  # tells apart two passes over one spot, by when they are due
 
 
 def as_waypoints(rows: Floats) -> list[Waypoint]:
@@ -20,22 +20,6 @@ def as_waypoints(rows: Floats) -> list[Waypoint]:
 def as_rows(waypoints: Sequence[Waypoint]) -> Floats:
     """Return waypoints as rows of (x, y, z, t)."""
     return np.array([(*place, time) for place, time in waypoints])
-
-
-def nearest_on_legs(path: Floats, position: Point, now: float) -> tuple[int, Floats]:
-    """Return the leg of a path that a vehicle is on, and the (x, y, z, t) nearest to it there."""
-    starts, spans = path[:-1], np.diff(path, axis=0)
-    squares = (spans[:, :3] ** 2).sum(axis=1)
-    along = ((np.asarray(position) - starts[:, :3]) * spans[:, :3]).sum(axis=1)
-    shares = np.where(
-        squares > SAME_PLACE**2,
-        along / np.maximum(squares, SAME_PLACE**2),
-        (now - starts[:, 3]) / np.maximum(spans[:, 3], 1e-9),  # only time moves through a hold
-    )
-    feet = starts + np.clip(shares, 0, 1)[:, None] * spans
-    misses = np.linalg.norm(feet[:, :3] - position, axis=1)
-    leg = int(np.argmin(misses + METRES_PER_SECOND_OFF * np.abs(feet[:, 3] - now)))
-    return leg, feet[leg]
 
 
 def join(route: Floats, position: Point, now: float) -> Floats:

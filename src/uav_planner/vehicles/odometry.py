@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from uav_planner.errors import InputError, unknown
 from uav_planner.geometry.frames import Floats, GeoOrigin, Point
-from uav_planner.mission.status import State
-from uav_planner.vehicles.interface import OFF_THE_GROUND, STILL, Report
+from uav_planner.mission.status import OFF_THE_GROUND, State
+from uav_planner.vehicles.interface import STILL, Report
 from uav_planner.vehicles.settings import listed
 from uav_planner.vehicles.trajectory import moved
 

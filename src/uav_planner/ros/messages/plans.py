@@ -7,7 +7,7 @@ import numpy as np
 from uav_planner_msgs.msg import SearchPlan, UavPlan
 
 from uav_planner.geometry.grid import Cells, Grid
-from uav_planner.mission.replanning import Orders
+from uav_planner.mission.replanning.orders import Orders
 from uav_planner.ros.messages.convert import (
     DEFAULT_FRAME,
     grid_message,
@@ -47,7 +47,7 @@ def plan_message(orders: Orders, frame: str) -> SearchPlan:
         solver=plan.solver,
         fallback_reason=plan.fallback_reason,
         optimal=bool(plan.optimal),
-        notes=list(plan.notes),
+        notes=[*(f"Warning: {warning}" for warning in plan.warnings), *plan.notes],
         **{name: float(getattr(plan, name)) for name in _FIGURES},
     )
 

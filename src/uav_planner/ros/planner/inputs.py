@@ -12,11 +12,16 @@ from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.mission.mission import Mission
-from uav_planner.mission.status import State
+from uav_planner.mission.situation import NO_FLY_MAP
+from uav_planner.mission.status import NOWHERE, State
 from uav_planner.ros.messages import convert
 from uav_planner.ros.messages.fleet import fleet_from
 from uav_planner.ros.runtime.complaints import Complaints
 from uav_planner.ros.runtime.qos import FLEET_DEPTH, Listener
+
+AWAITED = ("probability_grid", "probability_map", "fleet_status")
+
+_SCENARIO_NO_FLY = "the scenario's no-fly map"
 
 
 class FrameMismatch(InputError):
@@ -44,22 +49,41 @@ class _Map(NamedTuple):
     raster: Raster
 
 
+@dataclasses.dataclass
+class _Safeguard:
+    """An input that keeps UAVs safe. `take` passes a message on, or with None withdraws it."""
+
+    what: str
+    listener: Listener
+    take: Callable[[Any], None]
+    newest: Any = None
+    frame: str = ""  # of the message in force
+
+
 class Inputs:
     """What the topics have said. Inputs may come in any order, so each one's frame is kept."""
 
     def __init__(self, node: Node, mission: Mission, complaints: Complaints) -> None:
         self.map_frame = ""  # empty until a map has named one
-        self.no_fly_frame = ""
         self.uav_frames: dict[str, str] = {}  # as last given, even if that was refused
         self.local_origins: dict[str, Point | None] = {}
         self._mission = mission
         self._complaints = complaints
         self._newest: _Map | None = None
         self._held = False  # the newest map is waiting for the fleet to change frame too
+        self._logger = node.get_logger()
+        # What keeps UAVs safe comes first, so that no plan is made from a map without it.
+        self._safeguards = [
+            _Safeguard(
+                _SCENARIO_NO_FLY,
+                Listener(node, OccupancyGrid, "scenario_no_fly_map"),
+                self._take_scenario_no_fly,
+            ),
+            _Safeguard(NO_FLY_MAP, Listener(node, OccupancyGrid, "no_fly_map"), self._take_no_fly),
+        ]
         self._topics: list[tuple[Listener, Callable[[Any, float], None]]] = [
             (Listener(node, ProbabilityGrid, "probability_grid"), self._hear_grid),
             (Listener(node, OccupancyGrid, "probability_map"), self._hear_occupancy),
-            (Listener(node, OccupancyGrid, "no_fly_map"), self._hear_no_fly),
             (Listener(node, FleetStatus, "fleet_status", FLEET_DEPTH), self._hear_fleet),
         ]
 
@@ -70,12 +94,15 @@ class Inputs:
         return self.map_frame or next(named, convert.DEFAULT_FRAME)
 
     @property
-    def topics(self) -> list[str]:
-        """The full names of the two map topics, the no-fly topic and the fleet's."""
-        return [listener.topic for listener, _ in self._topics]
+    def no_fly_frame(self) -> str:
+        """The frame of the no-fly map in force. Empty if there is none, or it names none."""
+        return next(each.frame for each in self._safeguards if each.what == NO_FLY_MAP)
 
     def poll(self, now: float) -> None:
-        """Pass on all that has arrived. A bad message gets a log line and changes nothing."""
+        """Pass on all that has arrived. A bad message gets a log line, and the last good stands."""
+        for safeguard in self._safeguards:
+            for message in safeguard.listener.take():
+                self._hear_safeguard(safeguard, message)
         for listener, hear in self._topics:
             for message in listener.take():
                 try:
@@ -121,11 +148,16 @@ class Inputs:
         self.map_frame = frame
         for uav, status in self._mission.statuses().items():
             if not self._agrees("the fleet", self.uav_frames.get(uav, "")):
-                gone = dataclasses.replace(status, state=State.UNAVAILABLE, stamp=None)
+                gone = dataclasses.replace(
+                    status, state=State.UNAVAILABLE, position=NOWHERE, stamp=None
+                )
                 self._mission.update([gone], now)
-        if not self._agrees("the no-fly map", self.no_fly_frame):
-            self._mission.set_no_fly(None)
-            self.no_fly_frame = ""
+        for safeguard in self._safeguards:
+            if safeguard.frame and safeguard.frame != frame:
+                safeguard.take(None)
+                safeguard.frame = ""
+            if safeguard.newest is not None and frame_of(safeguard.newest) != safeguard.frame:
+                self._hear_safeguard(safeguard, safeguard.newest)
 
     def _agrees(self, what: str, frame: str) -> bool:
         try:
@@ -135,10 +167,27 @@ class Inputs:
             return False
         return True
 
-    def _hear_no_fly(self, message: OccupancyGrid, now: float) -> None:
-        if self._agrees("the no-fly map", frame_of(message)):
-            self._mission.set_no_fly(convert.no_fly_from(message))
-            self.no_fly_frame = frame_of(message)
+    def _hear_safeguard(self, safeguard: _Safeguard, message: Any) -> None:
+        """Take a message that keeps UAVs safe. If it is refused, nothing may take off."""
+        safeguard.newest = message
+        try:
+            check_frame(safeguard.what, frame_of(message), self.map_frame)
+            safeguard.take(message)
+        except Exception as error:
+            self._complaints.add_error(f"ignoring a message on {safeguard.listener.topic}", error)
+            self._mission.ground(safeguard.what, str(error))
+        else:
+            safeguard.frame = frame_of(message)
+            self._mission.release(safeguard.what)
+
+    def _take_no_fly(self, message: OccupancyGrid | None) -> None:
+        if warning := self._mission.set_no_fly(message and convert.no_fly_from(message)):
+            self._logger.warning(warning)
+
+    def _take_scenario_no_fly(self, message: OccupancyGrid | None) -> None:
+        masks = [] if message is None else [convert.no_fly_from(message)]
+        if warning := self._mission.set_scenario_no_fly(masks):
+            self._logger.warning(warning)
 
     def _hear_fleet(self, message: FleetStatus, now: float) -> None:
         frame, heard = frame_of(message), fleet_from(message)

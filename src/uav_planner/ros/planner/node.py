@@ -16,9 +16,11 @@ from uav_planner_msgs.srv import PlanSearch
 
 from uav_planner.files.mission_state import StateFile
 from uav_planner.mission.mission import Mission
+from uav_planner.planning.notes import listed
+from uav_planner.ros.planner.clock import NodeClock
 from uav_planner.ros.planner.configuration import Parameters
-from uav_planner.ros.planner.dispatch import Dispatcher, Run
-from uav_planner.ros.planner.inputs import Inputs
+from uav_planner.ros.planner.dispatch import Dispatcher, Solve
+from uav_planner.ros.planner.inputs import AWAITED, Inputs
 from uav_planner.ros.planner.outputs import Outputs
 from uav_planner.ros.planner.requests import Codes, error_code, request_from
 from uav_planner.ros.runtime.complaints import Complaints
@@ -34,13 +36,15 @@ class PlannerNode(Node):
         self._complaints = Complaints(self.get_logger())
         self._configured = Parameters(self, lambda changed: self._mission.configure(*changed))
         self._mission = Mission(*self._configured.current)
+        clock = NodeClock(self, self._mission.step_clock)
+        self._now = clock.now
         self._inputs = Inputs(self, self._mission, self._complaints)
         self._outputs = Outputs(self, self._mission)
         self._dispatcher = Dispatcher(
-            self, self._mission, self._inputs, self._outputs, self._complaints
+            self, clock, self._mission, self._inputs, self._outputs, self._complaints, self._save
         )
         self._ending.callback(self._dispatcher.close)
-        self._goals: dict[bytes, Run] = {}
+        self._goals: dict[bytes, Solve] = {}
         self._awaited = ""
         self._state: StateFile | None = None
         if state_file := self._configured.current.rules.state_file:
@@ -71,9 +75,6 @@ class PlannerNode(Node):
         self._ending.callback(action.destroy)
         self.create_service(PlanSearch, "plan_search", self._plan_search, callback_group=waiting)
 
-    def _now(self) -> float:
-        return self.get_clock().now().nanoseconds * 1e-9
-
     def _chore(self, period: float, chore: Callable[[], None]) -> None:
         """Do something every `period` seconds, or less often if a large map makes it slow."""
         rested = 0.0
@@ -95,7 +96,7 @@ class PlannerNode(Node):
         self._dispatcher.tick(self._configured.current.options.deadline)
         awaited = self._mission.waiting_for()
         if awaited and awaited != self._awaited:
-            grid, occupancy, _, fleet = self._inputs.topics
+            grid, occupancy, fleet = map(self.resolve_topic_name, AWAITED)
             self.get_logger().info(
                 f"waiting for {awaited} (maps on {grid} or {occupancy}, UAVs on {fleet})"
             )
@@ -104,13 +105,18 @@ class PlannerNode(Node):
     def _diagnose(self) -> None:
         if self._state is not None and self._state.problem:
             self._complaints.add(self._state.problem)
+        if rivals := self._outputs.rivals():
+            self._complaints.add(
+                f"{listed(rivals)} publishes plans here too, and the fleet flies whichever "
+                "comes last: stop one planner, or give each a namespace of its own"
+            )
         self._outputs.publish_diagnostics(self._complaints.current(), self._now())
 
     def _save(self) -> None:
         if self._state is not None:
             self._state.save(self._mission)
 
-    def _start(self, message: Any, feedback: Callable[[SearchPlan], None] | None = None) -> Run:
+    def _start(self, message: Any, feedback: Callable[[SearchPlan], None] | None = None) -> Solve:
         arrived = time.monotonic()
         self._dispatcher.check_free()
         self._listen()  # what was published just before the request counts for it
@@ -141,7 +147,7 @@ class PlannerNode(Node):
         try:
             run = self._goals[key] = self._start(goal.request, feedback)
             if goal.is_cancel_requested:
-                run.cancel.set()
+                run.stop()
             outcome = await run.reply
         except Exception as error:
             outcome = error
@@ -156,7 +162,7 @@ class PlannerNode(Node):
 
     def _cancel(self, goal: Any) -> CancelResponse:
         if run := self._goals.get(bytes(goal.goal_id.uuid)):
-            run.cancel.set()
+            run.stop()
         return CancelResponse.ACCEPT
 
     async def _recall(self, request: Any, response: Any) -> Any:

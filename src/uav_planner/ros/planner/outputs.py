@@ -15,7 +15,7 @@ from uav_planner.errors import MAX_UAVS
 from uav_planner.geometry.frames import Point, to_local_enu, to_local_ned
 from uav_planner.geometry.grid import Raster
 from uav_planner.mission.mission import Mission
-from uav_planner.mission.replanning import Orders
+from uav_planner.mission.replanning.orders import Orders
 from uav_planner.ros.messages import markers
 from uav_planner.ros.messages.convert import header_message, occupancy_message, path_message
 from uav_planner.ros.messages.plans import summary
@@ -88,9 +88,20 @@ class Outputs:
         self._backlog: Iterator[None] = iter(())
         self._routes: list[Marker] = []
         self._ground: list[Marker] = []
-        self._ground_of: tuple[Raster | None, Raster | None] = (None, None)
+        self._ground_of: tuple[Raster | None, ...] = ()
         self._remaining_sent: Raster | None = None
         self._numbers: dict[str, int] = {}
+
+    def rivals(self) -> list[str]:
+        """Return the names of the other nodes that publish plans on this one's topic."""
+        names = [
+            f"{each.node_namespace.rstrip('/')}/{each.node_name}"
+            for each in self._node.get_publishers_info_by_topic(self._plans.topic_name)
+        ]
+        if (own := self._node.get_fully_qualified_name()) not in names:
+            return []  # the graph has not caught up
+        names.remove(own)
+        return [f"another {name}" if name == own else name for name in sorted(names)]
 
     def queue_plan(
         self, orders: Orders, message: SearchPlan, local_origins: Mapping[str, Point]
@@ -136,15 +147,19 @@ class Outputs:
             self._publish_markers(frame)
 
     def _publish_markers(self, frame: str) -> None:
-        remaining, no_fly = self._mission.remaining_map(), self._mission.no_fly
+        remaining, no_fly = self._mission.remaining_map(), self._mission.world.no_fly.masks()
         if remaining is None:
             self._markers.publish(markers.picture_message(self._routes, frame))
             return
         size = markers.symbol_size(remaining.grid)
-        if (remaining, no_fly) != self._ground_of:
-            self._ground_of, self._ground = (remaining, no_fly), markers.map_markers(remaining)
-            if no_fly is not None:
-                self._ground += markers.no_fly_markers(no_fly, 2 * size)
+        if (remaining, *no_fly) != self._ground_of:
+            self._ground_of, self._ground = (remaining, *no_fly), markers.map_markers(remaining)
+            barred = [
+                marker for mask in no_fly for marker in markers.no_fly_markers(mask, 2 * size)
+            ]
+            for number, marker in enumerate(barred):
+                marker.id = number
+            self._ground += barred
         shown = [*self._ground, *self._routes]
         for uav, status in self._mission.statuses().items():
             shown += markers.uav_markers(uav, status.position, self._number(uav), size)

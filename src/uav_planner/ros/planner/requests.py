@@ -9,7 +9,7 @@ from uav_planner_msgs.srv import PlanSearch
 
 from uav_planner import errors
 from uav_planner.geometry.frames import Point
-from uav_planner.mission.replanning import NoFleet, NoMap, Request
+from uav_planner.mission.replanning.orders import Grounded, NoFleet, NoMap, Request
 from uav_planner.model.settings import BUDGETS, Options, Settings
 from uav_planner.ros.messages import convert
 from uav_planner.ros.messages.fleet import fleet_from
@@ -29,6 +29,7 @@ class Refusal(errors.PlannerError):
 
 _CODES = {
     NoMap: Codes.NO_MAP,
+    Grounded: Codes.INVALID_MAP,
     NoFleet: Codes.NO_FLEET,
     FrameMismatch: Codes.FRAME_MISMATCH,
     errors.OutsideMap: Codes.INVALID_FLEET,

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid
@@ -12,22 +11,13 @@ from uav_planner.files.scenario import load_scenario
 from uav_planner.flight.pads import place_pads
 from uav_planner.flight.terrain import with_terrain
 from uav_planner.geometry.grid import Raster
-from uav_planner.geometry.resampling import round_outward
+from uav_planner.mission.no_fly import merged
 from uav_planner.mission.status import State, Status
-from uav_planner.model.scenario import Scenario
 from uav_planner.ros.messages.convert import header_message, occupancy_message, probability_message
 from uav_planner.ros.messages.fleet import status_message
 from uav_planner.ros.runtime.parameters import declare, group_from
 from uav_planner.ros.runtime.qos import latched
 from uav_planner.ros.runtime.settings import Publishing
-
-
-def _no_fly(scenario: Scenario) -> Raster:
-    """Return the scenario's no-fly areas as the one mask that a topic can carry."""
-    if len(scenario.no_fly) == 1:
-        return scenario.no_fly[0]
-    grid = scenario.map.grid
-    return Raster(grid, np.any([round_outward(mask, grid) for mask in scenario.no_fly], axis=0))
 
 
 class ScenarioPublisher(Node):
@@ -40,14 +30,18 @@ class ScenarioPublisher(Node):
             raise InputError("name a scenario file: --ros-args -p scenario:=FILE")
         self.scenario = with_terrain(load_scenario(publishing.scenario))
         self._frame = publishing.frame_id
+        for warning in self.scenario.warnings:
+            self.get_logger().warning(warning)
         for note in self.scenario.notes:
             self.get_logger().info(note)
         self._warn_of_own_budgets()
 
         # The no-fly areas go first, so that no plan is made without them.
         if self.scenario.no_fly:
-            mask = occupancy_message(_no_fly(self.scenario), self._header())
-            self.create_publisher(OccupancyGrid, "no_fly_map", latched()).publish(mask)
+            mask = merged(self.scenario.no_fly, self.scenario.map.grid)
+            message = occupancy_message(mask, self._header())
+            for topic in ("scenario_no_fly_map", "no_fly_map"):
+                self.create_publisher(OccupancyGrid, topic, latched()).publish(message)
         self._maps = self.create_publisher(ProbabilityGrid, "probability_grid", latched())
         self.publish_map(self.scenario.map)
         if publishing.publish_fleet:

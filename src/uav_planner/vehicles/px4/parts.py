@@ -11,8 +11,8 @@ from uav_planner.errors import InputError
 from uav_planner.files.exports.mavlink import PAD_RADIUS, Command, Item, items_by_row
 from uav_planner.files.exports.mission_path import MissionPath, mission_path
 from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.routes import nearest_on_legs
 from uav_planner.model.settings import Settings
-from uav_planner.vehicles.joining import nearest_on_legs
 
 # The radius over the pad doubles as a signature: it tells the bridge's missions from all others.
 SIGNED_RADIUS = PAD_RADIUS + 1 / 32

@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from uav_planner.flight.budgets import TIME_MARGIN
 from uav_planner.geometry.frames import Point
-from uav_planner.mission.member import Member
-from uav_planner.mission.roster import Roster
+from uav_planner.mission.fleet.roster import Roster
+from uav_planner.mission.fleet.tracked import Phase, TrackedUav
+from uav_planner.mission.world import World
 from uav_planner.model.settings import Settings
 from uav_planner.planning.notes import listed
 
@@ -18,7 +20,7 @@ _LEAST_TO_SPARE = 1.0  # seconds
 # In ticks, since the mission's own time may stand still: the lull that ends a burst, and the
 # longest wait for one.
 _CALM, _URGENT = (3, 15), (1, 3)
-_RETRY = 50  # ticks after a failure, if nothing changes
+AFTER_FAILURE, AFTER_REFUSAL = 50, 5  # ticks before another try, if nothing changes
 
 
 class Reason(NamedTuple):
@@ -38,6 +40,11 @@ RECALL = Reason("a recall")
 RESTART = Reason("the planner has restarted")
 NEW_SETTINGS = Reason("the settings have changed")
 TIME_JUMP = Reason("time has jumped")
+GROUNDED = Reason("take-offs are called off")
+RELEASED = Reason("take-offs are allowed again")
+NEW_TERRAIN = Reason("the terrain has changed")
+NEW_WIND = Reason("the wind has changed", binding=False)
+HASTY = Reason("the last plan was made in haste", binding=False)
 NEW_MAP = Reason("the map has changed", binding=False)
 NEW_NO_FLY = Reason("the no-fly areas have changed", binding=False)
 CLEARED = Reason("the searched ground was cleared", binding=False)
@@ -56,31 +63,32 @@ def in_words(reasons: Iterable[Reason]) -> str:
 
 
 def of_the_fleet(
-    roster: Roster, planned: Mapping[str, Point], settings: Settings, stray_distance: float
+    roster: Roster, planned: Mapping[str, Point], world: World, stray_distance: float
 ) -> Iterator[Reason]:
     """Yield what has made a plan invalid. `planned` has the home of each UAV that it was for."""
-    for uav in planned:
-        member = roster.get(uav)
-        if member is None or member.absence:
-            yield Reason(member.absence if member else "has left", uav)
-    for member in roster.fleet():
-        if member.id not in planned:
-            yield Reason("has joined", member.id)
-        elif math.dist(member.home[:2], planned[member.id][:2]) > stray_distance / 2:
-            yield Reason("has a new home", member.id)
-        elif member.streaming and (fault := _fault(member, settings)):
-            yield Reason(fault, member.id)
+    for name in planned:
+        uav = roster.get(name)
+        if uav is None or uav.absence:
+            yield Reason(uav.absence if uav else "has left", name)
+    for uav in roster.fleet():
+        if uav.id not in planned:
+            yield Reason("has joined", uav.id)
+        elif math.dist(uav.home[:2], planned[uav.id][:2]) > stray_distance / 2:
+            yield Reason("has a new home", uav.id)
+        elif uav.streaming and (fault := _fault(uav, world.settings_of(uav.id))):
+            yield Reason(fault, uav.id)
 
 
-def _fault(member: Member, settings: Settings) -> str:
-    course = member.course
-    if member.astray_since is not None:
-        patience = _PATIENCE * 2 ** min(member.strays, 4)
-        if member.heard >= member.astray_since + patience:
-            return STRAYED if course else "is flying with no route"
-    if course is None or member.homing or member.trouble or course.is_landing():
+def _fault(uav: TrackedUav, settings: Settings) -> str:
+    if uav.astray_since is not None:
+        patience = _PATIENCE * 2 ** min(uav.strays, 4)
+        if uav.heard >= uav.astray_since + patience:
+            return STRAYED if uav.course else "is flying with no route"
+    if uav.course is None or uav.phase in (Phase.RETURN, Phase.DESCENT) or uav.homing:
         return ""  # there is no shorter route to give it
-    return OVERRUN if member.to_spare(settings) < _LEAST_TO_SPARE else ""
+    # A course that was known to be tight is the best that there is, until things get worse.
+    known = uav.planned_spare - TIME_MARGIN if uav.planned_spare < _LEAST_TO_SPARE else math.inf
+    return OVERRUN if uav.to_spare(settings) < min(_LEAST_TO_SPARE, known) else ""
 
 
 class Agenda:
@@ -118,11 +126,16 @@ class Agenda:
         self._waited = self._waited + 1 if standing or self._news else 0
         self._barred -= 1
 
+    @property
+    def is_open(self) -> bool:
+        """Whether a job may start, which it may not just after one that gave no plan."""
+        return self._barred <= 0
+
     def is_ripe(self, urgent: bool) -> bool:
         """Whether there are reasons, and more are not worth waiting for."""
         lull, longest = _URGENT if urgent else _CALM
         settled = self._quiet >= lull or self._waited >= longest
-        return bool(self._standing or self._news) and settled and self._barred <= 0
+        return bool(self._standing or self._news) and settled and self.is_open
 
     def take(self) -> None:
         """Hand every reason over to a job."""
@@ -137,9 +150,9 @@ class Agenda:
         """Forget the reasons that a job has dealt with."""
         self._standing, self._taken = [], {}
 
-    def put_back(self, *, failed: bool) -> None:
-        """Take back the events of a job that gave no plan."""
-        self._barred = _RETRY if failed and not self._news else 0
+    def put_back(self, pause: int = 0) -> None:
+        """Take back the events of a job that gave no plan, to try again after some ticks."""
+        self._barred = 0 if self._news else pause
         events = [reason for reason, is_event in self._taken.items() if is_event]
         self._news, self._taken = dict.fromkeys(events) | self._news, {}
 

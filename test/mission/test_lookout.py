@@ -2,18 +2,21 @@ import numpy as np
 import pytest
 
 from uav_planner.geometry.frames import Point
-from uav_planner.mission.conflicts import Lookout
-from uav_planner.mission.course import Course
-from uav_planner.mission.member import Member
+from uav_planner.mission.fleet.course import Course
+from uav_planner.mission.fleet.roster import Roster
+from uav_planner.mission.fleet.tracked import TrackedUav
+from uav_planner.mission.replanning.lookout import Lookout
 from uav_planner.mission.status import State, Status
+from uav_planner.mission.world import World
+from uav_planner.model.settings import Settings
 
 # The first passes over the second's pad at 30 s, and the second comes down through 50 m at 50 s.
 CROSSING = np.array([[-300.0, 0, 50, 0], [100, 0, 50, 40], [100, 0, 0, 90]])
 LANDING = np.array([[0.0, 400, 60, 0], [0, 0, 60, 40], [0, 0, 0, 100]])
 
 
-def member(name, waypoints, progress, now):
-    flying = Member.first_heard(Status(name, State.FLYING, Point(0, 0, 50)), now)
+def tracked(name, waypoints, progress, now):
+    flying = TrackedUav.first_heard(Status(name, State.FLYING, Point(0, 0, 50)), now)
     flying.course = Course(waypoints)
     flying.course.resume(progress, now)
     return flying
@@ -24,5 +27,6 @@ def member(name, waypoints, progress, now):
     [(0, []), (10, []), (20, ["low is off schedule, and would come too near high"]), (28, [])],
 )
 def test_lateness_is_a_reason_only_if_it_brings_two_together(late, found):
-    fleet = [member("low", CROSSING, 28 - late, 28), member("high", LANDING, 28, 28)]
-    assert [str(reason) for reason in Lookout().conflicts(fleet, 5.0, 28.0)] == found
+    fleet = [tracked("low", CROSSING, 28 - late, 28), tracked("high", LANDING, 28, 28)]
+    reasons = Lookout().conflicts(Roster(fleet), World(Settings(range=1000)), 28.0)
+    assert list(map(str, reasons)) == found

@@ -1,0 +1,296 @@
+"""Where the fleet will be when new routes take over, and what each UAV will have left."""
+
+import copy
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from uav_planner.flight.budgets import TIME_MARGIN, vertical_time
+from uav_planner.flight.waypoints import after, delayed, position_at, timed
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.legs import in_no_fly, is_clear
+from uav_planner.mission.fleet.course import Course, until
+from uav_planner.mission.fleet.roster import Roster
+from uav_planner.mission.fleet.tracked import Phase, Spent, TrackedUav
+from uav_planner.mission.replanning import traffic
+from uav_planner.mission.world import World
+from uav_planner.model.fleet import STILL, Airborne, Uav
+
+RECALLED = "the fleet has been recalled"
+
+_BRAKING = 2.0  # metres a second squared
+_UPLOAD = 0.5  # seconds for a route to get from the bridge into an autopilot
+_STANDOFF = 4.0  # metres short of a no-fly area, at which a UAV is stopped
+_LONGEST_COAST = 3.0  # seconds for which a velocity says where a UAV with no route is going
+_ON_THE_LINE = 4.0  # metres from a route or a layer, within which an offset is taken for noise
+_LAST_SECOND = 1.0  # of a descent, in which a UAV is kept until it reports that it has landed
+_CAUTION = 10.0  # seconds held back from a UAV that has been too slow twice, doubling after that
+
+
+@dataclass(eq=False)
+class Forecast:
+    """The fleet at the time `epoch`. Every t is counted from then.
+
+    UAVs that have `landings` are past planning for: they are on their way down by then.
+    """
+
+    epoch: float
+    fleet: list[Uav] = field(default_factory=list)
+    approaches: dict[str, Floats] = field(default_factory=dict)  # what is flown until then
+    routes: dict[str, Floats] = field(default_factory=dict)  # what is left of the plan in force
+    landings: dict[str, Floats] = field(default_factory=dict)
+    diverted: set[str] = field(default_factory=set)  # those that will not be on `routes`
+    reserved_layers: list[float] = field(default_factory=list)
+    traffic: dict[str, Floats] = field(default_factory=dict)  # of UAVs that have left the fleet
+    keep_out: list[Raster] = field(default_factory=list)  # round those that follow no route
+
+    def others(self) -> dict[str, Floats]:
+        """Return what the new routes must keep clear of: the traffic and the landings."""
+        rests = {name: after(way, 0.0) for name, way in (self.traffic | self.landings).items()}
+        return {name: rest for name, rest in rests.items() if len(rest) > 1}
+
+    def whole_route(self, name: str, route: Floats) -> Floats:
+        """Return a UAV's new route, after what it flies until that takes over."""
+        if name in self.landings or name not in self.approaches:
+            return self.landings.get(name, route)
+        lead_in = self.approaches[name]
+        return np.vstack([lead_in[lead_in[:, 3] < -1e-6], route])
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    """For a plan that arrives `lead` seconds on. One that is `asked` for sends out resting UAVs.
+
+    `grounded` says why nothing may take off, if that is so.
+    """
+
+    roster: Roster
+    world: World
+    stray_distance: float
+    now: float
+    lead: float
+    asked: bool = False
+    recalled: bool = False
+    grounded: str = ""
+
+    @cached_property
+    def notice(self) -> float:
+        """The seconds that UAVs need, after a plan arrives, to be able to make any turn."""
+        speeds = [
+            min(math.inf if uav.course else math.hypot(*uav.status.velocity[:2]), self._speed(uav))
+            for uav in self.roster.fleet()
+            if uav.flying
+        ]
+        return _UPLOAD + max(speeds) / (2 * _BRAKING) if any(speeds) else 0.0
+
+    @cached_property
+    def epoch(self) -> float:
+        """When the new routes take over."""
+        return self.now + self.lead + self.notice
+
+    @cached_property
+    def _absent(self) -> list[TrackedUav]:
+        absent = (uav for uav in self.roster if uav.absence)
+        return [uav for uav in absent if uav.may_be_up(self.world.settings_of(uav.id), self.now)]
+
+    @cached_property
+    def _keep_out(self) -> list[Raster]:
+        adrift = filter(traffic.is_adrift, self._absent)
+        return [traffic.keep_out(uav, self.world.settings) for uav in adrift]
+
+    @cached_property
+    def _barred(self) -> list[Raster]:
+        return [*self.world.no_fly.masks(), *self._keep_out]
+
+    def _barred_to(self, uav: TrackedUav, way: Floats) -> list[Raster]:
+        """Return the areas to stop for. One that it is already being led out of is none."""
+        return [m for m in self._barred if not (uav.trouble and in_no_fly([m], way[0])[0])]
+
+    def _speed(self, uav: TrackedUav) -> float:
+        return self.world.settings_of(uav.id).speed
+
+    def seconds_to_act(self) -> float:
+        """Return how soon a plan must arrive, for every UAV to stop short of what bars its way.
+
+        It is infinite if a plan that arrives after `lead` is in time.
+        """
+        soonest = math.inf
+        for uav in self.roster.fleet() if self._barred else ():
+            if uav.course or uav.flying:
+                since = max(uav.course.progress, self.now) if uav.course else self.now
+                since = uav.heard if uav.flying else since
+                # One second more than the notice, which is for a turn and not for a stop.
+                way = self._way(uav, max(self.epoch + 1.0 - since, 0.0))
+                soonest = min(soonest, since + _clear_for(self._barred_to(uav, way), way))
+        return soonest - self.now - self.notice - 1.0
+
+    def forecast(self) -> Forecast:
+        """Return the fleet as the new routes will find it."""
+        forecast = Forecast(self.epoch, keep_out=self._keep_out)
+        for uav in self._absent:
+            if uav.may_be_up(self.world.settings_of(uav.id), self.epoch):
+                self._add_absent(forecast, uav)
+        under_way = any(uav.flying and uav.course for uav in self.roster)
+        for uav in self.roster.fleet():
+            take_off = uav.course.progress if uav.course else math.inf
+            called_off = (self.recalled or self.grounded) and take_off > self.now + self.lead + 1.0
+            if uav.spent:
+                self._add_flying(forecast, uav, uav.spent, uav.heard)
+            elif under_way and self.now < take_off < self.epoch and not called_off:
+                self._add_flying(forecast, uav, Spent(take_off, *uav.home[:2]), take_off)
+            else:
+                self._add_landed(forecast, uav)
+        return forecast
+
+    def _add_absent(self, forecast: Forecast, uav: TrackedUav) -> None:
+        forecast.reserved_layers.append(uav.position.z if uav.layer is None else uav.layer)
+        for course in uav.possible_courses()[1:]:
+            forecast.reserved_layers.append(float(course.waypoints[-2, 2]))
+        for name, track in traffic.tracks_of(uav, self.now).items():
+            forecast.traffic[name] = delayed(track, self.now - self.epoch)
+
+    def _add_landed(self, forecast: Forecast, uav: TrackedUav) -> None:
+        stays = RECALLED if self.recalled else self.grounded
+        if uav.resting and not self.asked:
+            stays = stays or "a UAV that has flown waits for a recharge or a request"
+        # One that stands away from its home starts from where it is, as if it were flying.
+        away = math.dist(uav.position[:2], uav.home[:2]) > self.stray_distance and not stays
+        forecast.fleet.append(
+            dataclasses.replace(
+                self.world.profile(uav.id),
+                station=uav.home,
+                fixed_pad=True,
+                time_left=uav.status.endurance,
+                airborne=Airborne(uav.position) if away else None,
+                homing=stays,
+            )
+        )
+        if uav.course:
+            wait = max(uav.course.progress - self.epoch, 0.0)
+            forecast.routes[uav.id] = delayed(uav.course.ahead(), wait)
+            if stays:
+                forecast.diverted.add(uav.id)
+
+    def _course_of(self, uav: TrackedUav) -> Course | None:
+        """Return a UAV's course, unless it has strayed from it."""
+        return uav.course if uav.course and uav.course.miss <= self.stray_distance else None
+
+    def _way(self, uav: TrackedUav, seconds: float) -> Floats:
+        """Return what a UAV will fly in the seconds after it was heard, if nothing stops it."""
+        if (course := self._course_of(uav)) is None:
+            return self._coast(uav, seconds)
+        way = until(course.ahead(), seconds)
+        if course.miss > _ON_THE_LINE and uav.phase is not Phase.TAKE_OFF:
+            # It makes for its next waypoint, and not for the nearest point of its leg.
+            way[0, :2] = uav.position[:2]
+        return way
+
+    def _add_flying(self, forecast: Forecast, uav: TrackedUav, spent: Spent, since: float) -> None:
+        course, seconds = self._course_of(uav), max(self.epoch - since, 0.0)
+        approach = self._way(uav, seconds)
+        speed = math.hypot(*uav.status.velocity[:2])
+        stopped = _stopped_short(self._barred_to(uav, approach), approach, speed)
+        if stopped is not None:
+            approach, course = stopped, None
+        if uav.course:
+            forecast.routes[uav.id] = uav.course.ahead(seconds if course else 0.0)
+        if course is None:
+            forecast.diverted.add(uav.id)
+        velocity = STILL
+        if course and len(rest := forecast.routes[uav.id]) > 1:
+            velocity = Point(*((rest[1, :3] - rest[0, :3]) / rest[1, 3]).tolist())
+        forecast.approaches[uav.id] = delayed(approach, -seconds)
+        if (landing := self._landing(uav, course, approach)) is not None:
+            forecast.landings[uav.id] = delayed(landing, -seconds)
+            forecast.diverted.discard(uav.id)
+
+        settings, spent = self.world.settings_of(uav.id), copy.copy(spent)
+        assert self.world.map is not None
+        spent.travel(approach.tolist(), self.world.map.grid.yaw)
+        steps = round(spent.strides / self.world.map.grid.resolution)
+        budget = {
+            "horizon": max((settings.horizon or 0) - steps, 1),
+            "range": max((settings.range or 0.0) - spent.metres, 0.0),
+            "endurance": max((settings.endurance or 0.0) - (self.epoch - spent.took_off), 0.0),
+        }
+        reported = uav.status.endurance
+        forecast.fleet.append(
+            dataclasses.replace(
+                self.world.profile(uav.id),
+                station=uav.home,
+                **{settings.budget_kind: budget[settings.budget_kind]},  # type: ignore[arg-type]
+                fixed_pad=True,
+                time_left=None if reported is None else max(reported - seconds, 0.0),
+                airborne=Airborne(Point(*approach[-1, :3].tolist()), velocity, uav.layer),
+                reserve=uav.reserve(settings),
+                caution=_CAUTION * (2 ** min(uav.overruns, 4) - 1),
+                homing=RECALLED if self.recalled else "",
+            )
+        )
+
+    def _landing(self, uav: TrackedUav, course: Course | None, approach: Floats) -> Floats | None:
+        """Return the rest of a flight that is to end with no climb. None if it is to fly on."""
+        settings, seconds = self.world.settings_of(uav.id), float(approach[-1, 3])
+        if course and (uav.phase is Phase.DESCENT or course.descends_within(seconds)):
+            return course.ahead(min(course.seconds_left - _LAST_SECOND, 0.0))
+        if uav.phase is Phase.DESCENT:
+            approach = approach[:1]
+        elif course:
+            if not (self.recalled and course.progress + seconds <= course.sets_off):
+                return None
+            if math.dist(approach[-1, :2], uav.home[:2]) > _ON_THE_LINE:
+                return None
+        else:
+            top = uav.home.z + settings.altitude if uav.layer is None else uav.layer
+            round_trip = vertical_time(settings, uav.position.z, top)
+            round_trip += vertical_time(settings, top, uav.home.z) + 2 * TIME_MARGIN
+            spare = uav.endurance(settings, self.epoch) - uav.reserve(settings) - round_trip
+            if not (uav.is_below_layers_by_pad(settings) and (self.recalled or spare < 0)):
+                return None
+        here = approach[-1, :3].copy()
+        here[2] = max(here[2], uav.home.z + _LAST_SECOND * settings.descent_rate / 10)
+        down, _ = timed(np.array([here, [*uav.home[:2], here[2]], uav.home]), STILL, settings)
+        return np.vstack([approach[:-1], delayed(down, approach[-1, 3])])
+
+    def _coast(self, uav: TrackedUav, seconds: float) -> Floats:
+        """Return the way of a UAV that follows no route: straight on, and then to a stop."""
+        (x, y, z), (east, north, _) = uav.position, uav.status.velocity
+        if uav.layer is not None and abs(z - uav.layer) < _ON_THE_LINE / 2:
+            z = uav.layer
+        coasting = max(seconds - self.notice, 0.0)
+        # The metres of each part, as seconds at full speed.
+        gone = min(coasting, _LONGEST_COAST) + np.array([0.0, self.notice / 2])
+        ahead = np.column_stack([x + east * gone, y + north * gone, [z, z], [coasting, seconds]])
+        return np.vstack([[x, y, z, 0.0], ahead[ahead[:, 3] > 0]])
+
+
+def _clear_for(barred: Sequence[Raster], way: Floats) -> float:
+    """Return the seconds until a way enters an area."""
+    if is_clear(barred, way):
+        return math.inf
+    clear, blocked = 0.0, float(way[-1, 3])
+    while blocked - clear > 0.02:
+        middle = (clear + blocked) / 2
+        clear, blocked = (
+            (middle, blocked) if is_clear(barred, until(way, middle)) else (clear, middle)
+        )
+    return clear
+
+
+def _stopped_short(barred: Sequence[Raster], way: Floats, speed: float) -> Floats | None:
+    """Return a way that stops before a no-fly area and waits there, or None if it meets none.
+
+    A UAV that cannot stop in time comes back to that point, and so leaves the way that it came.
+    One that is inside already just brakes.
+    """
+    if math.isinf(entry := _clear_for(barred, way)):
+        return None
+    stop = max(entry - _STANDOFF / max(speed, _STANDOFF), 0.0)
+    if in_no_fly(barred, way[0])[0]:
+        stop = min(speed / (2 * _BRAKING), way[-1, 3] / 2)
+    return np.vstack([until(way, stop), [*position_at(way, stop), way[-1, 3]]])

@@ -1,0 +1,208 @@
+"""One plan of a mission, from what is known to what is ordered. A job runs on any thread."""
+
+import dataclasses
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from uav_planner.errors import InputError, MissingLibrary, Unsupported
+from uav_planner.flight.task import Task
+from uav_planner.flight.waypoints import after, cells_under, delayed
+from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.legs import is_clear
+from uav_planner.mission.replanning import choice
+from uav_planner.mission.replanning.forecast import Forecast
+from uav_planner.mission.replanning.orders import Request
+from uav_planner.mission.replanning.reasons import RECALL, Reason
+from uav_planner.mission.world import World
+from uav_planner.model.plan import Plan
+from uav_planner.model.scenario import Scenario
+from uav_planner.model.settings import Options
+from uav_planner.planning.planner import FALLBACK, solve_task
+from uav_planner.planning.preparation import check_station, prepare
+from uav_planner.scoring.score import score
+
+_ON_TIME = 0.25  # seconds early, within which a plan needs no lead-in
+_LAST_SECOND = 1.0  # of a landing, which is sent even if it should be over
+_LEAST_GAIN = 1e-6  # of the objective
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a job made. With no plan, the one in force stands."""
+
+    plan: Plan | None
+    refused: dict[str, str] = dataclasses.field(default_factory=dict)  # why UAVs were left out
+    postponed: bool = False  # no new plan was as safe, so the job's reasons are still to answer
+
+    def crosses(self, world: World) -> bool:
+        """Whether a route that was safe crosses a no-fly area, such as one that has come since."""
+        masks, routes = world.no_fly.masks(), self.plan.uavs if self.plan else ()
+        return not all(uav.trouble or is_clear(masks, uav.waypoints) for uav in routes)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Job:
+    """All that one plan is made from. It shares nothing with the mission that can change."""
+
+    world: World
+    map: Raster  # what is left to search
+    forecast: Forecast
+    options: Options
+    reasons: tuple[Reason, ...]
+    made: float  # on the mission's clock
+    lead: float  # seconds on that clock, after which the plan is due
+    steps: int  # that the clock had made
+    grounded: str
+    threshold: float
+    probability_found: float
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    request: Request | None = None
+    current: Plan | None = None
+
+    @property
+    def automatic(self) -> bool:
+        """Whether the mission itself wants this plan."""
+        return self.request is None
+
+    @property
+    def preview(self) -> bool:
+        """Whether the plan is only to be looked at."""
+        return self.request is not None and self.request.preview
+
+    def run(
+        self,
+        *,
+        started: float | None = None,
+        cancel: threading.Event | None = None,
+        report: Callable[[Plan], None] | None = None,
+        per_waypoint: float = 0.0,
+        margin: float = 0.0,
+    ) -> Outcome:
+        """Plan, with arguments as for `plan` and `solve_task`."""
+        started = time.monotonic() if started is None else started
+        forecast, (scenario, refused) = self.forecast, self._scenario()
+        if scenario is None:
+            empty = choice.empty_plan(self.world, self.map.grid, self.options, forecast)
+            return self._decide(None, empty, refused)
+        task = prepare(scenario)
+        earlier = {uav: cells_under(task.problem.grid, way) for uav, way in forecast.routes.items()}
+        # A request for a fleet on the ground starts afresh, so that it can be repeated.
+        warm = earlier and (self.automatic or forecast.approaches)
+
+        def solve(options: Options) -> Plan:
+            return solve_task(
+                task,
+                options,
+                started=started,
+                start_from=earlier if warm else None,
+                traffic=list(forecast.others().values()),
+                cancel=cancel,
+                report=report and (lambda plan: report(choice.with_landings(plan, forecast))),
+                per_waypoint=per_waypoint,
+                margin=margin,
+            )
+
+        try:
+            plan = solve(self.options)
+        except (Unsupported, MissingLibrary) as error:
+            if not self.automatic or not forecast.approaches:
+                raise
+            # UAVs in the air need a plan more than the operator needs the error.
+            plan = solve(dataclasses.replace(self.options, solver=FALLBACK))
+            plan = dataclasses.replace(plan, fallback_reason=str(error))
+        return self._decide(task, plan, refused)
+
+    def _scenario(self) -> tuple[Scenario | None, dict[str, str]]:
+        """Return the scenario, without UAVs that cannot take off where they stand, and why not."""
+        forecast, world = self.forecast, self.world
+        fleet = tuple(uav for uav in forecast.fleet if uav.id not in forecast.landings)
+        if not fleet:
+            return None, {}
+        scenario = Scenario(
+            self.map,
+            fleet,
+            world.settings,
+            no_fly=(*world.no_fly.masks(), *forecast.keep_out),
+            origin=world.origin,
+            reserved_layers=tuple(forecast.reserved_layers),
+            visibility=world.visibility,
+        )
+        errors: dict[str, InputError] = {}
+        for uav in fleet:
+            try:
+                check_station(scenario, uav)
+            except InputError as error:
+                errors[uav.id] = error
+        fleet = tuple(uav for uav in fleet if uav.id not in errors)
+        its_own_fleet = self.request is not None and self.request.fleet is not None
+        something_to_say = fleet or forecast.landings or (self.automatic and self.current)
+        if errors and (its_own_fleet or not something_to_say):
+            raise next(iter(errors.values()))
+        refused = {uav: f"{uav} gets no route: {error}." for uav, error in errors.items()}
+        return dataclasses.replace(scenario, fleet=fleet) if fleet else None, refused
+
+    def _decide(self, task: Task | None, plan: Plan, refused: dict[str, str]) -> Outcome:
+        """Choose between a new plan and the one in force, by the gate and then by their worth."""
+        forecast = self.forecast
+        warnings = [*self.warnings, *refused.values()]
+        warnings += [f"Nothing may take off, since {self.grounded}."] * bool(self.grounded)
+        plan = dataclasses.replace(
+            choice.with_landings(plan, forecast),
+            warnings=(*plan.warnings, *warnings),
+            notes=(*self.notes, *plan.notes),
+        )
+        new = choice.judge(plan, forecast, self.world)
+        optional = self.automatic and not any(reason.binding for reason in self.reasons)
+        wanting = bool(new.violations) or choice.is_retreat(plan, forecast)
+        old = choice.in_force(plan, forecast, self.world) if optional or wanting else None
+        if old is None or old.harm > new.harm:
+            return Outcome(new.plan, refused)
+        if wanting and (old.harm < new.harm or not old.violations):
+            silently = self.automatic and RECALL not in self.reasons and not old.violations
+            return Outcome(None if silently else old.plan, refused, postponed=not optional)
+        keeps = optional and not old.violations and self._is_as_good(task, plan)
+        return Outcome(None if keeps else new.plan, refused)
+
+    def _is_as_good(self, task: Task | None, plan: Plan) -> bool:
+        """Whether the plan in force is for this fleet and this map, and the new one no better."""
+        current, forecast = self.current, self.forecast
+        if current is None or {uav.id for uav in current.uavs} != {uav.id for uav in plan.uavs}:
+            return False
+        if task is None:
+            return True
+        if plan.grid != current.grid and not choice.is_on_the_map(forecast, plan.grid):
+            return False
+        problem, cells = task.problem, {uav.id: uav.cells for uav in plan.uavs}
+        rest = [
+            cells_under(problem.grid, forecast.routes[trip.id])
+            if trip.id in forecast.routes
+            else np.array([trip.end])
+            for trip in problem.trips
+        ]
+        old, new = score(problem, rest), score(problem, [cells[t.id] for t in problem.trips])
+        return new.objective - old.objective <= self.threshold * abs(old.objective) + _LEAST_GAIN
+
+    def timed(self, plan: Plan, now: float) -> tuple[Plan, float]:
+        """Return a plan that is ready at `now`, and the time from which it counts.
+
+        UAVs in the air begin with what they were expected to fly until the new routes take over.
+        """
+        forecast = self.forecast
+        if not forecast.approaches and not forecast.traffic:
+            return plan, now
+        early = forecast.epoch - now
+        early = 0.0 if early < _ON_TIME else early
+        uavs = []
+        for uav in plan.uavs:
+            whole = forecast.whole_route(uav.id, uav.waypoints)
+            if len(whole) > 1:
+                whole = after(delayed(whole, max(early, _LAST_SECOND - whole[-1, 3])), 0.0)
+            uavs.append(dataclasses.replace(uav, waypoints=whole))
+        later = plan.mean_time_to_find + early * (plan.probability > 0)
+        plan = dataclasses.replace(plan, uavs=tuple(uavs), mean_time_to_find=later)
+        return plan, forecast.epoch - early

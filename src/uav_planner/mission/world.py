@@ -1,0 +1,74 @@
+"""What a mission plans in: its maps, its settings, and each UAV's own."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from uav_planner.geometry.frames import GeoOrigin, Point
+from uav_planner.geometry.grid import Raster
+from uav_planner.mission.no_fly import NoFlyAreas
+from uav_planner.mission.replanning.orders import Request
+from uav_planner.model.fleet import Uav
+from uav_planner.model.settings import BUDGETS, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    """All that a plan is made from, but for the fleet's state and the ground that it has searched.
+
+    `terrain` has heights in the map frame. Of each of the `profiles`, only the budget, `own` and
+    `no_fly` count. `wind` is a speed and a bearing, which override those of the settings.
+    """
+
+    configured: Settings
+    requested: Settings | None = None  # those of the request that is being flown
+    origin: GeoOrigin | None = None
+    map: Raster | None = None
+    no_fly: NoFlyAreas = field(default_factory=NoFlyAreas)
+    terrain: Raster | None = None
+    visibility: Raster | None = None
+    profiles: Mapping[str, Uav] = field(default_factory=dict)
+    wind: tuple[float, float] | None = None
+    _own: dict[str, Settings] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def settings(self) -> Settings:
+        """The fleet's settings, as they stand."""
+        # Each battery gets a plan of its own, once the UAV reports it.
+        settings = dataclasses.replace(self.requested or self.configured, sorties=1)
+        if self.wind is None:
+            return settings
+        return dataclasses.replace(settings, wind_speed=self.wind[0], wind_from=self.wind[1])
+
+    def asked(self, request: Request) -> "World":
+        """Return the world with a request's inputs in it."""
+        areas = self.no_fly
+        return dataclasses.replace(
+            self,
+            requested=None if request.settings == self.configured else request.settings,
+            map=request.map or self.map,
+            no_fly=dataclasses.replace(areas, requested=request.no_fly or areas.requested),
+        )
+
+    def profile(self, name: str) -> Uav:
+        """Return a UAV with its own settings, and its own budget if that is of the fleet's kind."""
+        profile = self.profiles.get(name) or Uav(name, Point(0.0, 0.0))
+        others = set(BUDGETS) - {self.settings.budget_kind}
+        own = {key: value for key, value in profile.own.items() if key != "sorties"}
+        return dataclasses.replace(profile, own=own, **dict.fromkeys(others))  # type: ignore[arg-type]
+
+    def settings_of(self, name: str) -> Settings:
+        """Return the settings that hold for one UAV, with its own budget."""
+        if name not in self.profiles:
+            return self.settings
+        if name not in self._own:
+            uav, kind = self.profile(name), self.settings.budget_kind
+            budget = {} if getattr(uav, kind) is None else {kind: getattr(uav, kind)}
+            self._own[name] = dataclasses.replace(uav.settings(self.settings), **budget)
+        return self._own[name]
+
+    def swath_of(self, name: str) -> float:
+        """Return the metres that a UAV sees across. 0 is one cell of a map that is yet to come."""
+        settings, cell = self.settings_of(name), self.map.grid.resolution if self.map else 0.0
+        return (settings.swath_width or cell) * (1 - settings.sidelap)
