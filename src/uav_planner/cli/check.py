@@ -15,11 +15,11 @@ from uav_planner.cli.inputs import (
     still_needed,
 )
 from uav_planner.cli.summary import columns, distance, duration, percent
-from uav_planner.files.maps.priors.prior import Prior, load_prior
-from uav_planner.files.maps.source import parse_source
+from uav_planner.files.maps.priors.prior import Prior
 from uav_planner.files.output import check_outputs
 from uav_planner.files.parsing.coordinates import LatLon
-from uav_planner.files.scenario import map_section
+from uav_planner.files.scenario import read_map
+from uav_planner.files.visibility import load_visibility
 from uav_planner.files.zones.layers import Barred, load_layers
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Raster
@@ -27,7 +27,6 @@ from uav_planner.geometry.resampling import round_outward
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import BUDGETS, DEFAULT_ENDURANCE, Settings
 from uav_planner.report.plot import picture_format, plot_map
-from uav_planner.scoring.swath import swath_of
 
 HELP = "Read a scenario or a map, and show what was understood."
 
@@ -49,13 +48,16 @@ def run(args: argparse.Namespace) -> int:
     document = merged_document(args)
     missing = "" if is_scenario_file(args.scenario) else still_needed(document)
     if missing:
-        source = parse_source(map_section(document), folder_of(args))
-        prior = load_prior(source, args.swath)
         stated = given(args, Settings)
         budget = {} if stated.keys() & BUDGETS else {"endurance": DEFAULT_ENDURANCE}
-        layers = load_layers(source, prior, Settings(**stated | budget))
+        settings = Settings(**stated | budget)
+        source, _, prior = read_map(document, folder_of(args), settings, DEFAULT_ENDURANCE)
+        layers = load_layers(source, prior, settings)
+        swath = settings.swath_width or prior.map.grid.resolution
+        cover = load_visibility(source.visibility, prior, swath) if source.visibility else None
         barred, terrain, no_fly = layers.barred, layers.terrain, layers.no_fly
         notes, warnings = (*prior.notes, *layers.notes), tuple(layers.warnings)
+        notes += cover.notes if cover else ()
         stations, fleet_rows = {}, []
     else:
         from uav_planner.planning.preparation import prepare
@@ -64,11 +66,15 @@ def run(args: argparse.Namespace) -> int:
         source, prior, barred = reading.source, reading.prior, reading.barred
         task, terrain = prepare(reading.scenario), reading.scenario.terrain
         notes, no_fly = task.notes, task.scenario.no_fly
-        warnings = task.scenario.warnings
+        warnings, cover = task.scenario.warnings, reading.visibility
         stations = {uav.id: uav.station for uav in reading.scenario.fleet}
         fleet_rows = _fleet_rows(reading.scenario, prior)
     check_outputs([args.plot], [args.scenario, *source.paths])
-    rows = _map_rows(prior) + _layer_rows(prior, barred, terrain) + fleet_rows
+    rows = _map_rows(prior) + _layer_rows(prior, barred, terrain)
+    if cover:
+        seen = cover.raster.values
+        rows.append(["Visibility", f"{cover.summary}; {seen.min():.2g} to {seen.max():.2g}"])
+    rows += fleet_rows
     remarks = [*(f"Warning: {each}" for each in warnings), *(f"Note: {each}" for each in notes)]
     print(*columns(rows), "", *remarks, sep="\n")
     print(f"To plan, add {missing}." if missing else "Ready to plan.")
@@ -124,5 +130,9 @@ def _fleet_rows(scenario: Scenario, prior: Prior) -> Rows:
     flight = f"{settings.speed:.4g} m/s at {settings.altitude:.4g} m"
     if settings.budget_kind == "endurance":
         flight += f", landing with {settings.reserve:.0%} in reserve"
-    camera = f"{swath_of(scenario):.4g} m swath, detection {settings.detection:g}"
+    cameras = (
+        f"{scenario.swath_of(uav):.4g} m swath, detection {uav.settings(settings).detection:g}"
+        for uav in scenario.fleet
+    )
+    camera = "; ".join(dict.fromkeys(cameras))
     return [*rows, ["Flight", flight], ["Camera", camera]]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from uav_planner.cli.flags import add_settings, given
 from uav_planner.errors import MAX_UAVS, InputError, TooLarge
+from uav_planner.files.drift.settings import DriftSettings
 from uav_planner.files.maps.source import MapSettings, as_list
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.yaml_file import read_yaml
@@ -59,9 +60,22 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
         "--terrain-unit", metavar="UNIT", help="The unit of the terrain's heights: m or ft."
     )
     ground.add_argument(
+        "--visibility", type=Path, metavar="FILE",
+        help="How easily each place is seen, from 0 to 1; or land cover, with the next flag.",
+    )  # fmt: skip
+    ground.add_argument(
+        "--visibility-classes", metavar="CLASS=SHARE,…",
+        help="The visibility of each class of land cover: 3=0.25,4=0.5.",
+    )  # fmt: skip
+    ground.add_argument(
+        "--drift", type=Path, metavar="FILE",
+        help="In place of a map: particles over time, as a table or OpenDrift's NetCDF.",
+    )  # fmt: skip
+    ground.add_argument(
         "--origin", metavar="LAT,LON", help="The south-west corner of a map that does not say."
     )
     add_settings(parser, MapSettings, "reading the map")
+    add_settings(parser, DriftSettings, "a person who moves")
     add_settings(parser, Settings, "search (numbers may have units, as 25min or 10km)")
 
 
@@ -110,7 +124,7 @@ def merged_document(args: argparse.Namespace) -> dict[str, Any]:
     """Return the keys of the scenario file, if there is one, with the flags laid over them."""
     from uav_planner.files.scenario import map_section
 
-    if not (args.scenario or args.last_seen or args.radii or args.area):
+    if not (args.scenario or args.drift or args.last_seen or args.radii or args.area):
         raise InputError("name a scenario file or a map, or give --last-seen and --radii")
     in_file = is_scenario_file(args.scenario)
     document = read_yaml(args.scenario) if in_file else {"map": {"file": args.scenario}}
@@ -118,7 +132,7 @@ def merged_document(args: argparse.Namespace) -> dict[str, Any]:
     for rivals in _RIVALS:
         if settings.keys() & set(rivals):
             document = {key: value for key, value in document.items() if key not in rivals}
-    document |= settings
+    document |= settings | given(args, DriftSettings)
     if isinstance(section := map_section(document), dict):
         document["map"] = _map_with_flags(section, args)
     if args.station or args.uavs is not None or (args.last_seen and not in_file):
@@ -127,11 +141,15 @@ def merged_document(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _map_with_flags(section: dict[str, Any], args: argparse.Namespace) -> dict[str, Any]:
-    names = ("last_seen", "radii", "area", "terrain", "origin")
+    names = ("last_seen", "radii", "area", "terrain", "origin", "visibility", "drift")
     flags = {name: value for name in names if (value := getattr(args, name)) is not None}
     for name in ("no_fly", "leave_out"):
         flags[name] = [*as_list(section.get(name) or None), *(getattr(args, name) or [])]
     section = section | flags | given(args, MapSettings)
+    if args.visibility_classes:
+        file = section.get("visibility")
+        file = file if isinstance(file, dict) else {"file": file}
+        section["visibility"] = file | {"classes": args.visibility_classes}
     if args.terrain_unit:
         tiles = (t if isinstance(t, dict) else {"file": t} for t in as_list(section.get("terrain")))
         section["terrain"] = [tile | {"unit": args.terrain_unit} for tile in tiles]

@@ -3,6 +3,7 @@
 `python -m uav_planner.files.reference > docs/settings.md` writes the page.
 """
 
+from uav_planner.files.drift.settings import DriftSettings
 from uav_planner.files.exports.settings import ExportSettings
 from uav_planner.files.maps.source import MapSettings
 from uav_planner.files.parsing.quantities import UNITS
@@ -21,6 +22,7 @@ A setting has one name everywhere. `turn_time` is a key in a [scenario file](fil
 _GROUPS = (
     ("The search", Settings, "Keys of a scenario. Set exactly one of the first three."),
     ("Reading a map", MapSettings, "Keys under a scenario's `map`."),
+    ("A person who moves", DriftSettings, "Keys of a scenario, and flags. See [drift](drift.md)."),
     (
         "The solver",
         Options,

@@ -6,17 +6,24 @@ from pathlib import Path
 from typing import Any
 
 from uav_planner.errors import MAX_UAVS, InputError, TooLarge
-from uav_planner.files.maps.priors.prior import Prior, load_prior
+from uav_planner.files.drift.cloud import load_whereabouts
+from uav_planner.files.drift.settings import DriftSettings
+from uav_planner.files.maps.priors.prior import Prior
 from uav_planner.files.maps.source import MapSettings, MapSource, parse_source
 from uav_planner.files.parsing.quantities import parse_setting
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.yaml_file import checked_keys, read_yaml
 from uav_planner.files.stations import extended_to, parse_station, reach_of
+from uav_planner.files.visibility import Visibility, load_visibility
 from uav_planner.files.zones.layers import Barred, load_layers
 from uav_planner.geometry.frames import Point
 from uav_planner.model.fleet import Uav
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.settings import BUDGETS, Options, Settings, declared
+from uav_planner.model.settings import BUDGETS, PER_UAV, Options, Settings, declared
+from uav_planner.scoring.finds import longest_search
+
+_MAP_KEYS = ("file", "drift", "no_fly", "visibility", "origin", *declared(MapSettings))
+_LAST_SEEN_RADII = (40, 60, 85)  # metres, of a point that is set in motion: known to about 50 m
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +34,8 @@ class Reading:
     source: MapSource
     prior: Prior
     barred: tuple[Barred, ...]
+    known: DriftSettings
+    visibility: Visibility | None
 
 
 def load_scenario(path: str | Path) -> Scenario:
@@ -40,9 +49,9 @@ def read_document(document: dict[str, Any], folder: Path) -> Reading:
     keys = _top_level_keys(document)
     settings = Settings(**_parsed(keys, Settings))
     entries = _fleet_entries(keys.get("fleet"))
-    source = parse_source(map_section(document), folder)
-    prior = load_prior(source, settings.swath_width)
-    fleet = [_uav(entry, number, prior, settings) for number, entry in enumerate(entries, start=1)]
+    fleet = [_uav(entry, number) for number, entry in enumerate(entries, start=1)]
+    source, known, prior = read_map(document, folder, settings, longest_search(fleet, settings))
+    fleet = [_stationed(*pair, prior, settings) for pair in zip(fleet, entries, strict=True)]
 
     extended = extended_to(prior.map, [uav.station for uav in fleet], settings.swath_width)
     notes = list(prior.notes)
@@ -64,8 +73,34 @@ def read_document(document: dict[str, Any], folder: Path) -> Reading:
         terrain=layers.terrain,
         notes=(*notes, *layers.notes),
         warnings=tuple(layers.warnings),
+        drift=prior.drift,
     )
-    return Reading(scenario, source, prior, layers.barred)
+    visibility = None
+    if source.visibility:
+        if settings.horizon is not None:
+            raise InputError("visibility needs a range or an endurance: a horizon counts map cells")
+        visibility = load_visibility(source.visibility, prior, min(map(scenario.swath_of, fleet)))
+        scenario = dataclasses.replace(
+            scenario, visibility=visibility.raster, notes=scenario.notes + visibility.notes
+        )
+    return Reading(scenario, source, prior, layers.barred, known, visibility)
+
+
+def read_map(
+    document: dict[str, Any], folder: Path, settings: Settings, seconds: float
+) -> tuple[MapSource, DriftSettings, Prior]:
+    """Return where a scenario's person may be, for a search that lasts so many seconds."""
+    section, keys = map_section(document), document
+    if isinstance(section, dict):  # how the person moves may be said there too
+        keys = section | document
+        section = {key: section[key] for key in section if key not in declared(DriftSettings)}
+    known = DriftSettings(
+        **_parsed({k: v for k, v in keys.items() if v is not None}, DriftSettings)
+    )
+    if known.moves and isinstance(section, dict) and "last_seen" in section:
+        section = {"radii": list(_LAST_SEEN_RADII)} | section
+    source = parse_source(section, folder)
+    return source, known, load_whereabouts(source, known, settings, seconds)
 
 
 def map_section(document: dict[str, Any]) -> Any:
@@ -83,9 +118,10 @@ def _top_level_keys(document: dict[str, Any]) -> dict[str, Any]:
     for key in document:
         if key in declared(Options):
             raise InputError(f"{key} is not a scenario's key: give it when planning, as --{key}")
-        if key in ("file", "no_fly", "origin", *declared(MapSettings)) and key != "hazard_radius":
+        if key in _MAP_KEYS and key != "hazard_radius":
             raise InputError(f"{key} belongs under map: indent it there")
-    return checked_keys(document, ["map", "fleet", "hazard_radius", *declared(Settings)])
+    settings = [*declared(Settings), *declared(DriftSettings)]
+    return checked_keys(document, ["map", "fleet", "hazard_radius", *settings])
 
 
 def _parsed(keys: dict[str, Any], group: type) -> dict[str, Any]:
@@ -101,11 +137,17 @@ def _fleet_entries(fleet: Any) -> list[Any]:
     return fleet
 
 
-def _uav(entry: Any, number: int, prior: Prior, settings: Settings) -> Uav:
+def _uav(entry: Any, number: int) -> Uav:
     name = entry.get("id") if isinstance(entry, dict) else None
     name = f"uav{number}" if name is None else name
     with naming(name if isinstance(name, str) and name else f"fleet entry {number}"):
-        keys = checked_keys(entry, ("id", "station", *BUDGETS))
-        uav = Uav(name, Point(0, 0), **_parsed(keys, Settings))
-        reach = reach_of(uav, settings, prior.map.grid)
-        return dataclasses.replace(uav, station=parse_station(keys.get("station"), prior, reach))
+        own = _parsed(checked_keys(entry, ("id", "station", *BUDGETS, *PER_UAV)), Settings)
+        budget = {kind: own.pop(kind) for kind in BUDGETS if kind in own}
+        return Uav(name, Point(0, 0), own=own, **budget)
+
+
+def _stationed(uav: Uav, entry: dict[str, Any], prior: Prior, settings: Settings) -> Uav:
+    with naming(uav.id):
+        given = entry.get("station")
+        station = parse_station(given, prior, reach_of(uav, settings, prior.map.grid))
+        return dataclasses.replace(uav, station=station)

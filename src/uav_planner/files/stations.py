@@ -74,7 +74,7 @@ def _cell_centre(pair: list[Any], prior: Prior) -> Point:
             f"{numbers} is outside the map, whose rows run from 0 to {rows - 1} "
             f"and columns from 0 to {cols - 1}"
         )
-    if prior.pixels.own_grid():
+    if prior.pixels.own_grid() and not prior.drift:  # a drift has a grid of its own
         return prior.map.grid.centre((int(row), int(col)))
     return Point(*map(float, prior.pixels.to_map(row + 0.5, col + 0.5)))
 

@@ -22,6 +22,7 @@ from uav_planner.scoring.finds import urgency
 from uav_planner.scoring.looks import visibility_at
 from uav_planner.scoring.people import smoothed
 from uav_planner.scoring.reach import longest_path, metres_to_see, top_speed
+from uav_planner.scoring.remaining import cut, spread
 
 _RINGS = 24
 _MOMENTS = 96
@@ -48,8 +49,8 @@ def upper_bound(problem: LegProblem) -> float:
     """
     if not (trips := problem.trips):
         return 0.0
-    spread = _pad_spread(problem)
-    lengths = np.array([longest_path(trip) for trip in trips]) + 2 * spread
+    aside = _pad_spread(problem)
+    lengths = np.array([longest_path(trip) for trip in trips]) + 2 * aside
     ends = np.vstack([trip.way_home[[0, -1]] for trip in trips])
     prior = window(problem.map, ends, lengths.max() / 2 + max(trip.swath for trip in trips))
     ground = _moving(problem, problem.drift, prior) if problem.drift else _still(problem, prior)
@@ -61,7 +62,7 @@ def upper_bound(problem: LegProblem) -> float:
     drops, areas = _areas(ground, seen, step, keenest)
 
     speeds = np.array([top_speed(trip) for trip in trips])
-    begins = _earliest_starts(problem) - spread / speeds
+    begins = _earliest_starts(problem) - aside / speeds
     last = float(urgency((begins + lengths / speeds).max(), problem.half_life))
     worths = np.linspace(1.0, last, _MOMENTS if problem.half_life else 1)
     times = np.append(-np.log2(worths[1:] + 1e-300) * (problem.half_life or 0.0), np.inf)
@@ -146,6 +147,9 @@ def _blocks(grid: Grid) -> tuple[Grid, int]:
 
 def _still(problem: LegProblem, prior: Raster) -> _Ground:
     """Take each block's probability to be as dense, and as visible, as in its best cell."""
+    if problem.visibility and _nests(problem.visibility.grid, prior.grid):
+        parts = round(prior.grid.resolution / problem.visibility.grid.resolution)
+        prior = spread(prior, cut(prior.grid, parts))
     grid, size = _blocks(prior.grid)
 
     def pooled(pool: np.ufunc, values: Floats) -> Floats:

@@ -9,7 +9,10 @@ from numpy.typing import ArrayLike
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
+from uav_planner.model.fleet import Uav
 from uav_planner.model.scenario import Scenario
+from uav_planner.model.settings import Settings
+from uav_planner.model.timing import ground_speed
 from uav_planner.scoring.looks import Legs, Sweep, first_finds, flights_of
 from uav_planner.scoring.people import MovingPeople, StillPeople, smoothed
 
@@ -66,7 +69,7 @@ class Scorer:
         if scenario.drift is None:
             self._people = StillPeople(scenario.map, swath)
         else:
-            until = _longest_search(scenario)
+            until = longest_search(scenario.fleet, scenario.settings)
             knots = np.count_nonzero((scenario.drift.times > 0) & (scenario.drift.times < until))
             count = min(_PEOPLE, _MOST_PLACES // (int(knots) + 2))
             self._people = MovingPeople(smoothed(scenario.drift, count, _UNSEEN, until), swath)
@@ -102,13 +105,15 @@ def sweeps_of(scenario: Scenario, waypoints: Sequence[Floats]) -> list[Sweep]:
     ]
 
 
-def _longest_search(scenario: Scenario) -> float:
+def longest_search(fleet: Sequence[Uav], settings: Settings) -> float:
     """Return seconds by which every flight is over, with plenty to spare for holds and headwind."""
     longest = 0.0
-    for uav in scenario.fleet:
-        own = uav.settings(scenario.settings)
-        flight = uav.budget(scenario.settings)
-        if own.endurance is None:
-            flight = math.inf if own.wind_speed or own.horizon else 2 * flight / own.speed + 600
+    for uav in fleet:
+        own, flight = uav.settings(settings), uav.budget(settings)
+        if own.horizon is not None:
+            return math.inf
+        if own.range is not None:
+            upwind = float(ground_speed(own, math.radians(90 - own.wind_from)))
+            flight = 1.5 * flight / upwind + 600
         longest = max(longest, 1.25 * own.sorties * (flight + own.swap_time))
     return longest

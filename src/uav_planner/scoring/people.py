@@ -169,12 +169,12 @@ def smoothed(drift: Drift, count: int, seed: int, until: float = math.inf) -> Dr
         return Drift(times, places, drift.weights)
     weights = drift.weights[sources]
     if len(sources) > _MOST_SOURCES:
-        sources, weights = sources[_drawn(weights, _MOST_SOURCES, rng)], np.ones(_MOST_SOURCES)
+        sources, weights = sources[drawn(weights, _MOST_SOURCES, rng)], np.ones(_MOST_SOURCES)
     ends = np.vstack([places[0, sources].T, places[-1, sources].T])
     group = _groups(ends, min(_NEIGHBOURS, math.isqrt(len(sources))))
     order, sizes = np.argsort(group), np.bincount(group)
     sources, weights, group = sources[order], weights[order], group[order]
-    own = _drawn(weights, count, rng)
+    own = drawn(weights, count, rng)
     start, size = (sizes.cumsum() - sizes)[group[own]], sizes[group[own]]
     one, other = start + (rng.random((2, count)) * size).astype(np.int64)
     fresh = np.empty((len(times), count, 2))
@@ -188,7 +188,7 @@ def smoothed(drift: Drift, count: int, seed: int, until: float = math.inf) -> Dr
     return Drift(times, fresh, np.full(count, total / count))
 
 
-def _drawn(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
+def drawn(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
     """Return indexes in proportion to their weights, by systematic sampling."""
     marks = (np.arange(count) + rng.random()) * (weights.sum() / count)
     return np.minimum(weights.cumsum().searchsorted(marks), len(weights) - 1)

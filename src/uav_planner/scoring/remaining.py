@@ -87,7 +87,11 @@ def lattice(grid: Grid, swath: float) -> Grid:
     """Return the grid with each cell cut into enough parts to show a swath of so many metres."""
     wanted = math.ceil(_SAMPLES_IN_A_SWATH * grid.resolution / swath)
     room = min(math.isqrt(_MOST_SAMPLES // (grid.rows * grid.cols)), MAX_SIDE // max(grid.shape))
-    parts = max(min(wanted, room), 1)
+    return cut(grid, max(min(wanted, room), 1))
+
+
+def cut(grid: Grid, parts: int) -> Grid:
+    """Return the grid with each cell cut into so many parts along each side."""
     return dataclasses.replace(
         grid, rows=grid.rows * parts, cols=grid.cols * parts, resolution=grid.resolution / parts
     )

@@ -62,11 +62,12 @@ class MapFile:
     leave_out: tuple[str, ...] = ()  # names of a no-fly file's features
     unit: str | None = None  # of heights, in place of any that the file declares
     nodata: float | None = None  # the height that marks a gap. NaN says that none does
+    classes: tuple[tuple[str, str], ...] = ()  # of land cover, each with its visibility
 
 
 @dataclass(frozen=True, kw_only=True)
 class MapSource:
-    """A map comes from `file`, from `last_seen` and `radii` in metres, or else from `area`."""
+    """A map comes from `file`, `drift`, `last_seen` and `radii` in metres, or else `area`."""
 
     settings: MapSettings
     file: MapFile | None = None
@@ -76,27 +77,39 @@ class MapSource:
     no_fly: tuple[MapFile, ...] = ()
     area: MapFile | None = None
     terrain: tuple[MapFile, ...] = ()
+    visibility: MapFile | None = None
+    drift: MapFile | None = None
 
     def __post_init__(self) -> None:
         if self.file and self.last_seen:
             raise InputError("give a map file or a last-seen point, not both")
+        if self.drift and (self.file or self.last_seen):
+            raise InputError("a drift takes the place of a map file or a last-seen point: give one")
         if bool(self.last_seen) != bool(self.radii):
             raise InputError(
                 "last_seen and radii go together, as in "
                 "--last-seen 51.117,-2.705 --radii 0.7km,1.6km,3.2km"
             )
-        if not (self.file or self.last_seen or self.area):
+        if not (self.file or self.drift or self.last_seen or self.area):
             raise InputError("there is no map: give its file, or a last-seen point and radii")
 
     @property
     def paths(self) -> list[Path]:
         """Every file that is named."""
-        return [file.path for file in (self.file, self.area, *self.terrain, *self.no_fly) if file]
+        single = (self.file, self.drift, self.area, self.visibility)
+        return [file.path for file in (*single, *self.terrain, *self.no_fly) if file]
 
 
-_KEYS = ("file", "no_fly", "area", "terrain", "origin", "last_seen", "radii", "leave_out")
+_KEYS = (
+    "file", "drift", "no_fly", "area", "terrain", "visibility", "origin", "last_seen", "radii",
+    "leave_out",
+)  # fmt: skip
 _LAYER_KEYS = ("file", "band", "crs", "weight", "labels", "resolution")
-_OWN_KEYS = {"no_fly": ("hazard_radius", "leave_out"), "terrain": ("unit", "nodata")}
+_OWN_KEYS = {
+    "no_fly": ("hazard_radius", "leave_out"),
+    "terrain": ("unit", "nodata"),
+    "visibility": ("classes",),
+}
 
 
 def parse_source(section: Any, folder: Path) -> MapSource:
@@ -117,6 +130,10 @@ def parse_source(section: Any, folder: Path) -> MapSource:
             no_fly=_layers("no_fly", keys, folder),
             area=parse_layer("area", keys["area"], keys, folder) if "area" in keys else None,
             terrain=_layers("terrain", keys, folder),
+            visibility=parse_layer("visibility", keys["visibility"], keys, folder)
+            if "visibility" in keys
+            else None,
+            drift=MapFile(named_file(keys["drift"], folder), settings) if "drift" in keys else None,
         )
 
 
@@ -149,7 +166,17 @@ def parse_layer(key: str, entry: Any, section: dict[str, Any], folder: Path) -> 
             nodata = math.nan if none else parse_quantity(str(nodata), "", "nodata")
         unit = str(own["unit"]) if "unit" in own else None
         path = named_file(own.get("file"), folder)
-        return MapFile(path, settings, tuple(map(str, names)), unit, nodata)
+        return MapFile(path, settings, tuple(map(str, names)), unit, nodata, _classes(own))
+
+
+def _classes(keys: dict[str, Any]) -> tuple[tuple[str, str], ...]:
+    """Read a table of classes, which a flag gives as `3=0.25,4=0.5`."""
+    table = keys.get("classes", {})
+    if isinstance(table, str):
+        table = dict(item.partition("=")[::2] for item in split_list(table))
+    if not isinstance(table, dict):
+        raise InputError("classes must give each class its visibility, as {3: 0.25, 4: 0.5}")
+    return tuple((str(name), str(value)) for name, value in table.items())
 
 
 def _settings(keys: dict[str, Any]) -> MapSettings:

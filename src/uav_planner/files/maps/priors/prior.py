@@ -19,6 +19,7 @@ from uav_planner.files.maps.warping import warp_probability
 from uav_planner.files.parsing.text import naming
 from uav_planner.geometry.frames import GeoOrigin
 from uav_planner.geometry.grid import Raster
+from uav_planner.model.drift import Drift
 from uav_planner.model.scenario import as_probability
 
 
@@ -31,6 +32,7 @@ class Prior:
     summary: str
     notes: tuple[str, ...] = ()
     pixels: Placement | None = None
+    drift: Drift | None = None  # of a person who moves, and then `map` is its picture
 
 
 def load_prior(source: MapSource, swath: float | None = None) -> Prior:
