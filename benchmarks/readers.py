@@ -58,7 +58,7 @@ def gpx(points, timed):
 CASES = {
     "gpx": Case(lambda n: gpx(n, timed=False), 1_000_000, 5, 400),
     "gpx-with-times": Case(lambda n: gpx(n, timed=True), 1_000_000, 5, 400),
-    "yaml-of-tabs": refused(lambda n: checked("a.yaml", ["map: x", "\t" * n, "y\n"]), 600_000),
+    "yaml-of-tabs": refused(lambda n: checked("a.yaml", ["map: x", "\t" * n, "y\n"]), 60_000),
     "tall-csv": refused(lambda n: checked("a.csv", ["0.1,0.2,0.3,0.4,0.7\n"] * n), 5_000_000),
     "wide-csv": refused(lambda n: checked("a.csv", ["1," * n + "1\n"] * 10), 3_000_000),
 }

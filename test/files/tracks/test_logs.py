@@ -1,5 +1,6 @@
 """What counts of a log. The map is a square kilometre, so with a 50 m swath 200 m is 1%."""
 
+import gpxpy
 import numpy as np
 import pytest
 
@@ -139,6 +140,23 @@ def test_log_of_only_the_turns_counts_whole(read, timed):
     assert read(gpx(rows, timed))[:2] == (pytest.approx(flown[-1], abs=1), "")
 
 
+def test_gpx_agrees_with_a_parser_however_it_is_written_and_wherever_a_piece_ends(
+    read, monkeypatch
+):
+    aside = "<trkpt lat='51.2' lon='-2.8'></trkpt>"
+    text = gpx(LEG).replace(
+        "<trk>", f"<wpt lat='51.3' lon='-2.6'/><rte>{aside.replace('trk', 'rte')}</rte><trk>"
+    )
+    text = text.replace("</trkpt>", f"<desc><![CDATA[{aside}]]></desc></trkpt><!-- {aside} -->", 3)
+    text = text.replace("<ele>140.0</ele>", "", 2).replace('" lon="', '"\n lon = "', 4)
+    points = gpxpy.parse(text).tracks[0].segments[0].points
+    places = SCENARIO.origin.to_map(*zip(*((p.latitude, p.longitude) for p in points), strict=True))
+    for piece in range(40, 110):
+        monkeypatch.setattr("uav_planner.files.tracks.gpx._PIECE", piece)
+        _, said, (sweep,) = read(text)
+        assert (said, sweep.track[:, :2]) == ("", pytest.approx(np.transpose(places)))
+
+
 def test_vehicles_in_one_telemetry_log_are_not_joined(read):
     pairs = zip(LEG, LEG + np.array([0, 200, 0, 0]), strict=True)
     content = b"".join(logbook.tlog([one]) + logbook.tlog([other], 2) for one, other in pairs)
@@ -153,7 +171,7 @@ def test_vehicles_in_one_telemetry_log_are_not_joined(read):
         ("a.csv", "lat,lon\n151,2\n151,3\n", "swapped"),
         ("a.ulg", "text", "not a PX4 log"),
         ("a.tlog", "text", "not a MAVLink"),
-        ("a.gpx", '<!DOCTYPE g [<!ENTITY a "b">]><gpx/>', "entities"),
+        ("a.gpx", "<kml/>", "not GPX"),
         ("a.gpx", "<gpx><wpt lat='1' lon='2'/></gpx>", "no track"),
         ("a.dat", "text", "comes from"),
     ],

@@ -9,12 +9,13 @@ from itertools import pairwise
 import numpy as np
 
 from uav_planner.files.tracks.log import Fixes
-from uav_planner.geometry.frames import Floats, GeoOrigin
+from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.legs import Flags, Ints
 
 # What is left out: fixes of the first two kinds, and metres of the others.
 EMPTY, STRAY, JUMP, PAUSE, GROUND = "empty", "stray", "jump", "pause", "ground"
 
+_DEGREE = 111_200.0  # metres
 _TOP_SPEED = 35.0, 100.0  # m/s: thrice the log's usual speed, within these, is a jump
 _CLOCK_SLACK = 1.0  # seconds, since many logs give whole ones
 _UNTIMED_JUMP = 300.0, 20.0  # metres at least, and times a long leg of that log
@@ -28,9 +29,12 @@ _LOW, _HIGH = 3.0, 8.0  # metres above the ground: still on it, and surely off i
 
 
 def searched_stretches(
-    fixes: Fixes, origin: GeoOrigin, left_out: Counter[str], *, on_foot: bool
+    fixes: Fixes, step: float, left_out: Counter[str], *, on_foot: bool
 ) -> list[Floats]:
-    """Return the unbroken stretches that count, as rows of x, y and t, and tally the rest."""
+    """Return the unbroken stretches that count, and tally the rest.
+
+    Each has rows of latitude, longitude and time, thinned to about one in `step` metres.
+    """
     valid = (np.abs(fixes.lat) <= 90) & (np.abs(fixes.lon) <= 180)
     valid &= (fixes.lat != 0) | (fixes.lon != 0)  # loggers write 0, 0 until they have a fix
     left_out[EMPTY] += int((~valid).sum())
@@ -43,10 +47,13 @@ def searched_stretches(
         rows = rows[::-1]
     time = _filled(fixes.time[rows])
     timed = bool(np.ptp(time) > 0)
-    x, y = origin.to_map(fixes.lat[rows], fixes.lon[rows])
-    track = np.column_stack([x, y, time if timed else np.zeros(len(rows))])
+    lat, lon = fixes.lat[rows], fixes.lon[rows]
+    # Rough metres do for speeds, and projecting a million fixes would take a second.
+    east = ((lon - lon[len(lon) // 2] + 180) % 360 - 180) * np.cos(np.radians(np.median(lat)))
+    time = time if timed else np.zeros(len(rows))
+    track = np.column_stack([east * _DEGREE, lat * _DEGREE, time, lat, lon])
     if fixes.planned:
-        return [track]
+        return [_thinned(track, step)]
     kept, jump = _without_glitches(track, timed)
     left_out[STRAY] += len(rows) - len(kept)
     rows, track = rows[kept], track[kept]
@@ -62,17 +69,19 @@ def searched_stretches(
     lengths = _lengths(track)
     for name, legs in ((JUMP, jump), (PAUSE, pause & ~ground), (GROUND, ground)):
         left_out[name] += round(lengths[legs].sum())
-    return [track[first : end + 1] for first, end in _runs(~(jump | pause | ground))]
+    return [
+        _thinned(track[first : end + 1], step) for first, end in _runs(~(jump | pause | ground))
+    ]
 
 
-def thinned(track: Floats, step: float) -> Floats:
-    """Return a track with about one point each `step` metres, and every longer leg whole.
+def _thinned(track: Floats, step: float) -> Floats:
+    """Return latitude, longitude and time each `step` metres, keeping every longer leg whole.
 
     Shorter legs are mostly noise, which would take the swath's edge on and off a person.
     """
     lengths = _lengths(track)
     passes = np.diff(lengths.cumsum() // step, prepend=0) > 0
-    return track[np.r_[True, passes[:-1] | (lengths[1:] >= step), True]]
+    return track[np.r_[True, passes[:-1] | (lengths[1:] >= step), True]][:, [3, 4, 2]]
 
 
 def _filled(values: Floats) -> Floats:

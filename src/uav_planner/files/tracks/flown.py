@@ -110,8 +110,9 @@ def _logged(log: Log, source: Source, scenario: Scenario, origin: GeoOrigin) -> 
         width = source.width or fixes.width
         pod = next(each for each in (source.pod, fixes.pod, detection) if each is not None)
         fixes = dataclasses.replace(fixes, planned=fixes.planned or exported)
-        for track in cleaning.searched_stretches(fixes, origin, left_out, on_foot=bool(width)):
-            track = cleaning.thinned(track, (width or swath) / _STEPS_IN_A_SWATH)
+        step = (width or swath) / _STEPS_IN_A_SWATH
+        for stretch in cleaning.searched_stretches(fixes, step, left_out, on_foot=bool(width)):
+            track = np.column_stack([*origin.to_map(*stretch.T[:2]), stretch[:, 2]])
             (walked if width else flown).append(Sweep(track, width or swath, pod))
     fixes_in_all = sum(len(fixes.lat) for fixes in log.tracks)
     if fixes_in_all - left_out[cleaning.EMPTY] < 2 and not log.areas:

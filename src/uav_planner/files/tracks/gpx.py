@@ -1,12 +1,14 @@
-"""GPX, read a piece at a time: a long log needs little memory, and a broken one keeps its start."""
+"""GPX, scanned a piece at a time, so that a long log needs little memory.
+
+An XML parser takes three times as long, and stops at the first fault, which in a log that lost
+power is the usual ending.
+"""
 
 import codecs
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NoReturn
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
 
 import numpy as np
 
@@ -16,8 +18,14 @@ from uav_planner.files.tracks.log import CUT_SHORT, Fixes, Log, as_numbers
 from uav_planner.files.tracks.times import as_seconds
 from uav_planner.geometry.frames import Floats
 
-_PIECE = 1 << 16  # bytes
-_DEEPEST = 30
+_PIECE = 1 << 20  # bytes
+_LONGEST_GAP = 20 * _PIECE  # letters of one comment, or between two points
+_ROOT = re.compile(r"<([\w.-]{1,40}:)?gpx[\s>/]")
+_NOT_MARKUP = re.compile(r"<!(?:--.*?(?:-->|(\Z))|\[CDATA\[(.*?)(?:\]\]>|(\Z)))", re.DOTALL)
+_LINE = re.compile(r"<(/?(?:trkseg|rte|gpx))[\s>/]")
+_POINTS = {"trkseg": "<trkpt", "rte": "<rtept"}
+_FIELDS = [re.compile(rf"""{name}\s*=\s*["']([^"'<]*)["']""") for name in ("lat", "lon")]
+_FIELDS += [re.compile(f"<{name}>([^<]*)<") for name in ("time", "ele", "fix")]
 
 
 def read(path: Path) -> Log:
@@ -25,71 +33,65 @@ def read(path: Path) -> Log:
 
     A route beside a track is what was meant to be flown, so it counts only where there is none.
     """
-    builder, parser = TreeBuilder(), expat.ParserCreate()  # which minds no undeclared prefix
-    tree = builder.start("file", {})
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
-    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, _refuse_entities
-    lines: dict[Element, list[Floats]] = {}
-    remarks, ended = [], False
-    try:
-        for text in _pieces(path):
-            parser.Parse(text)
-            _take_points(tree, lines, growing=True)
-        ended = True
-        parser.Parse("", True)
-    except expat.ExpatError as error:
-        _take_points(tree, lines, growing=True)
-        if not lines:
-            fault = "it is cut short before its first point" if ended else "this is not valid XML"
-            raise InputError(f"{fault}: {error}") from None
-        damaged = f"is damaged at line {error.lineno}, and counts up to there"
-        remarks.append(CUT_SHORT if ended else damaged)
-    _take_points(tree, lines, growing=False)
-    planned = all(line.tag.endswith("rte") for line in lines)
-    tables = [np.hstack(lines[line]) for line in lines if planned or line.tag.endswith("trkseg")]
-    return Log([Fixes(*table[:4], planned=planned) for table in tables], remarks)
+    lines: dict[str, list[list[Floats]]] = {tag: [] for tag in _POINTS}
+    tag = ""
+    for piece in _pieces(path):
+        for index, text in enumerate(_LINE.split(piece)):
+            if index % 2 and (tag := text) in lines:
+                lines[tag].append([])
+            elif tag in lines and _POINTS[tag] in text:
+                lines[tag][-1].append(_table(text, _POINTS[tag]))
+    planned = not any(lines["trkseg"])
+    tables = [np.hstack(line) for line in lines["rte" if planned else "trkseg"] if line]
+    return Log([Fixes(*table, planned=planned) for table in tables], [CUT_SHORT] * (tag != "/gpx"))
 
 
 def _pieces(path: Path) -> Iterator[str]:
+    """Yield the text with no comments and no prefix on its tags, cut only between points."""
     with path.open("rb") as file:
-        piece = file.read(_PIECE)
-        decoder = codecs.getincrementaldecoder(encoding_of(piece))(errors="replace")
-        # A card that loses power pads a file with zeros.
-        yield decoder.decode(piece).lstrip("\ufeff \t\r\n").rstrip("\0\x1a")
-        while piece := file.read(_PIECE):
-            yield decoder.decode(piece).rstrip("\0\x1a")
+        decoder = codecs.getincrementaldecoder(encoding_of(file.peek(400)))(errors="replace")
+        prefix, held = None, ""
+        while content := file.read(_PIECE):
+            try:
+                text = _NOT_MARKUP.sub(_as_text, held + decoder.decode(content))
+            except UnicodeError:
+                raise InputError("its text is damaged: save it again as UTF-8") from None
+            if prefix is None:
+                if not (root := _ROOT.search(text)):
+                    raise InputError("this is not GPX, or it is cut short before its first point")
+                prefix = root[1] or ""
+            if prefix:
+                text = text.replace(f"<{prefix}", "<").replace(f"</{prefix}", "</")
+            end = max(0, *(text.rfind(start) for start in (*_POINTS.values(), "<wpt")))
+            if len(held := text[end:]) > _LONGEST_GAP:
+                raise InputError("it goes on for megabytes with no point: export it again")
+            yield text[:end]
+        yield held[: held.rfind(">") + 1]
 
 
-def _refuse_entities(*_: object) -> NoReturn:
-    raise InputError("it declares XML entities, which are not read: export it again without")
+def _as_text(section: re.Match[str]) -> str:
+    """Drop a comment, and keep CDATA's text. One that is not closed yet stays open."""
+    if section[1] is not None:
+        return "<!-- " + section[0][4:][-2:]
+    text = (section[2] or "").replace("<", " ")
+    return text if section[3] is None else "<![CDATA[" + text
 
 
-def _take_points(
-    node: Element, lines: dict[Element, list[Floats]], growing: bool, depth: int = 0
-) -> None:
-    """Move finished points from the tree to `lines`. A `growing` node's last child may be open."""
-    if depth > _DEEPEST:
-        raise InputError("its XML is nested too deeply to be GPX")
-    prefix, colon, tag = node.tag.rpartition(":")
-    finished = len(node) - growing
-    if tag in ("trkseg", "rte"):
-        if points := [child for child in node[:finished] if child.tag.endswith("pt")]:
-            lines.setdefault(node, []).append(_table(points, prefix + colon))
-    else:
-        for index, child in enumerate(node):
-            if len(child):
-                _take_points(child, lines, index == finished, depth + 1)
-    del node[:finished]
-
-
-def _table(points: list[Element], prefix: str) -> Floats:
+def _table(text: str, start: str) -> Floats:
     """Return rows of latitude, longitude, time and height."""
-    lat, lon = (as_numbers([point.get(key, "") for point in points]) for key in ("lat", "lon"))
-    times, heights, fixes = (
-        [point.findtext(tag, "").strip() for point in points]
-        for tag in (f"{prefix}time", f"{prefix}ele", f"{prefix}fix")
-    )
-    if "none" in fixes:
-        lat[np.array(fixes) == "none"] = math.nan
-    return np.array([lat, lon, as_seconds(times), as_numbers(heights)])
+    text = text[text.index(start) :]
+    count, columns = text.count(start), []
+    for field in _FIELDS:
+        cells = field.findall(text)
+        if len(cells) not in (0, count):  # some points lack it
+            found = map(field.search, text.split(start)[1:])
+            cells = [match[1] if match else "" for match in found]
+        columns.append(cells)
+    lat, lon, time, height, fix = columns
+    table = np.full((4, count), math.nan)
+    for row, cells in enumerate((lat, lon, time, height)):
+        if cells:
+            table[row] = as_seconds(cells) if cells is time else as_numbers(cells)
+    if "none" in fix:
+        table[0, np.array(fix) == "none"] = math.nan
+    return table
