@@ -46,6 +46,7 @@ class Peer:
         self.mission, self.current, self.uploads = [], 0, []
         self.refusals, self.requests, self.take_offs = {}, [], 0
         self.parameters, self.fence, self.before = dict(STOCK_PARAMETERS), [], {}
+        self.downloads = 0  # of the mission
         self.seconds_per_upload = 0.0  # how far it flies on while a mission comes in
         self.lock = threading.RLock()
         self._target = ("127.0.0.1", port)
@@ -217,6 +218,7 @@ class Peer:
         self._link.mission_current_send(self.current)
 
     def _on_mission_request_list(self, message):
+        self.downloads += message.mission_type != FENCE
         items = self.fence if message.mission_type == FENCE else self.mission
         self._link.mission_count_send(*_sender(message), len(items), message.mission_type)
 

@@ -76,7 +76,7 @@ def model_of(uav: str, aircraft: str) -> Model:
     if not aircraft:
         raise InputError(
             f"a dji export needs {uav}'s aircraft: give --aircraft, or the aircraft key of the "
-            f"scenario or the UAV. It is one of {', '.join(MODELS)}"
+            f"scenario or the UAV. It is one of {', '.join(m for m in MODELS if '-' not in m)}"
         )
     if aircraft.lower() not in MODELS:
         raise unknown("DJI aircraft", aircraft, MODELS)

@@ -10,9 +10,9 @@ from uav_planner.geometry.grid import Raster
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.px4.address import addresses
+from uav_planner.vehicles.px4.checks import Ground
 from uav_planner.vehicles.px4.link import Autopilot, Closed, Connection
 from uav_planner.vehicles.px4.settings import Px4Settings
-from uav_planner.vehicles.px4.uploads import Ground
 from uav_planner.vehicles.px4.vehicle import Vehicle
 
 STEP = 0.05  # seconds between looks at each vehicle

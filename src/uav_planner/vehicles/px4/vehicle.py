@@ -9,7 +9,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -21,11 +20,11 @@ from uav_planner.model.settings import Settings
 from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.joining import as_rows, as_waypoints, change_route
 from uav_planner.vehicles.px4.battery import EnduranceGauge
-from uav_planner.vehicles.px4.limits import Fence, VehicleLimits
+from uav_planner.vehicles.px4.checks import Ground
 from uav_planner.vehicles.px4.link import Autopilot, Reading, Refused
 from uav_planner.vehicles.px4.parts import Part, is_ours
 from uav_planner.vehicles.px4.settings import Px4Settings
-from uav_planner.vehicles.px4.uploads import Ground, prepare_upload
+from uav_planner.vehicles.px4.uploader import Uploader
 from uav_planner.vehicles.trajectory import SAME_PLACE, Waypoint
 
 RETRY_WAITS = (0.3, 0.6, 1.2)  # seconds. PX4 often denies a start right after the upload
@@ -55,7 +54,7 @@ class Vehicle:
         self.id = id
         self.autopilot: Autopilot | None = None
         self._lock = threading.Lock()
-        self._settings, self._px4, self._ground = settings, px4, Ground()
+        self._settings, self._ground, self._uploader = settings, Ground(), Uploader(px4)
         self._arm, self._closing = arm, closing
         self._gauge = EnduranceGauge(px4.flight_time)
         self._now = 0.0
@@ -70,8 +69,6 @@ class Vehicle:
         self._note = ""
         self._warning = ""  # about the mission on board
         self._warning_is_out = True  # it has been in a report
-        self._limits: VehicleLimits | None = None
-        self._fenced: Ground | None = None  # what the fence on board was drawn for
         self._starting = False
 
     def report(self, now: float) -> Report | None:
@@ -121,7 +118,7 @@ class Vehicle:
             # Leave to take off cannot be had in the air: it would outlast the landing.
             cleared = bool(self._fault or (self._grounded and not reading.armed))
             if cleared:
-                self._route, self._loaded, self._limits, self._fault = None, None, None, ""
+                self._route, self._loaded, self._fault = None, None, ""
                 if not reading.armed:
                     self._grounded = ""
             return cleared
@@ -152,6 +149,7 @@ class Vehicle:
                     self._step_on_ground(autopilot, reading)
             except (Refused, InputError) as refusal:
                 self._loaded, self._fault = None, f"{refusal}. {CALL_LAUNCH}"
+                self._uploader.forget_limits()  # the remedy may be to change them
             except _Overtaken:
                 pass
 
@@ -182,7 +180,7 @@ class Vehicle:
 
     def _read_mission(self, autopilot: Autopilot) -> None:
         autopilot.mission_changed.clear()
-        self._limits = None  # a ground station sends its geofence with its mission
+        self._uploader.forget_limits()  # a ground station sends its geofence with its mission
         try:
             items = self._insist(autopilot, "send its mission", autopilot.download)
         except (Refused, _Overtaken):
@@ -217,7 +215,8 @@ class Vehicle:
             def wanted(now: Reading) -> bool:
                 return self._route is route and not now.armed
 
-            self._loaded = self._limits = None  # the operator may have changed the limits since
+            self._loaded = None
+            self._uploader.forget_limits()  # the operator may have changed them
             self._upload(autopilot, reading, route[lift_off:], wanted)
             self._loaded = route, reading.mode
             return
@@ -292,55 +291,23 @@ class Vehicle:
         self, autopilot: Autopilot, before: Reading, rows: Floats, wanted: Callable[[Reading], bool]
     ) -> None:
         """Send the mission and the geofence for rows that start at the vehicle."""
-        limits = self._limits = self._limits or VehicleLimits.of(
-            self._insist(autopilot, "send its parameters", autopilot.read_parameters, wanted),
-            self._insist(autopilot, "send its geofence", autopilot.download_fence, wanted),
-        )
-        settings, ground, current = self._settings, self._ground, self._fenced is self._ground
+        uploader, settings, ground = self._uploader, self._settings, self._ground
+
+        def ask(what: str, request: Callable[[], T]) -> T:
+            with self._lock:
+                return self._insist(autopilot, what, request, wanted)
+
         with self._unlocked():
-            upload = prepare_upload(
-                rows, before.home, settings, self._px4, ground, limits,
-                take_off=not before.armed, fence_is_current=current,
-            )  # fmt: skip
-        self._warning, self._warning_is_out = upload.warning, not upload.warning
-        # PX4 checks the mission against the fence whenever either changes. In this order, the two
-        # on board always agree.
-        if upload.lift_fence:
-            self._set_fence(autopilot, limits, Fence(()), wanted)
-        part = upload.part
-        try:
-            self._insist(
-                autopilot, "take the mission", lambda: autopilot.upload(part.items), wanted
-            )
-        except Refused:
-            if upload.lift_fence:
-                self._set_fence(autopilot, limits, limits.bridges_fence, wanted)
-            raise
+            part, warnings = uploader.send_mission(autopilot, ask, before, rows, settings, ground)
         self._part, self._mission_is_ours = part, True
         # PX4 starts a new mission at its first item, which a slow upload may have left behind.
         after = autopilot.read() or before
         item = part.item_after(after.uptime - before.uptime, after.position)
-        if before.armed and item:
-            self._insist(autopilot, "skip ahead", lambda: autopilot.skip_to(item), wanted)
-        on_board = () if upload.lift_fence else limits.bridges_fence.items
-        if upload.fence.items != on_board:
-            self._set_fence(autopilot, limits, upload.fence, wanted)
-            self._fenced = ground
-
-    def _set_fence(
-        self,
-        autopilot: Autopilot,
-        limits: VehicleLimits,
-        fence: Fence,
-        wanted: Callable[[Reading], bool],
-    ) -> None:
-        """Replace the bridge's part of the geofence, and keep the operator's as it is now."""
-        self._fenced = None
-        held = self._insist(autopilot, "send its geofence", autopilot.download_fence, wanted)
-        limits = VehicleLimits.of(limits.parameters, held)
-        items = [*limits.operators_fence.items, *fence.items]
-        self._insist(autopilot, "take the geofence", lambda: autopilot.upload_fence(items), wanted)
-        self._limits = replace(limits, bridges_fence=fence)
+        with self._unlocked():
+            if before.armed and item:
+                ask("skip ahead", lambda: autopilot.skip_to(item))
+            warnings += uploader.send_fence(autopilot, ask, part, ground, flying=before.armed)
+        self._warning, self._warning_is_out = "; ".join(warnings), not warnings
 
     def _insist(
         self,

@@ -53,17 +53,7 @@ class Ground:
         return bool((points[:, 2] >= lowest).all())
 
 
-@dataclass(frozen=True, eq=False)
-class Upload:
-    """A mission, and the bridge's part of the geofence that goes with it."""
-
-    part: Part
-    fence: Fence  # the very one on board, if that will do
-    lift_fence: bool  # the one on board would make PX4 reject the mission, so it goes first
-    warning: str
-
-
-def prepare_upload(
+def checked_part(
     route: Floats,
     home: Point,
     settings: Settings,
@@ -72,9 +62,8 @@ def prepare_upload(
     limits: VehicleLimits,
     *,
     take_off: bool,
-    fence_is_current: bool,
-) -> Upload:
-    """Return what to send for rows of (x, y, z, t) from the vehicle to its pad.
+) -> tuple[Part, list[str]]:
+    """Return the mission for rows of (x, y, z, t) from the vehicle to its pad, and warnings.
 
     Raise `InputError`, with the reason, if nothing may be sent.
     """
@@ -101,18 +90,7 @@ def prepare_upload(
         no_fly=known.barred,
         is_clear=lambda leg: known.is_clear(leg, settings) and limits.operators_fence.allows(leg),
     )
-    fence = limits.bridges_fence
-    lift = not fence.allows(part.flown, room=TRACKING_ERROR / 2)
-    if lift or not (fence_is_current or known.barred.is_empty):
-        try:
-            fence = _fence_for(part, known, px4.fence_points, len(limits.operators_fence.items))
-        except InputError as error:
-            if take_off:
-                raise
-            # In the air, a route that avoids the areas matters more than a fence round them.
-            fence = Fence(()) if lift else fence
-            warnings.append(str(error))
-    return Upload(part, fence, lift, "; ".join(warnings))
+    return part, warnings
 
 
 def _is_timed_for(route: Floats, settings: Settings) -> bool:
@@ -123,9 +101,9 @@ def _is_timed_for(route: Floats, settings: Settings) -> bool:
     return bool(0.9 * seconds <= longest[0, 3] <= 1.1 * seconds + turning)
 
 
-def _fence_for(part: Part, known: Ground, most: int, taken: int) -> Fence:
-    if not most:
-        return Fence(())
+def fence_for(part: Part, known: Ground, px4: Px4Settings, limits: VehicleLimits) -> Fence:
+    """Return the bridge's part of the geofence, in the points that the operator's leaves."""
+    most, taken = px4.fence_points, len(limits.operators_fence.items)
     # Out by this part and back by the whole route, so that later parts can keep the fence.
     path = shapely.LineString([*part.flown[:, :2], *part.path.rows[::-1, :2]])
     # A vehicle that strays over its fence stops there, so the fence gives way to the route.

@@ -14,7 +14,7 @@ from pymavlink.dialects.v20 import common as mav
 
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.mission.status import State
-from uav_planner.vehicles.px4.uploads import Ground
+from uav_planner.vehicles.px4.checks import Ground
 from vehicles.px4.rig import ORIGIN, SETTINGS, SPEED, TRIGGER, from_air, from_pad, waypoints_of
 
 GRID = Grid(60, 60, 10.0, first_row="south")
@@ -65,6 +65,26 @@ def test_fence_that_is_in_a_replans_way_is_lifted_before_the_mission_goes_up(rig
     rig.give(from_air([(200, 50), (300, 50)], start=rig.now))
     rig.settle()
     assert rig.peer.requests[3:] == ["upload"]
+    assert rig.peer.downloads == 1  # its own fence is not taken for someone else's mission
+
+
+def test_fence_that_a_ground_station_wiped_goes_up_again(rig):
+    rig.start()
+    rig.fleet.set_ground([no_fly(*BLOCK)], None, 10)
+    for _ in range(2):
+        rig.peer.fence = []
+        rig.give(from_pad(start=30))
+        rig.settle()
+        assert barred_by(rig.peer.fence) == pytest.approx(BLOCK, abs=0.02)
+
+
+def test_areas_that_fit_no_fence_keep_a_vehicle_on_the_ground(rig):
+    rig.start(fence_points=2)
+    rig.fleet.set_ground([no_fly(*BLOCK)], None, 10)
+    rig.give(from_pad())
+    rig.until_state(State.UNAVAILABLE)
+    assert "raise px4.fence_points" in rig.report.problem
+    assert "arm" not in rig.peer.requests
 
 
 def test_vehicle_that_will_not_take_the_fence_is_not_armed(rig):
