@@ -3,6 +3,7 @@
 import numpy as np
 
 import logbook
+from fieldwork import ring
 from fuzzing.harness import Target
 from uav_planner import Scenario
 from uav_planner.files.parsing.coordinates import parse_lat_lon
@@ -28,9 +29,18 @@ def log(name, *writers):
     )
 
 
+def ground_teams(rows):
+    line = {"type": "MultiLineString", "coordinates": [ring(10, 10, 90, 90)]}
+    walked = {"width": "20m", "pod": "60%", "coordTimes": [[0, 60, 120, 180, 240]]}
+    area = {"type": "Polygon", "coordinates": [ring(0, 0, 120, 70)]}
+    return logbook.geojson((line, walked), (area, {"pod": 0.5}))
+
+
 TARGETS = {
     "log-gpx": log("a.gpx", logbook.gpx, lambda rows: logbook.gpx(rows, timed=False)),
     "log-csv": log("a.csv", logbook.airdata, logbook.litchi, logbook.spreadsheet),
+    "log-kml": log("a.kml", logbook.kml),
+    "log-geojson": log("a.json", logbook.caltopo, ground_teams),
     "log-ulog": log("a.ulg", logbook.ulog),
     "log-tlog": log("a.tlog", logbook.tlog, lambda rows: logbook.tlog(rows, first_version=True)),
     "position": Target(

@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     inputs = [args.scenario, *reading.source.paths]
     check_outputs([args.output, args.plot, args.report], inputs)
     earlier = load_plan(args.start_from) if args.start_from else None
-    scenario = sortie.prepare(args, reading.scenario)
+    scenario = sortie.prepare(args, reading.scenario, reading.known.start())
     result = plan(scenario, start_from=earlier, **options)
     if args.output:
         save_plan(result, args.output)  # first, so that a closed pipe cannot lose it

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from datetime import datetime
 from pathlib import Path
 
 from uav_planner.cli.flags import add_settings, given
@@ -10,6 +11,7 @@ from uav_planner.files.exports.settings import ExportSettings
 from uav_planner.files.exports.writing import FORMATS, check_export, chosen_formats, export_plan
 from uav_planner.files.output import check_writable
 from uav_planner.files.parsing.text import naming
+from uav_planner.files.parsing.times import unix_time
 from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
 from uav_planner.report.plot import picture_format, plot_plan
@@ -53,8 +55,8 @@ def add_export_arguments(parser: argparse.ArgumentParser, *aliases: str, default
     add_settings(parser, ExportSettings, "limits of an export")
 
 
-def prepare(args: argparse.Namespace, scenario: Scenario) -> Scenario:
-    """Refuse outputs that could not be written, and discount the ground already searched."""
+def prepare(args: argparse.Namespace, scenario: Scenario, start: datetime | None) -> Scenario:
+    """Refuse outputs that could not be written, and discount what was searched before `start`."""
     if args.export:
         aircraft = {uav.id: uav.settings(scenario.settings).aircraft for uav in scenario.fleet}
         check_export(
@@ -69,21 +71,23 @@ def prepare(args: argparse.Namespace, scenario: Scenario) -> Scenario:
         check_writable(args.report)
         require("jinja2", "The report")
         require("PIL", "The report", "pillow")
-    return _without_searched(scenario, args.searched, args.output) if args.searched else scenario
+    return _without_searched(args, scenario, start) if args.searched else scenario
 
 
-def _without_searched(scenario: Scenario, flags: list[list[str]], output: Path | None) -> Scenario:
+def _without_searched(
+    args: argparse.Namespace, scenario: Scenario, start: datetime | None
+) -> Scenario:
     from uav_planner.files.tracks.searched import parse_sources, without_searched
 
     with naming("--searched"):
-        sources = [source for words in flags for source in parse_sources(words)]
+        sources = [source for words in args.searched for source in parse_sources(words)]
     for path in (source.path for source in sources):
-        if output and path.resolve() == output.resolve():
+        if args.output and path.resolve() == args.output.resolve():
             raise InputError(
                 f"{path} is both --searched and --output: save the new sortie under a new name, "
                 "or the record of the earlier one is lost"
             )
-    return without_searched(scenario, sources)
+    return without_searched(scenario, sources, unix_time(start) if start else None)
 
 
 def write(args: argparse.Namespace, scenario: Scenario, plan: Plan) -> list[Path]:

@@ -26,6 +26,8 @@ FORMATS = {
     "a.gpx": gpx,
     "utf-16.gpx": lambda rows: gpx(rows).encode("utf-16"),
     "prefixed.gpx": lambda rows: gpx(rows).replace("<", "<g:").replace("<g:/", "</g:")[24:],
+    "a.kml": logbook.kml,
+    "caltopo.json": logbook.caltopo,
     "airdata.csv": logbook.airdata,
     "litchi.csv": logbook.litchi,
     "spreadsheet.csv": logbook.spreadsheet,
@@ -61,7 +63,8 @@ def test_every_format_gives_the_flight_and_its_times_without_the_walks(read, nam
 def test_log_that_is_cut_short_counts_up_to_the_cut(read, name, padding):
     content = FORMATS[name](journey((0, 500, 60, 0), (1000, 500, 60, 100)))
     content = content if isinstance(content, bytes) else content.encode()
-    cut = content[: len(content) * 4 // 10 * 2]
+    start = max(content.find(b"<gx:coord>"), 0)  # KML has all its times first
+    cut = content[: (start + (len(content) - start) * 4 // 5) // 2 * 2]
     assert read(cut + padding, name)[0] == pytest.approx(780, 0.04)
 
 

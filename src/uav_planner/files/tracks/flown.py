@@ -12,19 +12,20 @@ from uav_planner.errors import InputError
 from uav_planner.files.exports.tracks import is_export
 from uav_planner.files.parsing.text import check_file
 from uav_planner.files.plans import load_plan
-from uav_planner.files.tracks import autopilots, cleaning, csv_log, gpx
+from uav_planner.files.tracks import autopilots, cleaning, csv_log, drawn, gpx
 from uav_planner.files.tracks.log import MAX_LOG_BYTES, Area, Log
 from uav_planner.flight.briefing import settings_of
 from uav_planner.geometry.frames import GeoOrigin
 from uav_planner.model.scenario import Scenario
 from uav_planner.scoring.looks import Sweep, flights_of
 
-_READERS: dict[tuple[str, ...], Callable[[Path], Log]] = {
-    (".gpx",): gpx.read,
-    (".csv", ".tsv", ".txt"): csv_log.read,
-    (".ulg",): autopilots.read_ulog,
-    (".tlog",): autopilots.read_tlog,
+_READERS: dict[str, Callable[[Path], Log]] = {
+    ".gpx": gpx.read,
+    **dict.fromkeys((".csv", ".tsv", ".txt"), csv_log.read),
+    ".ulg": autopilots.read_ulog,
+    ".tlog": autopilots.read_tlog,
 }
+_DRAWINGS = (".kml", ".kmz", ".geojson", ".json", ".shp", ".gpkg", ".zip")
 _STEPS_IN_A_SWATH = 4
 _WORTH_SAYING = 10  # metres: a receiver at rest wanders this far
 _HEAD_BYTES = 1 << 16
@@ -61,14 +62,17 @@ def read_covered(source: Source, scenario: Scenario) -> Covered:
     suffix = source.path.suffix.lower()
     if suffix == ".json" and _is_plan(source.path):
         return Covered(_planned(source, scenario.origin))
-    read = next((read for suffixes, read in _READERS.items() if suffix in suffixes), None)
-    if read is None:
-        known = ", ".join(suffix for suffixes in _READERS for suffix in suffixes)
+    if suffix not in _READERS and suffix not in _DRAWINGS:
+        known = ", ".join([*_READERS, *_DRAWINGS])
         raise InputError(f"searched ground comes from a saved plan (.json), or from {known}")
     if scenario.origin is None:
         raise InputError("a track needs a map with a place on Earth: set map.origin")
     check_file(source.path, MAX_LOG_BYTES)
-    return _logged(read(source.path), source, scenario, scenario.origin)
+    if suffix in _DRAWINGS:
+        log = drawn.read(source.path, scenario.origin, source.pod)
+    else:
+        log = _READERS[suffix](source.path)
+    return _logged(log, source, scenario, scenario.origin)
 
 
 def _is_plan(path: Path) -> bool:
@@ -117,7 +121,8 @@ def _logged(log: Log, source: Source, scenario: Scenario, origin: GeoOrigin) -> 
     fixes_in_all = sum(len(fixes.lat) for fixes in log.tracks)
     if fixes_in_all - left_out[cleaning.EMPTY] < 2 and not log.areas:
         raise InputError(_why_empty(log, fixes_in_all))
-    return Covered(flown, walked, log.areas, [*log.remarks, *_omissions(left_out)])
+    areas = () if exported else log.areas  # an export's polygons are no-fly areas, or its routes'
+    return Covered(flown, walked, areas, [*log.remarks, *_omissions(left_out)])
 
 
 def _why_empty(log: Log, fixes: int) -> str:
@@ -126,7 +131,7 @@ def _why_empty(log: Log, fixes: int) -> str:
     if fixes > 1:
         return f"its {fixes} points have no position: each needs a latitude and a longitude"
     also = "".join(f". It {remark}" for remark in log.remarks)
-    return f"it has no track or route of two points or more: export the flight's track{also}"
+    return f"it has no track or route of two points or more, and no polygon with a pod{also}"
 
 
 def _omissions(left_out: Counter[str]) -> list[str]:

@@ -8,9 +8,17 @@ from typing import Any
 import numpy as np
 
 from uav_planner.geometry.frames import Floats
+from uav_planner.model.declaration import Declaration
 
 MAX_LOG_BYTES = 1_000_000_000
 CUT_SHORT = "is cut short, and counts up to the cut"
+# What a user may say of searched ground, on the command line or as a feature's property.
+KEYS = {
+    "swath": Declaration("swath", float, None, "m", "", low=0.1, high=10_000),
+    "width": Declaration("width", float, None, "m", "", low=0.1, high=10_000),
+    "pod": Declaration("pod", float, None, "", "", low=0, high=1),
+    "ago": Declaration("ago", float, None, "s", "", low=0, high=1e7),
+}
 
 
 @dataclass(frozen=True, eq=False)

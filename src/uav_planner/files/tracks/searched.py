@@ -9,22 +9,19 @@ import numpy as np
 import shapely
 
 from uav_planner.errors import InputError, unknown
+from uav_planner.files.maps.polygons import covered_shares
 from uav_planner.files.parsing.quantities import parse_setting
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.tracks.flown import Covered, Source, read_covered
+from uav_planner.files.tracks.log import KEYS, Area
 from uav_planner.files.tracks.times import DATED
-from uav_planner.geometry.grid import Grid
-from uav_planner.model.declaration import Declaration
+from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.model.scenario import Scenario
 from uav_planner.scoring.looks import Sweep
+from uav_planner.scoring.people import picture_of
 from uav_planner.scoring.remaining import discount
 
-_KEYS = {
-    "swath": Declaration("swath", float, None, "m", "", low=0.1, high=10_000),
-    "width": Declaration("width", float, None, "m", "", low=0.1, high=10_000),
-    "pod": Declaration("pod", float, None, "", "", low=0, high=1),
-    "ago": Declaration("ago", float, None, "s", "", low=0, high=1e7),
-}
+_SLIVER = 1.0  # metres by which hand-drawn neighbours may overlap
 
 
 def parse_sources(words: Sequence[str]) -> list[Source]:
@@ -33,10 +30,10 @@ def parse_sources(words: Sequence[str]) -> list[Source]:
     for word in words:
         if not (pair := re.fullmatch(r"([a-z_]+)=(.*)", word)) or Path(word).exists():
             paths.append(Path(word))
-        elif pair[1] not in _KEYS:
-            raise unknown("key", pair[1], _KEYS)
+        elif pair[1] not in KEYS:
+            raise unknown("key", pair[1], KEYS)
         else:
-            keys[pair[1]] = parse_setting(_KEYS[pair[1]], pair[2])
+            keys[pair[1]] = parse_setting(KEYS[pair[1]], pair[2])
     if not paths:
         raise InputError(f"name the file that {words[0]} is for, before it")
     if {"swath", "width"} <= keys.keys():
@@ -44,8 +41,13 @@ def parse_sources(words: Sequence[str]) -> list[Source]:
     return [Source(path, **keys) for path in paths]
 
 
-def without_searched(scenario: Scenario, sources: Sequence[Source]) -> Scenario:
-    """Return a scenario less what these files have found, with notes on that and on each file."""
+def without_searched(
+    scenario: Scenario, sources: Sequence[Source], start: float | None = None
+) -> Scenario:
+    """Return a scenario less what these files have found, with notes on that and on each file.
+
+    `start` is when the plan starts, in seconds since 1970. It matters only if the person moves.
+    """
     files: dict[Source, Covered] = {}
     notes, warnings = [], []
     for source in {each.path.resolve(): each for each in sources}.values():  # each counts once
@@ -57,12 +59,20 @@ def without_searched(scenario: Scenario, sources: Sequence[Source]) -> Scenario:
                 warnings.append(f"Nothing in {source.path.name} counts as searched ground.")
         notes += [f"{source.path.name} {remark}." for remark in covered.remarks]
 
-    starts = _starts(files)
+    starts, guessed = _starts(files, start)
+    if scenario.drift and guessed:
+        warnings.append(
+            f"{', '.join(source.path.name for source in guessed)}: taken to have ended as this "
+            "plan starts, which decides where the person was then. Add ago=20min or so after a "
+            "file's name or, for logs with dates, set a start_time that is after them."
+        )
     flown = [_shifted(sweep, starts[each]) for each in files for sweep in files[each].flown]
     walked = [_shifted(sweep, starts[each]) for each in files for sweep in files[each].walked]
     left = discount(scenario, flown) if flown else scenario
     if walked:  # what hides a person from above does not hide them from a ground team
         left = discount(dataclasses.replace(left, visibility=None), walked)
+    for source, covered in files.items():
+        left = _without_areas(left, covered.areas, -(source.ago or 0.0)) if covered.areas else left
     found = max(0.0, _probability(scenario) - _probability(left))
     total = (
         f"Earlier sorties had a {found:.1%} chance of a find. That ground is discounted, "
@@ -89,21 +99,53 @@ def _check_over_the_map(covered: Covered, grid: Grid) -> None:
         )
 
 
-def _starts(files: dict[Source, Covered]) -> dict[Source, float]:
-    """Return when this plan starts, on each file's clock.
+def _starts(
+    files: dict[Source, Covered], start: float | None
+) -> tuple[dict[Source, float], list[Source]]:
+    """Return when this plan starts on each file's clock, and the files for which that is a guess.
 
-    Logs with dates keep their order, and the last of them ends as the plan starts. So does any
-    other file, unless it says how long `ago` that was.
+    The guess is that a file ends as the plan starts. Logs with dates still keep their order.
     """
     ends = {
         source: max((sweep.track[-1, -1] for sweep in (*each.flown, *each.walked)), default=0.0)
         for source, each in files.items()
     }
-    latest = max(ends.values())
-    return {
-        source: latest if end > DATED and source.ago is None else end + (source.ago or 0.0)
-        for source, end in ends.items()
-    }
+    dated = {source for source, end in ends.items() if end > DATED and source.ago is None}
+    latest = max([start or 0.0, *(ends[source] for source in dated)])
+    starts = {each: latest if each in dated else ends[each] + (each.ago or 0) for each in ends}
+    known = dated if latest == start else ()
+    return starts, [source for source in files if source.ago is None and source not in known]
+
+
+def _without_areas(scenario: Scenario, areas: Sequence[Area], time: float) -> Scenario:
+    """Discount areas that were searched at a time on the plan's clock."""
+    grid = scenario.map.grid
+    if drift := scenario.drift:
+        places, weights = drift.at(time), drift.weights.copy()
+        for area in areas:
+            weights[shapely.contains_xy(area.shape, *places.T)] *= 1 - area.pod
+        drift = dataclasses.replace(drift, weights=weights)
+        return dataclasses.replace(scenario, drift=drift, map=picture_of(drift, grid))
+    # Shares of a cell add up, as those of neighbouring segments should. Ground that lies in two
+    # areas was searched twice, so an area that overlaps another goes in a layer of its own.
+    values = scenario.map.values.copy()
+    for layer in _layers(areas):
+        found = np.zeros(grid.shape)
+        for area in layer:
+            cells, shares = covered_shares(area.shape, grid)
+            found[tuple(cells.T)] += area.pod * shares
+        values *= 1 - found.clip(0, 1)
+    return dataclasses.replace(scenario, map=Raster(grid, values))
+
+
+def _layers(areas: Sequence[Area]) -> list[list[Area]]:
+    """Sort areas into groups, within each of which none overlaps another by more than a sliver."""
+    cores = shapely.buffer([area.shape for area in areas], -_SLIVER)
+    tree, depths = shapely.STRtree(cores), np.zeros(len(areas), int)
+    for index, core in enumerate(cores):
+        earlier = (others := tree.query(core, "intersects"))[others < index]
+        depths[index] = depths[earlier].max(initial=-1) + 1
+    return [[areas[n] for n in np.flatnonzero(depths == depth)] for depth in np.unique(depths)]
 
 
 def _shifted(sweep: Sweep, start: float) -> Sweep:

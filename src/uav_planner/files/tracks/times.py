@@ -5,11 +5,12 @@ import math
 import re
 import warnings
 from collections.abc import Sequence
-from datetime import datetime, timezone
 from typing import Any
 
 import numpy as np
 
+from uav_planner.errors import InputError
+from uav_planner.files.parsing.times import parse_moment, unix_time
 from uav_planner.files.tracks.log import as_numbers
 from uav_planner.geometry.frames import Floats
 
@@ -17,17 +18,14 @@ DATED = 1e9  # seconds: a later time is a date since 2001, and not a vehicle's o
 
 _DAY = 86_400
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d")
-_MOMENT = re.compile(
-    r"(?:(\d{4})[-/.](\d\d?)[-/.](\d\d?)[T ]+)?(?<!\d)(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)"
-    r" ?(?:([AP])M|([-+]\d\d):?(\d\d)?)?"
-)
+_TIME_OF_DAY = re.compile(r"(?<!\d)(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?) ?(?:([AP])M)?")
 
 
 def as_seconds(cells: Sequence[Any]) -> Floats:
     """Read dates, times of day or numbers, with NaN for what is none of those.
 
-    A date counts only with its year first, since 03/04 could be March or April. Numbers that count
-    from 1970 may be in any of seconds, milliseconds, microseconds and nanoseconds.
+    Where a date such as 03/04 could be either of two, only the time of day is kept. Numbers that
+    count from 1970 may be seconds, milliseconds, microseconds or nanoseconds.
     """
     first = str(next(filter(None, cells), ""))
     if ":" not in first:
@@ -41,23 +39,26 @@ def as_seconds(cells: Sequence[Any]) -> Floats:
             warnings.simplefilter("error")
             moments = np.array([str(cell).removesuffix("Z") for cell in cells], "datetime64[ms]")
             return (moments - np.datetime64(0, "ms")) / np.timedelta64(1, "s")
-    seconds = np.fromiter(map(_moment, cells), float, len(cells))
-    of_day = seconds < _DAY
-    seconds[of_day] = np.unwrap(seconds[of_day], period=_DAY)  # past midnight
-    return seconds
+    texts = [str(cell)[:60] for cell in cells]
+    of_day, dates = np.array([*map(_time_of_day, texts)]), np.array([*map(_date, texts)])
+    known = np.isfinite(of_day)
+    if np.isfinite(dates[known]).sum() > 0.9 * known.sum():
+        return np.where(known, dates, math.nan)
+    of_day[known] = np.unwrap(of_day[known], period=_DAY)  # past midnight
+    return of_day
 
 
-def _moment(cell: Any) -> float:
-    if not (match := _MOMENT.search(str(cell)[:60].upper())):
+def _time_of_day(text: str) -> float:
+    """A time with no seconds is no use for telling speeds, and counts as none."""
+    if not (match := _TIME_OF_DAY.search(text.upper())):
         return math.nan
-    year, month, day, hours, minutes, seconds, half, ahead, ahead_minutes = match.groups()
+    hours, minutes, seconds, half = match.groups()
     hour = int(hours) % 12 + 12 * (half == "P") if half else int(hours)
-    time = 3600 * hour + 60 * int(minutes) + float(seconds.replace(",", "."))
-    if not year:
-        return time
-    if ahead:
-        time -= 3600 * int(ahead) + 60 * int(ahead[0] + (ahead_minutes or "0"))
+    return 3600 * hour + 60 * int(minutes) + float(seconds.replace(",", "."))
+
+
+def _date(text: str) -> float:
     try:
-        return time + datetime(int(year), int(month), int(day), tzinfo=timezone.utc).timestamp()
-    except ValueError:
+        return unix_time(parse_moment(text))
+    except InputError:
         return math.nan
