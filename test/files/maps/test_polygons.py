@@ -132,3 +132,26 @@ def test_last_seen_map_has_each_share_within_its_radius(tmp_path):
     within = [values.ravel()[np.hypot(*offsets.T) <= radius].sum() for radius in (700, 1600, 3200)]
     assert within == pytest.approx([0.25, 0.5, 0.75], abs=0.01)
     assert metres_between(centre_on_earth(prior), at(0, 0)) < 0.5
+
+
+@pytest.mark.parametrize(
+    "description",
+    [
+        "<table><tr><td>Name</td><td>A</td></tr>\n<tr>\n<td>POA</td>\n<td>{}%</td></tr></table>",
+        "<table><tr><th>Name</th><th>POA (%)</th></tr><tr><td>A</td><td>{}</td></tr></table>",
+        "Steep<br><b>POA:</b>&nbsp;{}%",
+    ],
+)
+def test_weight_may_be_in_the_markup_of_a_description(tmp_path, description):
+    said = (f"<description><![CDATA[{description.format(n)}]]></description>" for n in (40, 30))
+    text = kml(*zip(([WOOD, POND], [FIELD]), said, strict=True))
+    prior = read_map(written(tmp_path / "m.kml", text), resolution=100)
+    assert prior.map.values == pytest.approx(EXPECTED, abs=1e-4)
+
+
+def test_caltopo_feature_has_its_weight_in_its_description_and_is_named_by_its_title(tmp_path):
+    wood = [WOOD, POND], {"title": "AA", "description": "Dense\nPOA: 40%"}
+    path = geojson(tmp_path / "m.json", wood, ([FIELD], {"title": "AB", "description": "POA: 0.3"}))
+    assert read_map(path, resolution=100).map.values == pytest.approx(EXPECTED, abs=1e-4)
+    with pytest.raises(InputError, match=r"feature 2 \(AB\): it has no poa"):
+        read_map(geojson(path, wood, ([FIELD], {"title": "AB"})))

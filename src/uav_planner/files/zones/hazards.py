@@ -22,6 +22,7 @@ from uav_planner.geometry.grid import Grid
 from uav_planner.geometry.resampling import Mask
 
 _GAP = 0.05  # of a line's length: ends this close make it an outline that was not quite closed
+_A_REGION = 10  # shapes, from which a file may be that of a whole region
 _BULGE = 0.25  # metres by which the polygon that stands for a circle may pass it
 
 
@@ -67,7 +68,7 @@ def hazards_of(drawing: Drawing, file: MapFile, site: Site) -> Hazards:
         raise _unusable(owners[stopping[0]], faults[stopping[0]])
     if broken.any():
         found.notes.append(f"Broken, but far from the map: {_named(owners[broken])}.")
-    if not near.any() and system.in_degrees:
+    if parts and not near.any() and system.in_degrees:
         refuse_if_swapped(shapes, site.grid, site.origin)
 
     chosen = np.flatnonzero(near)
@@ -115,12 +116,17 @@ def _parts(feature: Feature) -> list[Part]:
     for part in feature.parts:
         enclosed = _enclosed(part)
         parts += [dataclasses.replace(part, kind="polygon")] if enclosed else []
-        if enclosed and part.is_closed and shapely.LineString(part.rings[0][:, :2]).is_simple:
-            continue  # any other line has stretches that the area leaves open
-        if part.kind in ("line", "point") and part.radius is None and radius and not enclosed:
+        if enclosed and _is_only_an_outline(part):
+            continue
+        if part.kind in ("line", "point") and part.radius is None and radius:
             part = dataclasses.replace(part, radius=radius, fault=part.fault or fault)
         parts.append(part)
     return parts
+
+
+def _is_only_an_outline(line: Part) -> bool:
+    """Any other line has a width, a gap or spurs, which the ground that it encloses leaves open."""
+    return line.is_closed and not line.radius and shapely.LineString(line.rings[0][:, :2]).is_simple
 
 
 def _enclosed(part: Part) -> bool:
@@ -147,10 +153,15 @@ def _unusable(feature: Feature, fault: str) -> InputError:
 
 def refuse_if_swapped(shapes: Shapes, grid: Grid, origin: GeoOrigin) -> None:
     """Refuse shapes in degrees that miss a grid only because their latitudes come first."""
-    mirrored = shapely.Polygon(np.column_stack(origin.to_earth(*grid.corners.T)))
+    lat, lon = origin.to_earth(*grid.corners.T)
     points = shapely.get_coordinates(shapes)
     points[:, 0] = (points[:, 0] + 180) % 360 - 180
-    if shapely.intersects(mirrored.envelope, shapely.set_coordinates(shapes.copy(), points)).any():
+    shapes = shapely.set_coordinates(shapes.copy(), points)
+    # Where the two are alike, as in Egypt, a country's zones lie round the map and its mirror too.
+    region = shapely.multipoints(points).envelope
+    if len(shapes) >= _A_REGION and region.intersects(shapely.MultiPoint(np.c_[lon, lat])):
+        return
+    if shapely.intersects(shapely.MultiPoint(np.c_[lat, lon]).envelope, shapes).any():
         raise InputError(
             "its shapes miss the map, but would not with latitude and longitude swapped: "
             "in GeoJSON and KML the longitude comes first"
@@ -206,7 +217,8 @@ def _widened(shapes: Shapes, radii: Floats) -> Shapes:
         alike = (chords == count) & (radii > 0)
         # Shapely rounds the number of chords in a bend, which can make each half as long again.
         angles = np.where(shapely.get_dimensions(shapes[alike]) > 0, 1.5, 1) * np.pi / (4 * count)
-        shapes[alike] = shapely.buffer(shapes[alike], radii[alike] / np.cos(angles), int(count))
+        widths = radii[alike] / np.cos(angles)
+        shapes[alike] = shapely.buffer(shapes[alike], widths, quad_segs=int(count))
     return shapes
 
 

@@ -15,6 +15,7 @@ from uav_planner.files.maps.priors.prior import Prior
 from uav_planner.files.maps.projection import projection
 from uav_planner.files.maps.readers.formats import read_map_file
 from uav_planner.files.maps.source import MapFile, MapSource
+from uav_planner.files.maps.vectors.circles import read_circles
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.zones import rasters
 from uav_planner.files.zones.hazards import Hazards, Site, hazards_of, refuse_if_swapped
@@ -108,7 +109,7 @@ def _load_no_fly(file: MapFile, prior: Prior, site: Site) -> Barred:
     """Return the ground that a file marks, rounded outward."""
     with naming(file.path):
         crop = rasters.crop_to(site.grid, file, prior)
-        content = read_map_file(file, crop)
+        content = read_circles(file, site.origin.crs) or read_map_file(file, crop)
         if isinstance(content, Sheet):
             placement = rasters.placement_of(content, file, prior)
             placed = rasters.place(_marked(content), placement, site.grid, cells_per_pixel=4)

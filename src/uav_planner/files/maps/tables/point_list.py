@@ -1,6 +1,7 @@
 """A map as a list of points: a header of `x, y, p` or `lat, lon, p`, and a row for each."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -30,17 +31,28 @@ def find_header(rows: list[Row]) -> int | None:
     return None
 
 
-def read_points(rows: list[Row], settings: MapSettings) -> Sheet:
-    """Return the cells that the points stand for. The first row is the header."""
+def table_of(rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """Return the titles of the first row, with any units from under them, and the other rows."""
     header, *body = (row for row in rows if any(row.cells))
     titles = header.cells
     if body and not any(re.search(r"\d", cell) for cell in body[0].cells):  # a row of units
         units = body.pop(0).cells + [""] * len(titles)
         titles = [f"{title} {unit}" for title, unit in zip(titles, units, strict=False)]
+    return titles, body
+
+
+def has_weights(columns: list[Column]) -> bool:
+    """Whether any column has a name that weights go by."""
+    return bool(named(columns, WEIGHT_NAMES + _OTHER_WEIGHTS))
+
+
+def read_points(rows: list[Row], settings: MapSettings) -> Sheet:
+    """Return the cells that the points stand for. The first row is the header."""
+    titles, body = table_of(rows)
     columns = columns_of(titles)
     across, up = coordinate_columns(columns, projected=bool(settings.crs))
     used = across, up, _weight_column(columns, settings.weight)
-    body = [row for row in body if _is_point(row, used, len(titles))]
+    body = [row for row in body if is_point(row, used, len(titles))]
     if not body:
         raise InputError("it has a header, but no rows of numbers under it")
     numbers = Numbers([row.cells[column.position] for column in used] for row in body)
@@ -53,7 +65,7 @@ def read_points(rows: list[Row], settings: MapSettings) -> Sheet:
     points = Points(
         x, y, read_weights(body, used[2], numbers), np.array([row.line for row in body])
     )
-    names = ", ".join(header.cells[column.position] for column in used)
+    names = ", ".join(rows[0].cells[column.position] for column in used)
     crs = WGS84 if in_degrees else settings.crs
     return on_cells(points, f"{len(body)} points of {names}", crs, settings.resolution)
 
@@ -74,7 +86,7 @@ def _weight_column(columns: list[Column], chosen: str | None) -> Column:
     return found[0]
 
 
-def _is_point(row: Row, used: tuple[Column, ...], width: int) -> bool:
+def is_point(row: Row, used: Sequence[Column], width: int) -> bool:
     """False for a total or a footnote, whose coordinates hold no digit."""
     places = [cell for column in used[:2] for cell in row.cells[column.position :][:1]]
     is_total = row.cells[0].lower().startswith(("total", "sum")) and is_text(row.cells[0])

@@ -6,11 +6,10 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from uav_planner.errors import InputError
 from uav_planner.files.maps.projection import WGS84
 from uav_planner.files.maps.source import MapSettings
 from uav_planner.files.maps.vectors.drawing import Drawing, Feature, Part, ring_of
-from uav_planner.files.maps.vectors.kml_links import address_of, documents
+from uav_planner.files.maps.vectors.kml_links import address_of, documents, elements_of
 from uav_planner.files.maps.vectors.properties import lower_case, title_of, with_described
 from uav_planner.geometry.frames import Floats
 
@@ -24,9 +23,9 @@ def read(path: Path, settings: MapSettings) -> Drawing:
         drawn = [
             (
                 "placemark",
-                [(mark, _parts(mark)) for mark in _outermost(document.root, "Placemark")],
+                [(mark, _parts(mark)) for mark in elements_of(document.root, "Placemark")],
             ),
-            ("overlay", [(e, [_overlay(e)]) for e in _outermost(document.root, "GroundOverlay")]),
+            ("overlay", [(e, [_overlay(e)]) for e in elements_of(document.root, "GroundOverlay")]),
             ("link", [(e, [Part("link", [], fault=why)]) for e, why in document.unfollowed]),
         ]
         where = f" of {document.name:.60}" if document.name else ""
@@ -37,13 +36,6 @@ def read(path: Path, settings: MapSettings) -> Drawing:
                 label, aliases = f"{kind} {number}{where}", (address_of(element),)
                 features.append(Feature(label, title, properties, parts, aliases, document.stray))
     return Drawing(features, "KML", WGS84)
-
-
-def _outermost(root: Element, tag: str) -> list[Element]:
-    elements = list(root.iter(tag))
-    if any(element.find(f".//{tag}") is not None for element in elements):
-        raise InputError(f"it has one {tag} inside another, which KML does not allow")
-    return elements
 
 
 def _properties(element: Element) -> dict[str, str]:

@@ -40,6 +40,14 @@ class _Place(NamedTuple):
     depth: int = 0
 
 
+def elements_of(root: Element, tag: str) -> list[Element]:
+    """Return all the features of one kind, such as Placemark."""
+    elements = list(root.iter(tag))
+    if any(element.find(f".//{tag}") is not None for element in elements):
+        raise InputError(f"it has one {tag} inside another, which KML does not allow")
+    return elements
+
+
 def address_of(link: Element) -> str:
     """Return what a NetworkLink points to."""
     return (link.findtext("Link/href") or link.findtext("Url/href") or "").strip()
@@ -68,7 +76,7 @@ def documents(path: Path) -> Iterator[Document]:
                 continue
             root = parse_xml(decode(content))
         unfollowed = []
-        for link in root.iter("NetworkLink"):
+        for link in elements_of(root, "NetworkLink"):
             try:
                 linked.append(_target(address_of(link), place, folder))
             except InputError as error:
