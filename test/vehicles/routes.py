@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from uav_planner.geometry.frames import Point
-from uav_planner.vehicles.simulation.aircraft import Airframe
 from uav_planner.vehicles.simulation.faults import parse_fault
 from uav_planner.vehicles.simulation.kinematic import KinematicFleet
-from uav_planner.vehicles.trajectory import Limits
+from uav_planner.vehicles.simulation.simulated_uav import Airframe
+from uav_planner.vehicles.trajectory import Performance
 
-LIMITS = Limits(speed=10, climb_rate=2, descent_rate=1)
+LIMITS = Performance(speed=10, climb_rate=2, descent_rate=1)
 PADS = {"a": Point(0, 0), "b": Point(0, 40)}
 
 

@@ -14,7 +14,7 @@ from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.simulation.faults import Fault
 from uav_planner.vehicles.simulation.kinematic import KinematicFleet
 from uav_planner.vehicles.simulation.simulators import airframes_of
-from uav_planner.vehicles.trajectory import Limits
+from uav_planner.vehicles.trajectory import Performance
 
 TICK = 0.1  # seconds
 
@@ -47,8 +47,8 @@ class Rehearsal:
     ) -> None:
         """`battery` is each UAV's in seconds, and `noise` is on reported positions, in metres."""
         self.airframes = airframes_of(scenario, battery, recharge_time)
-        limits = Limits.of(scenario.settings)
-        self.fleet = KinematicFleet(self.airframes, limits, faults, noise=noise, seed=options.seed)
+        performance = Performance.of(scenario.settings)
+        self.fleet = KinematicFleet(self.airframes, performance, faults, noise=noise, seed=options.seed)
         self.bridge = Bridge(self.fleet, [airframe.id for airframe in self.airframes])
         self.mission = mission_for(scenario, options, rules)
         self.clock_offset = 0.0  # seconds by which the mission's clock is ahead of the fleet's

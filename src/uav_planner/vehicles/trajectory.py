@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from uav_planner.geometry.frames import Point
 from uav_planner.model.settings import Settings
+from uav_planner.model.timing import ground_speed
 from uav_planner.vehicles.interface import STILL
 
 SAME_PLACE = 1e-3  # metres
+_CREEP = 0.1  # metres a second, into a wind that a vehicle cannot beat
 
 
 class Waypoint(NamedTuple):
@@ -21,10 +23,11 @@ class Waypoint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Limits:
+class Performance:
     """What a vehicle can do, in metres and seconds.
 
-    The last two defaults give PX4's corners: a right angle is taken at 3.9 m/s.
+    The defaults give PX4's corners: a right angle is taken at 3.9 m/s. `in_wind` has the settings
+    whose wind and airspeed cap its speed over the ground.
     """
 
     speed: float
@@ -32,17 +35,22 @@ class Limits:
     descent_rate: float
     acceleration: float = 3.0
     corner_radius: float = 5.0
+    in_wind: Settings | None = None
 
     @classmethod
-    def of(cls, settings: Settings) -> "Limits":
-        """Return the limits of a vehicle that is just as the planner assumes."""
-        return cls(settings.speed, settings.climb_rate, settings.descent_rate)
+    def of(cls, settings: Settings) -> "Performance":
+        """Return that of a vehicle which is just as the planner assumes."""
+        in_wind = settings if settings.wind_speed or settings.airspeed else None
+        return cls(settings.speed, settings.climb_rate, settings.descent_rate, in_wind=in_wind)
 
     def speed_along(self, direction: Point) -> float:
         """Return the top speed in the direction of a unit vector."""
         east, north, up = direction
         rate = self.climb_rate if up > 0 else self.descent_rate
-        return 1 / max(math.hypot(east, north) / self.speed, abs(up) / rate)
+        speed = self.speed
+        if self.in_wind:
+            speed = max(float(ground_speed(self.in_wind, math.atan2(north, east))), _CREEP)
+        return 1 / max(math.hypot(east, north) / speed, abs(up) / rate)
 
     def corner_speed(self, before: Point, after: Point) -> float:
         """Return the top speed through a turn between two unit vectors.
@@ -83,20 +91,21 @@ class Trajectory:
         position: Point,
         velocity: Point,
         route: Sequence[Waypoint],
-        limits: Limits,
+        performance: Performance,
     ) -> None:
         """Set out at `now` from a position and velocity, through the route, and stop at its end."""
         speed, heading = _length_and_direction(velocity)
         legs = _legs(position, route)
-        speeds = _corner_speeds(legs, limits)
+        speeds = _corner_speeds(legs, performance)
         if speed > 0 and (
-            not legs or speed > min(speeds[0], limits.corner_speed(heading, legs[0].direction)) + 1
+            not legs
+            or speed > min(speeds[0], performance.corner_speed(heading, legs[0].direction)) + 1
         ):
             # Too fast to turn onto the route here, so brake straight ahead first.
-            distance = speed**2 / (2 * limits.acceleration)
+            distance = speed**2 / (2 * performance.acceleration)
             stop = Waypoint(moved(position, heading, distance), now)
             legs = _legs(position, [stop, stop, *route])
-            speeds = [speed, *_corner_speeds(legs, limits)[1:]]
+            speeds = [speed, *_corner_speeds(legs, performance)[1:]]
         self._legs = legs
         self._starts: list[float] = []
         self._phases: list[_Phase] = []
@@ -104,9 +113,9 @@ class Trajectory:
         self.end_time = now
         entry = min(speed, speeds[0])
         for number, leg in enumerate(legs):
-            reachable = math.sqrt(entry**2 + 2 * limits.acceleration * leg.length)
+            reachable = math.sqrt(entry**2 + 2 * performance.acceleration * leg.length)
             exit_speed = min(speeds[number + 1], reachable)
-            self._add_leg(number, entry, exit_speed, limits)
+            self._add_leg(number, entry, exit_speed, performance)
             entry = exit_speed
 
     def at(self, time: float) -> tuple[Point, Point]:
@@ -134,13 +143,15 @@ class Trajectory:
         pairs = zip(self._starts, self._phases, strict=True)
         return next((start for start, phase in pairs if self._legs[phase.leg].length), math.inf)
 
-    def _add_leg(self, number: int, entry: float, exit_speed: float, limits: Limits) -> None:
-        leg, rate = self._legs[number], limits.acceleration
+    def _add_leg(
+        self, number: int, entry: float, exit_speed: float, performance: Performance
+    ) -> None:
+        leg, rate = self._legs[number], performance.acceleration
         allowed = leg.end.time - self.end_time
         if leg.length == 0:
             stages = [(0.0, 0.0, allowed)]
         else:
-            top_speed = limits.speed_along(leg.direction)
+            top_speed = performance.speed_along(leg.direction)
             cruise = _cruise_speed(leg.length, entry, exit_speed, top_speed, rate, allowed)
             stages = _stages(leg.length, entry, cruise, exit_speed, rate)
         offset = 0.0
@@ -175,17 +186,17 @@ def _legs(start: Point, route: Sequence[Waypoint]) -> list[_Leg]:
     return legs
 
 
-def _corner_speeds(legs: Sequence[_Leg], limits: Limits) -> list[float]:
+def _corner_speeds(legs: Sequence[_Leg], performance: Performance) -> list[float]:
     """Return the top speed at the start of each leg, and 0 for the end, leaving room to brake."""
     speeds = [0.0] * (len(legs) + 1)
     for number in reversed(range(len(legs))):
         leg, before = legs[number], legs[max(number - 1, 0)]
         if leg.length and before.length:
             speeds[number] = min(
-                math.sqrt(speeds[number + 1] ** 2 + 2 * limits.acceleration * leg.length),
-                limits.corner_speed(before.direction, leg.direction),
-                limits.speed_along(before.direction),
-                limits.speed_along(leg.direction),
+                math.sqrt(speeds[number + 1] ** 2 + 2 * performance.acceleration * leg.length),
+                performance.corner_speed(before.direction, leg.direction),
+                performance.speed_along(before.direction),
+                performance.speed_along(leg.direction),
             )
     return speeds
 

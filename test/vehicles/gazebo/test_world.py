@@ -6,7 +6,7 @@ import pytest
 from drawing import drawn_scenario
 from uav_planner.geometry.frames import Point
 from uav_planner.vehicles.gazebo.world import rectangles, write_world
-from uav_planner.vehicles.simulation.aircraft import Airframe
+from uav_planner.vehicles.simulation.simulated_uav import Airframe
 
 Image = pytest.importorskip("PIL.Image")
 

@@ -15,9 +15,9 @@ from uav_planner.vehicles.gazebo.quadrotor import HALF_HEIGHT
 from uav_planner.vehicles.gazebo.steering import steer
 from uav_planner.vehicles.gazebo.world import FRAME_PERIOD, model_names, write_world
 from uav_planner.vehicles.interface import Report, SimulatorStopped
-from uav_planner.vehicles.simulation.aircraft import NO_LAUNCH_NEEDED, Aircraft, Airframe
 from uav_planner.vehicles.simulation.faults import Fault
-from uav_planner.vehicles.trajectory import Limits
+from uav_planner.vehicles.simulation.simulated_uav import NO_LAUNCH_NEEDED, Airframe, SimulatedUav
+from uav_planner.vehicles.trajectory import Performance
 
 START_TIMEOUT = 120.0  # wall-clock seconds
 LEASH = 2.1 * FRAME_PERIOD  # how far the world may run past the last frame that was answered
@@ -35,9 +35,9 @@ class GazeboFleet:
         time_factor: float = 1.0,
         gui: bool = False,
     ) -> None:
-        gazebo, limits = find_gazebo(), Limits.of(scenario.settings)
-        self._aircraft = {each.id: Aircraft(each, limits, faults) for each in airframes}
-        self._models = dict(zip(self._aircraft, model_names(airframes), strict=True))
+        gazebo, performance = find_gazebo(), Performance.of(scenario.settings)
+        self._uavs = {each.id: SimulatedUav(each, performance, faults) for each in airframes}
+        self._models = dict(zip(self._uavs, model_names(airframes), strict=True))
         self._lock = threading.Lock()
         self._now = 0.0
         self._idle = True
@@ -64,7 +64,7 @@ class GazeboFleet:
 
     def fly(self, uav: str, waypoints: Floats, now: float) -> None:
         with self._lock:
-            self._aircraft[uav].fly(waypoints)
+            self._uavs[uav].fly(waypoints)
             self._idle = False
 
     def launch(self) -> str:
@@ -81,7 +81,7 @@ class GazeboFleet:
             commands, reports = {}, []
             with self._lock:
                 for uav, model in self._models.items():
-                    commands[model], report = _pilot(self._aircraft[uav], bodies[model], now)
+                    commands[model], report = _pilot(self._uavs[uav], bodies[model], now)
                     if report:
                         reports.append(report)
                 self._now, self._reports = now, reports
@@ -90,13 +90,11 @@ class GazeboFleet:
             self._link.answer(commands, until=now + LEASH)
 
 
-def _pilot(aircraft: Aircraft, body: Body, now: float) -> tuple[Point | None, Report | None]:
+def _pilot(uav: SimulatedUav, body: Body, now: float) -> tuple[Point | None, Report | None]:
     """Return the body-frame velocity to command (None: motors off), and what the UAV reports."""
     position = body.position._replace(z=body.position.z - HALF_HEIGHT)
-    aircraft.advance(now, position.z)
-    report = aircraft.report(position, to_world(body.orientation, body.velocity))
-    if aircraft.lost or not aircraft.flying:
+    uav.advance(now, position.z)
+    report = uav.report(position, to_world(body.orientation, body.velocity))
+    if uav.lost or not uav.flying:
         return None, report
-    return to_body(
-        body.orientation, steer(aircraft.trajectory, now, position, aircraft.arrived)
-    ), report
+    return to_body(body.orientation, steer(uav.trajectory, now, position, uav.arrived)), report

@@ -15,7 +15,7 @@ from uav_planner.model.colours import NO_FLY, PROBABILITY, colour_of
 from uav_planner.model.scenario import Scenario
 from uav_planner.vehicles.gazebo.quadrotor import quadrotor_sdf
 from uav_planner.vehicles.gazebo.window import beacon_radius, window_sdf
-from uav_planner.vehicles.simulation.aircraft import Airframe
+from uav_planner.vehicles.simulation.simulated_uav import Airframe
 
 WORLD = "search"
 PHYSICS_STEP = 0.004  # seconds

@@ -12,6 +12,7 @@ FORMS = {
     "silent": "uav2 silent 20 at 60",  # for 20 s it flies on, unheard and unhearing
     "drain": "uav2 drain 120 at 60",  # its battery loses 120 s
     "stray": "uav2 stray 40 at 60",  # it wanders 40 m to the left, then flies on from there
+    "pilot": "uav2 pilot 30 at 60",  # for 30 s it is unavailable, and hovers 5 m lower
 }
 _NUMBER = r"\d{1,9}(?:\.\d+)?"
 _SENTENCE = re.compile(

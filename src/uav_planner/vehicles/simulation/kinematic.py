@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.vehicles.interface import Report
-from uav_planner.vehicles.simulation.aircraft import NO_LAUNCH_NEEDED, Aircraft, Airframe
 from uav_planner.vehicles.simulation.faults import Fault
-from uav_planner.vehicles.trajectory import Limits
+from uav_planner.vehicles.simulation.simulated_uav import NO_LAUNCH_NEEDED, Airframe, SimulatedUav
+from uav_planner.vehicles.trajectory import Performance
 
 
 class KinematicFleet:
@@ -19,14 +19,14 @@ class KinematicFleet:
     def __init__(
         self,
         airframes: Iterable[Airframe],
-        limits: Limits,
+        performance: Performance,
         faults: Sequence[Fault] = (),
         *,
         noise: float = 0.0,
         seed: int = 0,
     ) -> None:
         """`noise` is the standard deviation, in metres, of each coordinate reported in flight."""
-        self._aircraft = {each.id: Aircraft(each, limits, faults) for each in airframes}
+        self.uavs = {each.id: SimulatedUav(each, performance, faults) for each in airframes}
         self._now = 0.0
         self._noise = noise
         self._random = random.Random(seed)
@@ -34,12 +34,12 @@ class KinematicFleet:
     def step(self, seconds: float) -> None:
         """Let simulated time pass."""
         self._now += seconds
-        for aircraft in self._aircraft.values():
-            aircraft.advance(self._now)
+        for simulated in self.uavs.values():
+            simulated.advance(self._now)
 
     def positions(self) -> dict[str, Point]:
         """Return where each UAV that is not lost really is, heard or not."""
-        fleet = self._aircraft.items()
+        fleet = self.uavs.items()
         return {uav: each.trajectory.at(self._now)[0] for uav, each in fleet if not each.lost}
 
     def now(self) -> float:
@@ -47,16 +47,16 @@ class KinematicFleet:
 
     def reports(self, now: float) -> list[Report]:
         reports = []
-        for aircraft in self._aircraft.values():
-            position, velocity = aircraft.trajectory.at(self._now)
-            if self._noise and aircraft.flying:
+        for simulated in self.uavs.values():
+            position, velocity = simulated.trajectory.at(self._now)
+            if self._noise and simulated.flying:
                 position = Point(*(self._random.gauss(axis, self._noise) for axis in position))
-            if report := aircraft.report(position, velocity):
+            if report := simulated.report(position, velocity):
                 reports.append(report)
         return reports
 
     def fly(self, uav: str, waypoints: Floats, now: float) -> None:
-        self._aircraft[uav].fly(waypoints)
+        self.uavs[uav].fly(waypoints)
 
     def launch(self) -> str:
         return NO_LAUNCH_NEEDED

@@ -7,22 +7,24 @@ from uav_planner.model.scenario import Scenario
 from uav_planner.vehicles.gazebo.fleet import GazeboFleet
 from uav_planner.vehicles.interface import Simulator
 from uav_planner.vehicles.settings import BridgeSettings, listed
-from uav_planner.vehicles.simulation.aircraft import Airframe
 from uav_planner.vehicles.simulation.faults import parse_fault
 from uav_planner.vehicles.simulation.kinematic import KinematicFleet
-from uav_planner.vehicles.trajectory import Limits
+from uav_planner.vehicles.simulation.simulated_uav import Airframe
+from uav_planner.vehicles.trajectory import Performance
 
 
 def airframes_of(
     scenario: Scenario, battery: float | None = None, recharge_time: float | None = None
 ) -> Sequence[Airframe]:
     """Return a scenario's UAVs on their pads. A battery, in seconds, replaces their endurance."""
-    return [
-        Airframe(
-            uav.id, pad, battery or uav.endurance or scenario.settings.endurance, recharge_time
-        )
-        for uav, pad in zip(scenario.fleet, place_pads(scenario), strict=True)
-    ]
+    airframes = []
+    for uav, pad in zip(scenario.fleet, place_pads(scenario), strict=True):
+        own = uav.settings(scenario.settings)
+        # Unless it is given a charger, it has one spare battery for each further sortie.
+        swaps = (own.swap_time, own.sorties - 1) if recharge_time is None else (recharge_time,)
+        full = battery or uav.endurance or own.endurance
+        airframes.append(Airframe(uav.id, pad, full, *swaps, performance=Performance.of(own)))
+    return airframes
 
 
 def start_simulator(scenario: Scenario, options: BridgeSettings) -> Simulator:
@@ -34,4 +36,4 @@ def start_simulator(scenario: Scenario, options: BridgeSettings) -> Simulator:
         return GazeboFleet(
             scenario, airframes, faults, time_factor=options.time_factor, gui=options.gui
         )
-    return KinematicFleet(airframes, Limits.of(scenario.settings), faults)
+    return KinematicFleet(airframes, Performance.of(scenario.settings), faults)

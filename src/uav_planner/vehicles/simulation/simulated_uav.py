@@ -10,9 +10,10 @@ from uav_planner.mission.status import State
 from uav_planner.vehicles.interface import STILL, Report
 from uav_planner.vehicles.joining import change_route, take_off
 from uav_planner.vehicles.simulation.faults import Fault
-from uav_planner.vehicles.trajectory import Limits, Trajectory, Waypoint, moved
+from uav_planner.vehicles.trajectory import Performance, Trajectory, Waypoint, moved
 
 TOUCHDOWN = 0.1  # metres above the pad
+_PILOTS_DIP = 5.0  # metres, which is onto the next layer down
 NO_LAUNCH_NEEDED = "Simulated UAVs take off whenever they get a route, so nothing has changed."
 
 
@@ -24,25 +25,31 @@ class Airframe:
     pad: Point
     battery: float | None = None  # seconds of flight when full
     recharge_time: float | None = None  # seconds on the ground that fill it again
+    recharges: float = math.inf  # how often that can be done
+    performance: Performance | None = None  # if it differs from its fleet
 
 
-class Aircraft:
+class SimulatedUav:
     """One simulated UAV. A simulator moves its body along `trajectory`, and calls `advance`."""
 
-    def __init__(self, airframe: Airframe, limits: Limits, faults: Iterable[Fault] = ()) -> None:
-        self.airframe = airframe
-        self.trajectory = Trajectory(0.0, airframe.pad, STILL, [], limits)
+    def __init__(
+        self, airframe: Airframe, performance: Performance, faults: Iterable[Fault] = ()
+    ) -> None:
+        self.airframe, performance = airframe, airframe.performance or performance
+        self.trajectory = Trajectory(0.0, airframe.pad, STILL, [], performance)
         self.flying = False
         self.lost = False
         self.battery = airframe.battery
-        self._limits = limits
+        self._performance = performance
         self._faults = sorted((f for f in faults if f.uav == airframe.id), key=lambda f: -f.time)
         if airframe.battery is None and any(fault.kind == "drain" for fault in self._faults):
             raise InputError(f"{airframe.id} has no battery to drain: set battery, in seconds")
         self._now = 0.0
         self._lift_off = math.inf
         self._landed_at = 0.0
+        self.recharges = airframe.recharges
         self._silent_until = 0.0
+        self._piloted_until = 0.0
         self._unheard: Floats | None = None
 
     @property
@@ -57,6 +64,8 @@ class Aircraft:
             self._unheard = route
             return
         position, _ = self.trajectory.at(self._now)
+        if self._now < self._piloted_until:
+            return
         if not self.flying:
             self._follow(take_off(position, route) if len(route) > 1 else [])
             self._lift_off = self.trajectory.lift_off_time()
@@ -79,13 +88,20 @@ class Aircraft:
         if self.lost or self._now < self._silent_until:
             return None
         state, pad = State.FLYING if self.flying else State.LANDED, self.airframe.pad
+        state = State.UNAVAILABLE if self._now < self._piloted_until else state
         return Report(
             self.airframe.id, state, position, velocity, pad, self.battery, local_origin=pad
         )
 
+    def set_performance(self, performance: Performance) -> None:
+        """Fly on as well as it now can, such as in another wind."""
+        self._performance = performance
+        if self.flying:
+            self._follow(list(self.trajectory.ahead(self._now)))
+
     def _follow(self, waypoints: list[Waypoint]) -> None:
         position, velocity = self.trajectory.at(self._now)
-        self.trajectory = Trajectory(self._now, position, velocity, waypoints, self._limits)
+        self.trajectory = Trajectory(self._now, position, velocity, waypoints, self._performance)
 
     def _pass_time(self, now: float, height: float | None) -> None:
         before, self._now = self._now, now
@@ -98,8 +114,10 @@ class Aircraft:
                 self.flying = False
                 self._landed_at = max(before, self.trajectory.end_time) if height is None else now
             self._drain((now if self.flying else self._landed_at) - before)
-        elif (wait := self.airframe.recharge_time) is not None and now >= self._landed_at + wait:
-            self.battery = self.airframe.battery
+        elif self.recharges > 0 and self.battery != self.airframe.battery:
+            wait = self.airframe.recharge_time
+            if wait is not None and now >= self._landed_at + wait:
+                self.battery, self.recharges = self.airframe.battery, self.recharges - 1
 
     def _drain(self, seconds: float) -> None:
         if self.battery is not None:
@@ -113,6 +131,15 @@ class Aircraft:
             self._silent_until = max(self._silent_until, fault.time + fault.amount)
         elif fault.kind == "drain":
             self._drain(fault.amount)
+        elif fault.kind == "pilot" and self.flying:
+            position, velocity = self.trajectory.at(self._now)
+            stop = moved(
+                position, velocity, math.hypot(*velocity) / 2 / self._performance.acceleration
+            )
+            if stop.z > self.airframe.pad.z + 2 * _PILOTS_DIP:
+                self._piloted_until = self._now + fault.amount
+                lower = stop._replace(z=stop.z - _PILOTS_DIP)
+                self._follow([Waypoint(stop, self._now), Waypoint(lower, self._now)])
         elif fault.kind == "stray" and self.flying:
             position, velocity = self.trajectory.at(self._now)
             heading = math.atan2(velocity.y, velocity.x)
