@@ -31,6 +31,7 @@ EXTRAS = {
     "glpk": ["swiglpk>=5.0.10"],
     "logs": ["pymavlink>=2.4.37", "pyulog>=1.0"],
     "maps": ["pillow>=9.0", "pygeodesy>=23.1", "rasterio>=1.3"],
+    "netcdf": ["netCDF4>=1.5"],
     "plot": ["matplotlib>=3.6", "pillow>=9.0"],
     "px4": ["mavsdk>=4.1,<5"],
     "report": ["jinja2>=3.0", "matplotlib>=3.6", "pillow>=9.0"],

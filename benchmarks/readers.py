@@ -8,6 +8,7 @@ Each case is a whole command in a new process, at a tenth of its size and then a
 import argparse
 import math
 import os
+import random
 import subprocess
 import sys
 import tempfile
@@ -36,10 +37,10 @@ def refused(write, size):
     return Case(write, size, seconds=1, megabytes=300, status=2)
 
 
-def checked(name, lines):
+def checked(name, lines, flag=""):
     with Path(name).open("w") as file:
         file.writelines(lines)
-    return f"check {name} --resolution 1"
+    return f"check {flag} {name} --resolution 1"
 
 
 def gpx(points, timed):
@@ -55,7 +56,26 @@ def gpx(points, timed):
     return f"plan {SEARCH} --solver dijkstra --searched log.gpx"
 
 
+def drift(particles, on_earth):
+    """A cloud at 50 times, in metres and seconds or in degrees and dates."""
+    times = [
+        datetime(2026, 3, 14) + timedelta(minutes=k) if on_earth else 60 * k for k in range(50)
+    ]
+    times, scale = list(map(str, times)), 1e-5 if on_earth else 1
+    with Path("drift.csv").open("w") as file:
+        file.write("particle,t,lon,lat\n" if on_earth else "particle,t,x,y\n")
+        for n in range(particles):
+            x, y, u, v = (random.gauss(0, spread) * scale for spread in (400, 400, 9, 9))
+            rows = (f"{n},{t},{x + k * u:.6f},{y + k * v:.6f}\n" for k, t in enumerate(times))
+            file.writelines(rows)
+    search = "--station x=0,y=0 --endurance 25min --swath 60 --start-time 2026-03-14T00:00"
+    return f"plan --drift drift.csv {search} --solver dijkstra"
+
+
 CASES = {
+    "drift": Case(lambda n: drift(n, on_earth=False), 100_000, 5, 500),
+    "drift-on-earth": Case(lambda n: drift(n, on_earth=True), 100_000, 5, 500),
+    "tall-drift": refused(lambda n: checked("a.csv", ["0,0,1,2\n" * 10] * n, "--drift"), 7_000_000),
     "gpx": Case(lambda n: gpx(n, timed=False), 1_000_000, 5, 400),
     "gpx-with-times": Case(lambda n: gpx(n, timed=True), 1_000_000, 5, 400),
     "yaml-of-tabs": refused(lambda n: checked("a.yaml", ["map: x", "\t" * n, "y\n"]), 60_000),

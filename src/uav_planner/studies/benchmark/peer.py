@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from uav_planner.errors import Unsupported, require
 from uav_planner.geometry.grid import Cell, Cells
+from uav_planner.geometry.moves import MOVES
 from uav_planner.model.checks import check_routes
 from uav_planner.model.problem import Problem, Route
 from uav_planner.scoring.score import score
@@ -29,6 +30,7 @@ SPARE_STOPS = 100  # beyond one for each move
 MOST_FOR_RANDOM_START = 1000  # moves; past this, mending that start takes longer than a search has
 MOVE = 100  # its distances are whole numbers
 PRIZE = 3.0  # a typical stop is worth this many moves
+PRIZES_FAR_APART = (40.0, 400.0)  # likewise, where most stops have none beside them
 
 
 def load_pyvrp() -> Any:
@@ -39,24 +41,27 @@ def load_pyvrp() -> Any:
 def solve(problem: Problem, seconds: float, seed: int) -> tuple[list[Route], float]:
     """Return PyVRP's routes, and the seconds that their search took.
 
-    Neither set-up is best everywhere, so each that applies gets all the seconds, and the better
+    No one set-up is best everywhere, so each that applies gets all the seconds, and the better
     result counts.
     """
     _refuse_what_it_cannot_take(problem)
     moves = ground_of(problem).moves
-    results = [_search(problem, moves + SPARE_STOPS, seconds, seed, from_nothing=True)]
-    if moves <= MOST_FOR_RANDOM_START:
-        results.append(_search(problem, 2 * moves, seconds, seed, from_nothing=False))
+    setups = [(moves + SPARE_STOPS, PRIZE, True)]
+    if _are_far_apart(_stops(problem, moves + SPARE_STOPS)):
+        setups = [(moves + SPARE_STOPS, prize, False) for prize in PRIZES_FAR_APART]
+    elif moves <= MOST_FOR_RANDOM_START:
+        setups.append((2 * moves, PRIZE, False))
+    results = [_search(problem, seconds, seed, *setup) for setup in setups]
     return max(results, key=lambda result: score(problem, result[0]).objective)
 
 
 def _search(
-    problem: Problem, count: int, seconds: float, seed: int, *, from_nothing: bool
+    problem: Problem, seconds: float, seed: int, count: int, prize: float, from_nothing: bool
 ) -> tuple[list[Route], float]:
     """Search among this many stops, from no routes or from PyVRP's own random ones."""
     pyvrp, stations = load_pyvrp(), sorted(problem.stations)
     cells = np.vstack([stations, _stops(problem, min(count, MOST_STOPS))])
-    data = _model(pyvrp, problem, stations, cells)
+    data = _model(pyvrp, problem, stations, cells, prize)
     start, began = pyvrp.Solution(data, []) if from_nothing else None, time.monotonic()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of its own penalties; what matters is checked below
@@ -79,6 +84,7 @@ def _refuse_what_it_cannot_take(problem: Problem) -> None:
         "revisit: false": not problem.revisit,
         "the cost of turns": problem.costs.turn > 0,
         "a swath": problem.corner_loss > 0,
+        "a person who moves": problem.drift is not None,
         f"more than {MOST_STOPS:,} moves": ground_of(problem).moves > MOST_STOPS,
     }
     for what in filter(lacks.get, lacks):
@@ -92,9 +98,15 @@ def _stops(problem: Problem, count: int) -> Cells:
     return ground.cells(within[np.argsort(-ground.reward[within], kind="stable")[:count]])
 
 
-def _model(pyvrp: Any, problem: Problem, stations: list[Cell], cells: Cells) -> Any:
+def _are_far_apart(stops: Cells) -> bool:
+    cells = set(map(tuple, stops.tolist()))
+    beside = sum(any((row + a, col + b) in cells for a, b in MOVES) for row, col in cells)
+    return beside < len(cells) / 2
+
+
+def _model(pyvrp: Any, problem: Problem, stations: list[Cell], cells: Cells, typical: float) -> Any:
     rewards = problem.reward[tuple(cells[len(stations) :].T)]
-    prizes = np.ceil(rewards / (rewards.mean() if len(rewards) else 1.0) * PRIZE * MOVE)
+    prizes = np.ceil(rewards / (rewards.mean() if len(rewards) else 1.0) * typical * MOVE)
     vehicles = [
         pyvrp.VehicleType(
             start_depot=stations.index(trip.end),
