@@ -48,7 +48,9 @@ class Rehearsal:
         """`battery` is each UAV's in seconds, and `noise` is on reported positions, in metres."""
         self.airframes = airframes_of(scenario, battery, recharge_time)
         performance = Performance.of(scenario.settings)
-        self.fleet = KinematicFleet(self.airframes, performance, faults, noise=noise, seed=options.seed)
+        self.fleet = KinematicFleet(
+            self.airframes, performance, faults, noise=noise, seed=options.seed
+        )
         self.bridge = Bridge(self.fleet, [airframe.id for airframe in self.airframes])
         self.mission = mission_for(scenario, options, rules)
         self.clock_offset = 0.0  # seconds by which the mission's clock is ahead of the fleet's

@@ -78,19 +78,25 @@ def test_zone_within_the_margin_of_the_map_is_kept(tmp_path):
     assert bars(drawn(tmp_path, beyond, no_fly_margin=1600), (2550, 500)) == [True]
 
 
-@pytest.mark.parametrize("damage", ["swapped rings", "bad corner"])
+@pytest.mark.parametrize("damage", ["x ", ",0,0,0 "])
 def test_broken_shape_stops_the_run_near_the_map_and_is_a_note_far_from_it(tmp_path, damage):
-    def broken(east):
-        inner, outer = (shapely.Point(east, 800).buffer(size, 2).exterior for size in (50, 100))
-        if damage == "swapped rings":
-            return as_kml([Zone(shapely.Polygon(inner, [outer]), name="Ring"), SQUARE])
-        return as_kml([Zone(shapely.Polygon(outer), name="Ring"), SQUARE]).replace(",0 ", "x ", 1)
+    def write(east):
+        zone = Zone(shapely.Point(east, 800).buffer(100, quad_segs=2), name="Ring")
+        written(tmp_path / "n.kml", as_kml([zone, SQUARE]).replace(",0 ", damage, 1))
 
-    written(tmp_path / "n.kml", broken(20_000))
+    write(20_000)
     assert "far from the map: placemark 1 (Ring)" in load(tmp_path, "n.kml").notes[0]
-    written(tmp_path / "n.kml", broken(800))
-    with pytest.raises(InputError, match=r"placemark 1 \(Ring\): "):
+    write(800)
+    with pytest.raises(InputError, match=r"placemark 1 \(Ring\): each corner"):
         load(tmp_path, "n.kml")
+
+
+def test_polygon_whose_hole_is_larger_than_its_outline_is_barred_whole(tmp_path):
+    scenario = drawn(
+        tmp_path, Zone(shapely.Polygon(SQUARE.shape.exterior, [(CIRCLE - 500) * 2 + 500]))
+    )
+    assert bars(scenario, (500, 500), (500, 880), (500, 920)) == [True, True, False]
+    assert "look swapped" in scenario.notes[0]
 
 
 def test_feature_with_no_shape_is_a_warning_but_for_a_folder(tmp_path):

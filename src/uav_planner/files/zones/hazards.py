@@ -15,13 +15,13 @@ from uav_planner.files.maps.projection import projection
 from uav_planner.files.maps.source import MapFile
 from uav_planner.files.maps.vectors.drawing import UNKNOWN_REACH, Drawing, Feature, Part, listed
 from uav_planner.files.maps.vectors.properties import radius_of
-from uav_planner.files.maps.vectors.shapes import Shapes, shapes_of, valid_area
+from uav_planner.files.maps.vectors.shapes import INSIDE_OUT, Shapes, shapes_of, valid_area
 from uav_planner.files.zones.headroom import HeightsFlown
 from uav_planner.geometry.frames import Floats, GeoOrigin, Point
 from uav_planner.geometry.grid import Grid
 from uav_planner.geometry.resampling import Mask
 
-_GAP = 0.05  # of a line's length: ends this close make it an outline that was not quite closed
+_GAP = 0.1  # of a line's length: ends this close make it an outline that was not quite closed
 _A_REGION = 10  # shapes, from which a file may be that of a whole region
 _BULGE = 0.25  # metres by which the polygon that stands for a circle may pass it
 
@@ -61,13 +61,9 @@ def hazards_of(drawing: Drawing, file: MapFile, site: Site) -> Hazards:
     shapes = window.this_side(shapes)
     unsized = file.settings.hazard_radius
     radii = np.array([0.0 if p.kind == "polygon" else p.radius or unsized for p in parts])
-    broken = np.array([bool(fault) for fault in faults], bool)
 
     near = window.may_reach(shapes, radii) | shapely.is_missing(shapes)
-    if stopping := np.flatnonzero(near & broken).tolist():
-        raise _unusable(owners[stopping[0]], faults[stopping[0]])
-    if broken.any():
-        found.notes.append(f"Broken, but far from the map: {_named(owners[broken])}.")
+    _report_broken(owners, np.array(faults, object), near, found)
     if parts and not near.any() and system.in_degrees:
         refuse_if_swapped(shapes, site.grid, site.origin)
 
@@ -143,12 +139,21 @@ def _enclosed(part: Part) -> bool:
     return not valid_area(shapely.Polygon(points)).is_empty
 
 
-def _unusable(feature: Feature, fault: str) -> InputError:
-    name = feature.title if feature.name.endswith(f"({feature.title})") else feature.label
-    return InputError(
-        f"{feature.name}: {fault}. To fly without it, give --leave-out {name!r}, "
-        f"or leave_out: [{name!r}] under map"
-    )
+def _report_broken(owners: Shapes, faults: Shapes, near: Mask, found: Hazards) -> None:
+    """Refuse a broken part that may be near the map, unless it is clear what ground to bar."""
+    broken, mended = faults != "", faults == INSIDE_OUT
+    for index in np.flatnonzero(near & broken & ~mended):
+        feature = owners[index]
+        name = feature.title if feature.name.endswith(f"({feature.title})") else feature.label
+        raise InputError(
+            f"{feature.name}: {faults[index]}. To fly without it, give --leave-out {name!r}, "
+            f"or leave_out: [{name!r}] under map"
+        )
+    if (near & mended).any():
+        names = _named(owners[near & mended])
+        found.notes.append(f"Barred whole, as the outline and the hole look swapped: {names}.")
+    if (broken & ~near).any():
+        found.notes.append(f"Broken, but far from the map: {_named(owners[broken & ~near])}.")
 
 
 def refuse_if_swapped(shapes: Shapes, grid: Grid, origin: GeoOrigin) -> None:

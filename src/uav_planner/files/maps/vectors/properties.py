@@ -1,5 +1,6 @@
 """What a feature says of itself: its title, the data in its description, and its radius."""
 
+import functools
 import html
 import re
 from typing import Any
@@ -20,7 +21,12 @@ _LENGTHS = {"m", "km", "ft", "mi", "nm", "nmi", "metres", "meters", "feet", "mil
 
 def lower_case(properties: dict[Any, Any]) -> dict[str, Any]:
     """Return properties under names in lower case, with no spaces round them."""
-    return {str(name).strip().lower(): value for name, value in properties.items()}
+    return dict(zip(map(_lower, properties), properties.values(), strict=True))
+
+
+@functools.lru_cache(maxsize=1024)  # every feature of a file has the same few
+def _lower(name: Any) -> str:
+    return str(name).strip().lower()
 
 
 def with_described(properties: dict[str, Any]) -> dict[str, Any]:
@@ -49,8 +55,7 @@ def _plain(markup: str) -> str:
 
 def title_of(properties: dict[str, Any]) -> str:
     """Return what a feature is called, or nothing."""
-    for name in _TITLES:
-        title = properties.get(name)
+    for title in filter(None, map(properties.get, _TITLES)):
         if isinstance(title, list) and title:  # ED-318 has one for each language
             title = title[0].get("text") if isinstance(title[0], dict) else title[0]
         if isinstance(title, str | int) and str(title).strip():
@@ -58,6 +63,7 @@ def title_of(properties: dict[str, Any]) -> str:
     return ""
 
 
+@functools.lru_cache(maxsize=1024)
 def radius_unit(name: str) -> str | None:
     """Return the unit in the name of a radius, as in `radius_km`, or None if it names no radius."""
     rest, found = _RADIUS.subn(" ", name[:60].strip().lower())

@@ -14,6 +14,8 @@ from uav_planner.geometry.frames import Floats
 
 Shapes = NDArray[np.object_]
 
+_NO_GROUND = "its outline encloses no ground"
+INSIDE_OUT = f"{_NO_GROUND}, since its hole is the larger"
 _UNREADABLE = "each corner must be a longitude and a latitude, as numbers with decimal points"
 
 
@@ -21,6 +23,7 @@ def shapes_of(parts: Sequence[Part], system: Projection) -> tuple[Shapes, list[s
     """Return each part's valid shape in the file's coordinates, and its fault if it has one.
 
     A broken part's shape is a box in which it must lie, or None if nothing says where it is.
+    That of one which is `INSIDE_OUT` is all that its rings go round.
     """
     rings = [ring for part in parts for ring in part.rings]
     points = np.concatenate([np.zeros((0, 4)), *rings])[:, :2]
@@ -56,9 +59,12 @@ def shapes_of(parts: Sequence[Part], system: Projection) -> tuple[Shapes, list[s
         outlines = shapely.linearrings(points[chosen], indices=numbers)
         shapely.polygons(outlines, indices=owners[used], out=shapes)
     for index in np.flatnonzero((kinds == "polygon") & ~shapely.is_valid(shapes)):
-        shapes[index] = valid_area(shapes[index])
-        if shapes[index].is_empty:
-            faults[index], kinds[index] = "its outline encloses no ground", "other"
+        area = valid_area(shapes[index])
+        if area.is_empty:
+            area = shapely.union_all([_enclosed(ring) for ring in shapely.get_rings(shapes[index])])
+            faults[index] = _NO_GROUND if area.is_empty else INSIDE_OUT
+            kinds[index] = "other" if area.is_empty else "polygon"
+        shapes[index] = area
     for index in np.flatnonzero(kinds == "other"):
         shapes[index] = _whereabouts(points[starts[index] : starts[index + 1]])
     return shapes, faults
