@@ -28,7 +28,7 @@ def cut_to_fit(scenario, seed):
     plan = uav_planner.plan(with_settings(scenario, turn_time=0.0), seed=seed)
     task = prepare(scenario)
     routes = [
-        next(cut_back(task.problem, task.time, trip, uav.cells, np.inf))
+        next(cut_back(task.problem, task.problem.costs, trip, uav.cells, np.inf))
         for trip, uav in zip(task.problem.trips, plan.uavs, strict=True)
     ]
     return score(task.problem, routes).objective

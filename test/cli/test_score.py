@@ -72,7 +72,7 @@ def test_waypoints_are_held_to_the_rules_too(key, factor, rule):
 def test_two_uavs_on_one_track_are_too_close():
     plan = own_plan()
     plan["uavs"][1] = plan["uavs"][0] | {"id": "b"}
-    assert "a and b come within 0.0 m" in command("score", "s.yaml", saved(plan)).err
+    assert "a comes within 0.0 m of b" in command("score", "s.yaml", saved(plan)).err
 
 
 def test_file_that_is_no_plan_of_this_search_is_bad_input():

@@ -79,7 +79,7 @@ def test_reported_homes_stay_put_and_close_ones_are_used_in_turn():
     fleet = [Uav(f"uav{n}", home, fixed_pad=True) for n, home in enumerate(homes)]
     result = quick(with_fleet(plain(9, [(4, 4)], horizon=12), *fleet))
     assert [tuple(uav.waypoints[-1, :3]) for uav in result.uavs] == homes
-    assert any("used in turn" in note for note in result.notes)
+    assert any("used in turn" in note for note in result.warnings)
 
 
 def test_each_uav_has_its_own_layer_from_the_altitude_up():
@@ -95,7 +95,7 @@ def test_routes_that_never_meet_share_a_layer_rather_than_pass_the_ceiling():
 
 def test_layer_above_the_ceiling_gets_a_warning():
     result = quick(plain(9, [(4, 4)] * 2, horizon=12, altitude=118))
-    assert any("123 m" in note and "120 m" in note for note in result.notes)
+    assert any("123 m" in note and "120 m" in note for note in result.warnings)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +132,7 @@ def test_flying_uav_with_nothing_to_spare_goes_straight_home_round_the_wall():
 @pytest.mark.parametrize(
     ("cell", "time_left", "trouble"),
     [
-        ((0, 3), 30, "cannot get home: the shortest way takes"),
+        ((0, 3), 30, "cannot get home: the way takes"),
         ((0, 2), 900, "is inside a no-fly area"),
         ((9, 0), 900, "is outside the map"),
     ],
@@ -141,7 +141,8 @@ def test_uav_in_trouble_gets_a_way_back_and_the_others_their_plans(cell, time_le
     scenario = drawn_scenario(WALLED, endurance=900)
     other = Uav("other", scenario.map.grid.centre((2, 0)))
     result = quick(with_fleet(scenario, flying(scenario, cell, time_left=time_left), other))
-    assert trouble in result.uavs[0].trouble and result.uavs[0].homing
+    assert trouble in result.uavs[0].trouble and result.uavs[0].trouble in result.warnings
+    assert result.uavs[0].homing == ("no-fly" not in trouble)  # once out, it searches on
     assert result.probability == pytest.approx(0.54)
 
 

@@ -70,7 +70,13 @@ def test_a_hill_between_two_waypoints_is_seen():
 
 
 def test_a_cliff_beside_the_route_counts_against_the_clearance():
-    assert broken(terrain=raster((1, 4), value=300.0)).keys() == {Rule.CLEARANCE}
+    def cliff(row):
+        heights = np.zeros((20, 100))
+        heights[row:, 40:50] = 300.0
+        return Raster(Grid(20, 100, 10.0, first_row="south"), heights)
+
+    assert broken(terrain=cliff(7)).keys() == {Rule.CLEARANCE}  # 25 m to the side
+    assert broken(terrain=cliff(8)) == {}
 
 
 def test_each_sortie_has_its_own_battery_and_waits_for_the_swap():

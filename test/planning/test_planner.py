@@ -7,7 +7,9 @@ import pytest
 from drawing import drawn_scenario
 from planning.inspection import assert_flyable
 from uav_planner.errors import InputError, Unsupported
+from uav_planner.model.scenario import Scenario
 from uav_planner.planning.planner import plan
+from uav_planner.planning.preparation import prepare
 from uav_planner.solvers.interface import Solution
 
 FIELD = """
@@ -126,7 +128,7 @@ def test_warm_start_is_cut_back_to_a_shorter_budget_and_a_new_wall(scenario):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"solver": "vnz"}, "did you mean 'vns'"),
+        ({"solver": "dijsktra"}, "did you mean 'dijkstra'"),
         ({"deadline": -1}, "deadline must be"),
         ({"dedline": 1}, "did you mean 'deadline'"),
         ({"start_from": [[(0, 0)]]}, "start_from is not a valid plan"),
@@ -156,6 +158,22 @@ def test_planning_leaves_the_scenario_as_it_was():
 
 
 def test_map_too_fine_for_the_budget_is_coarsened_with_a_note():
-    scenario = drawn_scenario(FIELD.replace("#", "."), resolution=0.5, range=60_000)
+    scenario = Scenario.from_array(
+        np.ones((300, 300)), resolution=0.5, stations=[(0, 0)], range=6e4
+    )
+    task = prepare(scenario)
+    assert task.problem.grid.resolution == 1.0 and "cells of 1 m" in task.notes[0]
+
+
+def test_huge_budget_leaves_a_small_map_as_it_is():
+    scenario = Scenario.from_array(
+        np.ones((20, 20)), resolution=30, stations=[(0, 0)], endurance=1e7
+    )
     result = plan(scenario, solver="dijkstra")
-    assert result.grid.resolution == 1.0 and "cells of 1 m" in result.notes[0]
+    assert result.grid.resolution == 30 and result.probability == pytest.approx(399 / 400)
+
+
+@pytest.mark.parametrize("resolution", [1e-30, 1e30])
+def test_absurd_resolution_is_refused(resolution):
+    with pytest.raises(InputError, match="resolution must be"):
+        Scenario.from_array(np.ones((3, 3)), resolution=resolution, stations=[(0, 0)], range=100)

@@ -15,7 +15,8 @@ from uav_planner.planning.preparation import build_problem
 
 def planned(scenario, solver):
     result = plan(scenario, solver=solver, iterations=20, threads=1)
-    assert (result.solver, result.fallback_reason) == (solver, "")
+    in_trouble = any(uav.trouble for uav in result.uavs)  # then another plan may do less harm
+    assert in_trouble or (result.solver, result.fallback_reason) == (solver, "")
     return result
 
 
@@ -83,7 +84,7 @@ def check_from_the_air(seed, solver):
         if uav.airborne:
             assert flight.waypoints[-1, :3] == pytest.approx(uav.station)
             assert flight.waypoints[:, 2].max() == uav.airborne.layer
-            assert not flight.trouble or flight.trouble in result.notes
+            assert not flight.trouble or flight.trouble in result.warnings
 
 
 @pytest.mark.parametrize("solver", ["dijkstra", "vns"])

@@ -29,6 +29,8 @@ def plan_summary(plan: Plan) -> str:
     lines += ["", *columns([_flight(uav) for uav in plan.uavs])]
     if plan.notes:
         lines += ["", *(f"Note: {note}" for note in plan.notes)]
+    if plan.warnings:  # last, where a terminal leaves them in sight
+        lines += ["", *(f"Warning: {warning}" for warning in plan.warnings)]
     return "\n".join(lines)
 
 

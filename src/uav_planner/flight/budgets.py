@@ -1,12 +1,16 @@
-"""What is left of a UAV's budget for moves between cells, and what each move takes from it."""
+"""A UAV's budget: what climbs and holds take from it, and what is left for moves between cells."""
 
 import dataclasses
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from uav_planner.flight.wind import mean_speed, too_windy
 from uav_planner.model.fleet import Uav
 from uav_planner.model.problem import Costs
 from uav_planner.model.settings import Settings
+from uav_planner.model.timing import leg_seconds
 
 TIME_MARGIN = 5.0  # seconds by which an autopilot may be early or late
 RIGHT_ANGLE, ABOUT_TURN = 2, 4  # in turns of 45°
@@ -23,9 +27,10 @@ class Overhead:
 
 
 def time_costs(settings: Settings, resolution: float) -> Costs:
-    """Return the seconds that moves take on a grid of this many metres a cell."""
-    straight = resolution / settings.speed
-    return Costs(straight, straight * math.sqrt(2), settings.turn_time)
+    """Return the seconds that moves take on a grid of this many metres a cell, on average."""
+    still = not settings.wind_speed or too_windy(settings)
+    speed = min(settings.speed, settings.airspeed or math.inf) if still else mean_speed(settings)
+    return Costs(resolution / speed, resolution / speed * math.sqrt(2), settings.turn_time)
 
 
 def budget_costs(settings: Settings, resolution: float) -> Costs:
@@ -56,8 +61,8 @@ def recharged(uav: Uav) -> Uav:
 
 def vertical_time(settings: Settings, start: float, end: float) -> float:
     """Return the seconds that it takes to get from one height to another, and set off again."""
-    rate = settings.climb_rate if end > start else settings.descent_rate
-    return abs(end - start) / rate + RIGHT_ANGLE * settings.turn_time * (start != end)
+    seconds = float(leg_seconds(settings, np.array([[0.0, 0.0, end - start]]))[0])
+    return seconds + RIGHT_ANGLE * settings.turn_time * (start != end)
 
 
 def hold_allowance(settings: Settings) -> float:
@@ -76,13 +81,14 @@ def moves_budget(uav: Uav, settings: Settings, resolution: float, overhead: Over
     turning = time.turn * (_TURNS_A_MOVE if settings.revisit else ABOUT_TURN)
     if settings.range is not None:
         length = resolution * ((1 + math.sqrt(2)) / 2 if settings.revisit else 1)
-        cap = seconds / (1 / settings.speed + turning / length)
+        cap = seconds / (time.straight / resolution + turning / length)
         return max(min(uav.budget(settings) - overhead.metres, cap), 0.0)
     move = (time.straight + time.diagonal) / 2 if settings.revisit else time.diagonal
     return float(max(math.floor(min(uav.budget(settings) - 1, seconds / (move + turning))), 0))
 
 
-def reach(uav: Uav, settings: Settings) -> float:
+def reach(uav: Uav, fleet: Settings) -> float:
     """Return the most metres that a UAV can fly on a range or an endurance."""
+    settings = uav.settings(fleet)
     metres = math.inf if settings.range is None else uav.budget(settings)
-    return min(metres, flight_time(uav, settings) * settings.speed)
+    return max(min(metres, flight_time(uav, settings) * settings.speed), 0.0)

@@ -1,112 +1,151 @@
 """Make routes flyable: give each a pad and a layer, time it, and keep it clear of the others."""
 
+import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from uav_planner.errors import InvalidPlan
-from uav_planner.flight.budgets import TIME_MARGIN, flight_time
-from uav_planner.flight.holds import PAD_BERTH, Flight, Freedom, add_holds
+from uav_planner.flight.budgets import TIME_MARGIN, endurance_of, flight_time
+from uav_planner.flight.holds import PAD_BERTH, Freedom, Unheld, add_holds
 from uav_planner.flight.layers import assign_layers
-from uav_planner.flight.separation import NearMiss, near_misses
-from uav_planner.flight.task import Sortie, Task
-from uav_planner.flight.waypoints import timed
+from uav_planner.flight.task import Assignment, Task
+from uav_planner.flight.waypoints import delayed, timed
 from uav_planner.geometry.frames import Floats, Point
-from uav_planner.geometry.legs import Ints, passes
-from uav_planner.model.problem import Route
+from uav_planner.geometry.legs import Ints, is_clear, passes
+from uav_planner.model.fleet import STILL
 
 OVER_THE_PAD = 3.0  # metres: a UAV this near can go straight down
-_ON_THE_LAYER = 1.0  # metres: an autopilot mends this much without a waypoint
+ON_THE_LAYER = 1.0  # metres: an autopilot mends this much without a waypoint
 _JUST_UP = 0.01  # metres
+
+
+class Course(NamedTuple):
+    """One sortie as seen from above: the x and y between its ends, and its earliest take-off."""
+
+    points: Floats
+    not_before: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Flights:
-    """Each UAV's waypoints, and when it reaches each cell of its route, in seconds.
+    """Each UAV's waypoints and its layer, which is None if it stays on the ground.
 
-    `near_misses` are between UAVs that are already too close in the air for a hold to part them.
+    `times` has the seconds at which its first sortie sets off and reaches each point of its course.
     """
 
     waypoints: list[Floats]
-    cell_times: list[Floats]
-    near_misses: list[NearMiss]
+    layers: list[float | None]
+    times: list[Floats]
 
 
-def fly(task: Task, routes: Sequence[Route], traffic: Sequence[Floats] = ()) -> Flights:
-    """Return the flights along valid routes. `traffic` has the waypoints of UAVs outside them."""
-    scenario, sorties, grid = task.scenario, task.sorties, task.problem.grid
-    moves = [np.concatenate([[True], np.diff(route, axis=0).any(axis=1)]) for route in routes]
-    bodies = {
-        index: _body(sortie, grid.centres(routes[index][moves[index]]))
-        for index, sortie in enumerate(sorties)
-        if sortie.uav.airborne or moves[index][1:].any()
-    }
-    pads = _choose_pads(sorties, bodies, PAD_BERTH * scenario.settings.separation)
-    paths = {i: _path(sorties[i], bodies[i], pad) for i, pad in pads.items() if i in bodies}
-    layers = assign_layers(scenario, task.layers, paths, grid.resolution)
-
-    waypoints = [np.array([[*pads[index], 0.0]]) for index in range(len(routes))]
-    cell_times = [np.zeros(len(route)) for route in routes]
-    flights = {}
-    for index, path in paths.items():
-        flights[index], times = _flight(task, sorties[index], path, pads[index], layers[index])
-        cell = moves[index].cumsum() - 1
-        cell_times[index] = times[np.minimum(cell + len(sorties[index].lead_in), len(times) - 1)]
-    others = [Flight(track, Freedom.NOWHERE) for track in traffic]
-    held = add_holds([*flights.values(), *others], scenario.settings.separation)
-    for (index, flight), track in zip(flights.items(), held, strict=False):
-        waypoints[index] = track
-        cell_times[index] += _above_the_pad(track) - _above_the_pad(flight.waypoints)
-
-    misses = near_misses(waypoints, scenario.settings.separation)
-    for one, other, distance in misses:
-        if not (sorties[one].uav.airborne and sorties[other].uav.airborne):
-            names = f"{sorties[one].uav.id} and {sorties[other].uav.id}"
-            raise InvalidPlan(f"{names} come within {distance:.1f} m of each other in flight")
-    return Flights(waypoints, cell_times, misses)
-
-
-def _body(sortie: Sortie, centres: Floats) -> Floats:
-    """Return the x and y that a UAV flies through, whichever pad it gets."""
+def course(assignment: Assignment, route: Floats, not_before: float = 0.0) -> Course:
+    """Return the course along a route's x and y, whichever pad the UAV gets."""
     lead_in, lead_out = (
-        np.reshape(ends, (-1, 3))[:, :2] for ends in (sortie.lead_in, sortie.lead_out)
+        np.reshape(ends, (-1, 3))[:, :2] for ends in (assignment.lead_in, assignment.lead_out)
     )
-    return np.concatenate([lead_in, centres[1:-1], lead_out])
+    return Course(np.concatenate([lead_in, route[1:-1], lead_out]), not_before)
 
 
-def _path(sortie: Sortie, body: Floats, pad: Point) -> Floats:
-    start = sortie.uav.airborne.position if sortie.uav.airborne else pad
-    if sortie.uav.airborne and not len(body) and math.dist(start[:2], pad[:2]) < OVER_THE_PAD:
-        start = pad
-    return np.vstack([start[:2], body, pad[:2]])
+def fly(
+    task: Task,
+    assignments: Sequence[Assignment],
+    courses: Mapping[int, Sequence[Course]],
+    traffic: Sequence[Floats] = (),
+) -> Flights:
+    """Return the flights along the courses of the UAVs that fly, by their index in the fleet.
+
+    `traffic` has the waypoints of aircraft outside the plan.
+    """
+    scenario, count = task.scenario, len(assignments)
+    pads = _choose_pads(task, assignments, courses)
+    paths = {
+        index: [_path(task, assignments[index], each.points, pad) for each in courses[index]]
+        for index, pad in pads.items()
+        if index in courses
+    }
+    whole = {index: np.concatenate(own) for index, own in paths.items()}
+    layers = assign_layers(scenario, task.layers, whole, task.problem.grid.resolution)
+
+    unheld: list[Unheld] = []
+    owners, times = [], [np.zeros(1)] * count
+    for index, own in paths.items():
+        ready, follows = 0.0, None
+        for path, (_, not_before) in zip(own, courses[index], strict=True):
+            flight, reached = _flight(
+                task, assignments[index], index, path, pads[index], layers[index]
+            )
+            waypoints = delayed(flight.waypoints, max(ready, not_before))
+            if follows is None:
+                times[index] = reached + waypoints[0, 3]
+            unheld.append(dataclasses.replace(flight, waypoints=waypoints, follows=follows))
+            owners.append(index)
+            ready, follows = (
+                waypoints[-1, 3] + assignments[index].settings.swap_time,
+                len(unheld) - 1,
+            )
+    others = [Unheld(track, Freedom.NOWHERE) for track in traffic]
+    held = add_holds([*unheld, *others], scenario.settings.separation)
+    sorties: list[list[Floats]] = [[] for _ in assignments]
+    for index, flight, track in zip(owners, unheld, held, strict=False):
+        if not sorties[index]:
+            times[index] += _above_the_pad(track) - _above_the_pad(flight.waypoints)
+        sorties[index].append(track)
+    return Flights(
+        [np.concatenate(own or [[[*pads[index], 0.0]]]) for index, own in enumerate(sorties)],
+        [layers[index] if index in paths else None for index in range(count)],
+        times,
+    )
+
+
+def _path(task: Task, assignment: Assignment, points: Floats, pad: Point) -> Floats:
+    """Return the x and y of a whole sortie."""
+    uav = assignment.uav
+    if uav.airborne:
+        start = uav.airborne.position
+        if not len(points) and math.dist(start[:2], pad[:2]) < OVER_THE_PAD:
+            start = pad
+        return np.vstack([start[:2], points, pad[:2]])
+    ends = [np.array([pad[:2]])] * 2
+    if len(points) and pad != uav.station and (no_fly := (*task.scenario.no_fly, *uav.no_fly)):
+        # The route was planned from the station, and the way from a pad to that is clear.
+        by_station = np.array([pad[:2], uav.station[:2]])
+        ends = [
+            by_station[: 2 - is_clear(no_fly, np.array([pad[:2], at]))] for at in points[[0, -1]]
+        ]
+    return np.vstack([ends[0], points, ends[1][::-1]])
 
 
 def _choose_pads(
-    sorties: Sequence[Sortie], bodies: dict[int, Floats], berth: float
+    task: Task, assignments: Sequence[Assignment], courses: Mapping[int, Sequence[Course]]
 ) -> dict[int, Point]:
     """Return each UAV's pad, in the order of their layers from the lowest up.
 
     Only a pad whose UAV climbs higher is in a route's way. So each layer in turn goes to the UAV,
     with the pad, that crosses the fewest pads that are left. Few holds are needed then.
     """
-    chosen = {i: sortie.pads[0] for i, sortie in enumerate(sorties) if sortie.uav.airborne}
+    chosen = {i: each.pads[0] for i, each in enumerate(assignments) if each.uav.airborne}
     places: list[Point] = []
     first_place: dict[int, int] = {}  # of each group, by the identity of its pads
     options = []
-    for index, sortie in enumerate(sorties):
+    for index, each in enumerate(assignments):
         if index not in chosen:
-            if id(sortie.pads) not in first_place:
-                first_place[id(sortie.pads)] = len(places)
-                places += sortie.pads
-            options += [(index, first_place[id(sortie.pads)] + k) for k in range(len(sortie.pads))]
+            if id(each.pads) not in first_place:
+                first_place[id(each.pads)] = len(places)
+                places += each.pads
+            options += [(index, first_place[id(each.pads)] + k) for k in range(len(each.pads))]
     if not options:
         return chosen
     uav, pad = np.array(options).T
-    crosses = _crossings(bodies, uav, pad, np.array(places), berth)
-    # UAVs that stay on the ground take the pads that are left over.
-    count = crosses.sum(axis=1) + np.where(np.isin(uav, list(bodies)), 0.0, 1e6)
+    berth, booked = PAD_BERTH * task.scenario.settings.separation, task.layers.booked
+    crosses = _crossings(courses, uav, pad, np.array(places), berth)
+    # UAVs whose layers are booked choose in that order, and those that stay down choose last.
+    turn = np.full(len(assignments), float(len(assignments)))
+    upward = sorted(courses, key=lambda index: booked.get(index, 0.0))
+    turn[upward] = np.arange(len(upward)) * bool(booked)
+    count = crosses.sum(axis=1) + 1e6 * turn[uav]
     for _ in places:
         best = int(count.argmin())
         chosen[int(uav[best])] = places[pad[best]]
@@ -116,23 +155,26 @@ def _choose_pads(
 
 
 def _crossings(
-    bodies: dict[int, Floats], uav: Ints, pad: Ints, places: Floats, berth: float
+    courses: Mapping[int, Sequence[Course]], uav: Ints, pad: Ints, places: Floats, berth: float
 ) -> Floats:
     """Return how often each pairing of a UAV with a pad would cross each of the other pads."""
     crosses = np.zeros((len(uav), len(places)))
-    flying = [index for index in np.unique(uav).tolist() if index in bodies]
+    flying = [index for index in np.unique(uav).tolist() if index in courses]
     if len(flying) < 2:
         return crosses
-    option = np.flatnonzero(np.isin(uav, flying))
-    for end in (0, -1):
-        targets = np.array([bodies[index][end] for index in uav[option].tolist()])
-        leg, place, _, _ = passes(places[pad[option]], targets, places, berth)
-        crosses[option[leg], place] += 1
-    points = np.concatenate([bodies[index] for index in flying])
-    owner = np.repeat(flying, [len(bodies[index]) for index in flying])
+    ends = {index: [each.points[[0, -1]] for each in courses[index]] for index in flying}
+    options = np.flatnonzero(np.isin(uav, flying))
+    option = np.repeat(options, [2 * len(ends[index]) for index in uav[options].tolist()])
+    targets = np.concatenate([each for index in uav[options].tolist() for each in ends[index]])
+    leg, place, _, _ = passes(places[pad[option]], targets, places, berth)
+    np.add.at(crosses, (option[leg], place), 1)
+    bodies = [(index, each.points) for index in flying for each in courses[index]]
+    points = np.concatenate([body for _, body in bodies])
+    number = np.repeat(np.arange(len(bodies)), [len(body) for _, body in bodies])
+    owner = np.array([index for index, _ in bodies])[number]
     leg, place, _, _ = passes(points[:-1], points[1:], places, berth)
     en_route = np.zeros((max(uav) + 1, len(places)))
-    real = owner[leg] == owner[leg + 1]
+    real = number[leg] == number[leg + 1]
     en_route[owner[leg[real]], place[real]] = 0.5  # seldom at a time when the pad is in use
     crosses += en_route[uav]
     crosses[np.arange(len(uav)), pad] = 0
@@ -140,22 +182,27 @@ def _crossings(
 
 
 def _flight(
-    task: Task, sortie: Sortie, path: Floats, pad: Point, layer: float
-) -> tuple[Flight, Floats]:
-    """Return a flight with no holds, and when it reaches each point of its path."""
-    settings, airborne = task.scenario.settings, sortie.uav.airborne
-    height, velocity, freedom = pad.z, Point(0.0, 0.0), Freedom.ON_THE_GROUND
-    if airborne:
-        height, velocity, freedom = airborne.position.z, airborne.velocity, Freedom.IN_THE_AIR
-        if abs(height - layer) < _ON_THE_LAYER:
-            height = layer
-        elif (path == pad[:2]).all():  # it is on its way down already, or has no reason to climb
-            layer, freedom = max(height, pad.z + _JUST_UP), Freedom.NOWHERE
-            height = layer
-    level = np.column_stack([path, np.full(len(path), layer)])
-    waypoints, times = timed(np.vstack([[*path[0], height], level, pad]), velocity, settings)
-    slack = flight_time(sortie.uav, settings) - TIME_MARGIN - waypoints[-1, 3]
-    return Flight(waypoints, freedom, slack), times[1:-1]
+    task: Task, assignment: Assignment, index: int, path: Floats, pad: Point, layer: float
+) -> tuple[Unheld, Floats]:
+    """Return a flight with no holds, and when it reaches each point at which it is on its layer."""
+    settings, airborne = assignment.settings, assignment.uav.airborne
+    height = airborne.position.z if airborne else pad.z
+    if index in task.layers.corridors:
+        aloft = task.layers.corridors[index].heights(path, height)
+    else:
+        aloft = np.column_stack([path, np.full(len(path), layer)])
+    freedom = Freedom.IN_THE_AIR if airborne else Freedom.ON_THE_GROUND
+    if airborne and abs(height - aloft[0, 2]) < ON_THE_LAYER:
+        height = aloft[0, 2]
+    elif airborne and (path == pad[:2]).all():  # it is on its way down, or has no reason to climb
+        height, freedom = max(height, pad.z + _JUST_UP), Freedom.NOWHERE
+        aloft[:, 2] = height
+    velocity = airborne.velocity if airborne else STILL
+    waypoints, times = timed(np.vstack([[*path[0], height], aloft, pad]), velocity, settings)
+    uav, seconds = assignment.uav, waypoints[-1, 3]
+    slack = flight_time(uav, settings) - TIME_MARGIN - seconds
+    patience = (flight_time(uav, settings) + endurance_of(uav, settings)) / 2 - seconds
+    return Unheld(waypoints, freedom, slack, patience), times[1:-1]
 
 
 def _above_the_pad(waypoints: Floats) -> float:

@@ -122,7 +122,7 @@ def _faults(limits: Limits, uav: Uav, track: Floats, start: float) -> Iterator[_
 def _budget(uav: Uav, settings: Settings, flight: Floats) -> Iterator[_Fault]:
     legs, seconds = np.diff(flight, axis=0), flight[-1, 3] - flight[0, 3]
     haste = (leg_seconds(settings, legs) - legs[:, 3]).max(initial=0.0)
-    yield Rule.PACE, haste, "has a leg that is faster than its speed, its rates or the wind allow"
+    yield Rule.PACE, haste, "flies faster than speed, climb_rate, descent_rate or the wind allows"
     # What a flying UAV has left is known only this well.
     doubt = budgets.TIME_MARGIN if uav.airborne else 0.0
     left, over = budgets.endurance_of(uav, settings), seconds - budgets.flight_time(uav, settings)

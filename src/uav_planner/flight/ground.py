@@ -8,8 +8,8 @@ from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import ROUNDING, along, line_crossings
 
-_BEARINGS = np.arange(8) * math.pi / 4
-_RADII = np.array([0.6, 0.85, 0.97])  # shares of the clearance
+_BEARINGS = np.arange(12) * math.pi / 6
+_RADII = np.array([0.3, 0.6, 0.8, 0.95])  # shares of the clearance
 
 
 def height_at(terrain: Raster, points: Floats) -> Floats:
@@ -53,15 +53,40 @@ def profile(terrain: Raster | None, flight: Floats) -> Floats:
 
 
 def lowest_clear(terrain: Raster, points: Floats, clearance: float) -> Floats:
-    """Return the least z over each point that is `clearance` metres from the ground round it."""
-    radii = np.append(0.0, np.repeat(_RADII, len(_BEARINGS)))
-    bearings = np.append(0.0, np.tile(_BEARINGS, len(_RADII)))
-    offsets = clearance * radii[:, None] * np.column_stack([np.cos(bearings), np.sin(bearings)])
-    around = height_at(terrain, points[:, None, :2] + offsets)
-    return np.asarray(np.fmax.reduce(around + clearance * np.sqrt(1 - radii**2), axis=1))
+    """Return the least z over each point that is `clearance` from the ground.
+
+    That is the ground under it, and the centres of cells on rings round it.
+    """
+    rings = np.multiply.outer(clearance * _RADII, [np.cos(_BEARINGS), np.sin(_BEARINGS)])
+    row, col = terrain.grid.to_grid(points[:, :1], points[:, 1:2])
+    down, across = rings.transpose(1, 0, 2).reshape(2, -1) / terrain.grid.resolution
+    rows = np.clip(row + down, 0, terrain.grid.rows - 1).astype(np.int64)
+    cols = np.clip(col + across, 0, terrain.grid.cols - 1).astype(np.int64)
+    room = clearance**2 - terrain.grid.resolution**2 * (
+        (rows + 0.5 - row) ** 2 + (cols + 0.5 - col) ** 2
+    )
+    beside = np.where(room > 0, terrain.values[rows, cols] + np.sqrt(np.abs(room)), -math.inf)
+    return np.fmax(np.fmax.reduce(beside, axis=1), height_at(terrain, points) + clearance)
 
 
 def steepest(terrain: Raster) -> float:
     """Return a slope, as rise over run, that the ground nowhere passes."""
     steps = (np.abs(np.diff(terrain.values, axis=axis)).ravel() for axis in (0, 1))
     return math.hypot(*(np.fmax.reduce(s, initial=0.0) for s in steps)) / terrain.grid.resolution
+
+
+def lowest_safe(terrain: Raster, clearance: float) -> Floats:
+    """Return the least height over each cell that is `clearance` from the ground, sideways too.
+
+    It is NaN where the ground is unknown. The sphere of clearance is bounded by a paraboloid,
+    since that can be taken along the rows and then along the columns.
+    """
+    heights, resolution = terrain.values, terrain.grid.resolution
+    for _ in range(2):
+        highest = heights.copy()
+        for shift in range(1, min(math.ceil(clearance / resolution), len(heights)) + 1):
+            lowered = heights - ((shift - 1) * resolution) ** 2 / (2 * clearance)
+            np.fmax(highest[shift:], lowered[:-shift], out=highest[shift:])
+            np.fmax(highest[:-shift], lowered[shift:], out=highest[:-shift])
+        heights = highest.T
+    return np.where(np.isnan(terrain.values), np.nan, heights + clearance)

@@ -13,7 +13,7 @@ import numpy as np
 
 from uav_planner.flight.budgets import TIME_MARGIN
 from uav_planner.geometry.frames import Floats
-from uav_planner.geometry.legs import ROUNDING, Ints, passes
+from uav_planner.geometry.legs import ROUNDING, Flags, Ints, passes
 
 PAD_BERTH = 1.4  # separations: a leg this near a pad crosses it, since no UAV flies a perfect line
 
@@ -31,30 +31,44 @@ class Freedom(enum.Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Flight:
-    """Waypoints with no holds yet, and the seconds of holding that the battery has room for."""
+class Unheld:
+    """Waypoints with no holds yet, and the seconds of holding that the battery has room for.
+
+    For an aircraft outside the plan, which may never move, it holds no longer than `patience`.
+    A later sortie `follows` the flight of that index, and is delayed at least as long.
+    """
 
     waypoints: Floats
     freedom: Freedom
     slack: float = math.inf
+    patience: float = math.inf
+    follows: int | None = None
 
 
-def add_holds(flights: Sequence[Flight], separation: float) -> list[Floats]:
+def add_holds(flights: Sequence[Unheld], separation: float) -> list[Floats]:
     """Return each flight's waypoints, with the shortest holds that keep it clear of the others."""
     if len(flights) < 2:
         return [flight.waypoints for flight in flights]
     tracks, stages = zip(*map(_staged, flights), strict=True)
-    timetable = _Timetable(tracks, stages, separation)
+    uavs, sorties = list(range(len(flights))), [0] * len(flights)
+    for index, flight in enumerate(flights):
+        if flight.follows is not None:
+            uavs[index], sorties[index] = uavs[flight.follows], sorties[flight.follows] + 1
+    timetable = _Timetable(tracks, stages, np.array(uavs), separation)
     upward = sorted(range(len(flights)), key=lambda index: tracks[index][-2, 2])
     flying = [index for index in upward if flights[index].freedom is Freedom.IN_THE_AIR]
     landed = [index for index in upward if flights[index].freedom is Freedom.ON_THE_GROUND]
+    outside = np.array([flight.freedom is Freedom.NOWHERE for flight in flights])
     timetable.placed[:] = True
     timetable.placed[flying, _LEVEL:] = timetable.placed[landed] = False
     for stage in (_LEVEL, _DESCENT):
         for index in flying:
-            timetable.place(index, stage, flights[index].slack)
-    for index in reversed(landed):  # the highest has the longest climb, so it goes first
-        timetable.place(index, _FIXED, math.inf)
+            timetable.place(index, stage, flights[index].slack, flights[index].patience, outside)
+    # The highest has the longest climb, so it goes first.
+    for index in sorted(landed, key=lambda index: (sorties[index], -upward.index(index))):
+        if (earlier := flights[index].follows) is not None:
+            timetable.delay[index] = timetable.delay[earlier, _DESCENT]
+        timetable.place(index, _FIXED, math.inf, math.inf, outside)
     held = []
     for track, stage, delay in zip(tracks, stages, timetable.delay, strict=True):
         track[:, 3] += delay[stage]
@@ -62,12 +76,12 @@ def add_holds(flights: Sequence[Flight], separation: float) -> list[Floats]:
     return held
 
 
-def _staged(flight: Flight) -> tuple[Floats, Ints]:
+def _staged(flight: Unheld) -> tuple[Floats, Ints]:
     """Return the waypoints, doubled where a hold may come, and the stage that each is in."""
     waypoints = flight.waypoints
     if flight.freedom is not Freedom.IN_THE_AIR:
         return waypoints.copy(), np.full(len(waypoints), _FIXED)
-    on_layer = int(waypoints[0, 2] != waypoints[-2, 2])
+    on_layer = int(len(waypoints) > 2 and (waypoints[0, :2] == waypoints[1, :2]).all())
     parts = waypoints[: on_layer + 1], waypoints[on_layer:-1], waypoints[-2:]
     return np.concatenate(parts), np.repeat([_FIXED, _LEVEL, _DESCENT], [len(p) for p in parts])
 
@@ -80,22 +94,26 @@ class _Timetable:
     indexed by pair, then by which of the two spells, then by its beginning or end.
     """
 
-    def __init__(self, tracks: Sequence[Floats], stages: Sequence[Ints], separation: float) -> None:
+    def __init__(
+        self, tracks: Sequence[Floats], stages: Sequence[Ints], uavs: Ints, separation: float
+    ) -> None:
         self.delay = np.zeros((len(tracks), 3))  # seconds, by UAV and stage
         self.placed = np.zeros((len(tracks), 3), bool)
         points, stage = np.concatenate(tracks), np.concatenate(stages)
         owner = np.repeat(np.arange(len(tracks)), [len(track) for track in tracks])
         legs = np.flatnonzero(owner[:-1] == owner[1:])
-        columns = legs[points[legs, 2] != points[legs + 1, 2]]
+        change = points[legs + 1] - points[legs]
+        columns = legs[(change[:, 2] != 0) & (np.hypot(change[:, 0], change[:, 1]) <= ROUNDING)]
         leg, column, first, last = passes(
             points[legs], points[legs + 1], points[columns + 1], PAD_BERTH * separation
         )
         leg, column = legs[leg], columns[column]
-        heights = np.sort([points[leg, 2], points[leg + 1, 2]], axis=0)
+        heights = points[leg, 2] + np.array([first, last]) * (points[leg + 1, 2] - points[leg, 2])
+        heights.sort(axis=0)
         band = heights + np.array([[-1], [1]]) * (separation - ROUNDING)
         rise = points[column + 1, 2] - points[column, 2]
         within = np.sort((band - points[column, 2]) / rise, axis=0).clip(0, 1)
-        real = (owner[leg] != owner[column]) & (within[0] < within[1])
+        real = (uavs[owner[leg]] != uavs[owner[column]]) & (within[0] < within[1])
         start = np.column_stack([leg, column])[real]
         shares = np.stack([np.column_stack([first, last]), within.T], axis=1)[real]
         begins, ends = points[start, 3, None], points[start + 1, 3, None]
@@ -103,7 +121,7 @@ class _Timetable:
         self._stages = np.stack([stage[start], stage[start + 1]], axis=2)
         self._owners = owner[start]
 
-    def place(self, uav: int, stage: int, slack: float) -> None:
+    def place(self, uav: int, stage: int, slack: float, patience: float, outside: Flags) -> None:
         """Delay a UAV from this stage on, by as little as clears it of all that is placed."""
         pair, side = np.nonzero((self._owners == uav) & (self._stages[:, :, 1] == stage))
         other = self._owners[pair, 1 - side]
@@ -121,7 +139,9 @@ class _Timetable:
             wait = _first_gap(opens, np.where(is_hold & (closes > 0), math.inf, closes))
             if wait <= max(slack, 0.0) and wait < math.inf:
                 break
-        # Where no wait helps, flying on is best. The plan's own check then reports the pair.
+        if outside[other].any() and self.delay[uav, stage] + wait > max(patience, 0.0):
+            wait = math.inf
+        # Where no wait helps, flying on is best. The gate then reports the pair.
         self.delay[uav, stage:] += wait if wait < math.inf else 0.0
         self.placed[uav, stage] = True
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from uav_planner.flight.terrain import ground_height
 from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import ROUNDING, is_clear
 from uav_planner.model.scenario import Scenario
 
@@ -33,12 +34,16 @@ def place_pads(scenario: Scenario) -> tuple[Point, ...]:
     for group in sorted(groups(scenario), key=len):
         if group[0] not in pads:
             station = fleet[group[0]].station
-            spread = _spread(scenario, station, len(group), list(pads.values()))
+            own = [mask for index in group for mask in fleet[index].no_fly]
+            no_fly = [*scenario.no_fly, *own]
+            spread = _spread(scenario, no_fly, station, len(group), list(pads.values()))
             pads.update(zip(group, spread + [station] * (len(group) - len(spread)), strict=True))
     return tuple(pads[index] for index in range(len(fleet)))
 
 
-def _spread(scenario: Scenario, station: Point, count: int, taken: list[Point]) -> list[Point]:
+def _spread(
+    scenario: Scenario, no_fly: list[Raster], station: Point, count: int, taken: list[Point]
+) -> list[Point]:
     """Return up to `count` pads around a station."""
     separation = scenario.settings.separation
 
@@ -46,7 +51,7 @@ def _spread(scenario: Scenario, station: Point, count: int, taken: list[Point]) 
         for east, north in offsets.tolist():
             pad = Point(station.x + east, station.y + north, station.z)
             apart = all(math.dist(pad[:2], other[:2]) > gap - ROUNDING for other in taken)
-            if apart and is_clear(scenario.no_fly, [station, pad]):
+            if apart and is_clear(no_fly, [station, pad]):
                 if scenario.terrain is not None and pad != station:
                     pad = pad._replace(z=ground_height(scenario, pad.x, pad.y))
                 yield pad

@@ -1,34 +1,45 @@
-"""Keep level flight clear of the ground: what rises too near the lowest layer is no-fly."""
+"""Stand a scenario on its terrain, and bar the ground that cannot be flown over."""
 
 import bisect
 import dataclasses
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from uav_planner.errors import CEILING, InputError
+from uav_planner.flight.following import LEAST_DEPTH, Band, Corridor
+from uav_planner.flight.ground import lowest_safe
+from uav_planner.flight.layers import Layers, lowest_layer
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid, Raster
-from uav_planner.geometry.resampling import Mask, covering_grid, resample, round_outward
+from uav_planner.geometry.margins import highest_within
+from uav_planner.geometry.resampling import (
+    Mask,
+    covering_grid,
+    pooled_highest,
+    resample,
+    round_outward,
+)
 from uav_planner.model.scenario import Scenario
-from uav_planner.scoring.swath import spacing
 
 # A pad's height is the mean over two cells each way, so that two pads a few metres apart do not
 # differ by a whole step between the terrain file's pixels.
 _SPAN = np.linspace(-1, 1, 33)[1::2]
 _SAME_EDGE = 1.0  # metres: a map and a terrain file of one extent may be placed this far apart
+_MOST_CELLS = 512  # along a side, for level flight and for telling what is out of reach
 
 
-def with_terrain(scenario: Scenario) -> Scenario:
-    """Return the scenario with its stations on the ground, and high or unknown ground as no-fly.
+def on_the_ground(scenario: Scenario) -> Scenario:
+    """Return the scenario with its terrain in the map frame, and its stations standing on that.
 
-    Heights then count from the highest station, so the lowest layer is at z = `altitude`.
+    Heights then count from the highest station.
     """
-    if scenario.terrain is None:
+    if scenario.terrain is None or scenario.terrain_placed:
         return scenario
-    terrain, settings = scenario.terrain, scenario.settings
+    terrain = scenario.terrain
     heights = [_above_sea(terrain, uav.station.x, uav.station.y) for uav in scenario.fleet]
     for uav, height in zip(scenario.fleet, heights, strict=True):
         if math.isnan(height):
@@ -37,24 +48,64 @@ def with_terrain(scenario: Scenario) -> Scenario:
                 "use a terrain file that covers the search"
             )
     datum = max(heights)
-    needed = Raster(terrain.grid, _lowest_safe(terrain, settings.clearance) - datum)
-    barred = Raster(terrain.grid, ~(needed.values <= settings.altitude))
-    beyond = _beyond(terrain.grid, scenario.map.grid)
     return dataclasses.replace(
         scenario,
         fleet=tuple(
             dataclasses.replace(uav, station=uav.station._replace(z=height - datum))
             for uav, height in zip(scenario.fleet, heights, strict=True)
         ),
-        no_fly=(*scenario.no_fly, barred, beyond),
         origin=scenario.origin and dataclasses.replace(scenario.origin, alt=datum),
         terrain=Raster(terrain.grid, terrain.values - datum),
-        notes=(*scenario.notes, *_losses(scenario, needed, beyond), *_valleys(scenario, datum)),
+        terrain_placed=True,
+    )
+
+
+def with_terrain(scenario: Scenario) -> Scenario:
+    """Return the scenario on the ground, with what is too high for level flight as no-fly."""
+    given, scenario = scenario, on_the_ground(scenario)
+    if scenario.terrain is None or scenario.settings.follow_terrain:
+        return scenario
+    terrain, altitude = pooled_highest(scenario.terrain, _MOST_CELLS), _altitude(scenario)
+    datum = lowest_layer(scenario, altitude) - altitude
+    needed = Raster(terrain.grid, lowest_safe(terrain, scenario.settings.clearance) - datum)
+    reach = _Reach(scenario)
+    if not given.terrain_placed:  # a live mission keeps such a UAV down, and flies the others
+        _check_stations(scenario, reach, needed)
+    return dataclasses.replace(
+        scenario,
+        no_fly=(*scenario.no_fly, _too_high(needed, altitude), reach.beyond),
+        notes=(*scenario.notes, *_level_losses(scenario, reach, needed, terrain)),
+    )
+
+
+def within_ceiling(scenario: Scenario, layers: Layers) -> Scenario:
+    """Return the scenario with the ground where these layers would pass the ceiling as no-fly.
+
+    When following terrain that is cliffs. In level flight it is valleys.
+    """
+    terrain, ceiling = scenario.terrain, scenario.settings.highest
+    if terrain is None or ceiling is None:
+        return scenario
+    reach = _Reach(scenario)
+    if layers.corridors:
+        cliffs = [corridor.cliffs() for corridor in layers.corridors.values()]
+        barred = Raster(cliffs[0].grid, np.logical_or.reduce([each.values for each in cliffs]))
+        what = "Cliffs and unknown ground, which cannot be followed between altitude and ceiling,"
+    else:
+        depth = pooled_highest(Raster(terrain.grid, -terrain.values), _MOST_CELLS)
+        top = max([*layers.held.values(), *layers.spare], default=-math.inf)
+        barred = Raster(depth.grid, highest_within(depth.values + top > ceiling, 1))
+        what = f"Valleys where level flight would pass the ceiling of {ceiling:g} m"
+    masks = tuple(mask for mask in (barred, reach.beyond) if mask.values.any())
+    lost = reach.without() - reach.without(*masks) if masks else 0.0
+    notes = [f"{what} put {_percent(lost)} of the probability out of reach."] if lost > 0 else []
+    return dataclasses.replace(
+        scenario, no_fly=(*scenario.no_fly, *masks), notes=(*scenario.notes, *notes)
     )
 
 
 def ground_height(scenario: Scenario, x: float, y: float) -> float:
-    """Return the z of the ground at a point, in metres, in a scenario from `with_terrain`."""
+    """Return the z of the ground at a point, in metres, in a scenario that is `on_the_ground`."""
     height = _above_sea(scenario.terrain, x, y) if scenario.terrain else 0.0
     if math.isnan(height):
         raise InputError(
@@ -87,64 +138,92 @@ def _beyond(terrain: Grid, grid: Grid) -> Raster:
     return Raster(grid, off[:-1, :-1] | off[:-1, 1:] | off[1:, :-1] | off[1:, 1:])
 
 
-def _lowest_safe(terrain: Raster, clearance: float) -> Floats:
-    """Return the least height over each cell that is `clearance` from the ground, sideways too.
-
-    It is NaN where the ground is unknown. The sphere of clearance is bounded by a paraboloid,
-    since that can be taken along the rows and then along the columns.
-    """
-    heights, resolution = terrain.values, terrain.grid.resolution
-    for _ in range(2):
-        highest = heights.copy()
-        for shift in range(1, min(math.ceil(clearance / resolution), len(heights)) + 1):
-            lowered = heights - ((shift - 1) * resolution) ** 2 / (2 * clearance)
-            np.fmax(highest[shift:], lowered[:-shift], out=highest[shift:])
-            np.fmax(highest[:-shift], lowered[shift:], out=highest[:-shift])
-        heights = highest.T
-    return np.where(np.isnan(terrain.values), np.nan, heights + clearance)
+def _altitude(scenario: Scenario) -> float:
+    return min(uav.settings(scenario.settings).altitude for uav in scenario.fleet)
 
 
-def _losses(scenario: Scenario, needed: Raster, beyond: Raster) -> list[str]:
-    """Say what the terrain puts out of reach. `needed` is the altitude that clears each cell."""
-    grid, settings = scenario.map.grid, scenario.settings
-    if settings.swath_width:
-        grid = covering_grid(grid, spacing(grid, settings.swath_width))
-    probability = resample(scenario.map, grid)
-    blocked = np.zeros(grid.shape, bool)
-    for mask in scenario.no_fly:
-        blocked |= round_outward(mask, grid)
-    stations, uncharted = _stations(scenario, grid), round_outward(beyond, grid)
-    highest = math.ceil(max(np.nanmax(needed.values), settings.altitude))
+def _too_high(needed: Raster, altitude: float) -> Raster:
+    """`needed` is the altitude that clears each cell."""
+    return Raster(needed.grid, ~(needed.values <= altitude))
 
-    def too_high(altitude: float) -> Mask:
-        return uncharted | round_outward(Raster(needed.grid, ~(needed.values <= altitude)), grid)
+
+class _Reach:
+    """How much probability the fleet can get to, on cells as wide as its swath."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        assert scenario.terrain is not None
+        grid, swath = scenario.map.grid, min(map(scenario.swath_of, scenario.fleet))
+        self.beyond = _beyond(scenario.terrain.grid, grid)
+        self.grid = covering_grid(grid, max(swath, max(grid.shape) * grid.resolution / _MOST_CELLS))
+        self._scenario = scenario
+
+    @cached_property
+    def stations(self) -> Mask:
+        stations = np.zeros(self.grid.shape, bool)
+        for uav in self._scenario.fleet:
+            stations[self.grid.nearest_cell(uav.station)] = True
+        return stations
+
+    @cached_property
+    def _probability(self) -> Floats:
+        return resample(self._scenario.map, self.grid)
+
+    @cached_property
+    def _no_fly(self) -> list[Mask]:
+        return [round_outward(mask, self.grid) for mask in self._scenario.no_fly]
+
+    def without(self, *masks: Raster) -> float:
+        """Return the probability that can be reached when these masks are no-fly too."""
+        blocked = np.zeros(self.grid.shape, bool)
+        for cells in (*self._no_fly, *(round_outward(mask, self.grid) for mask in masks)):
+            blocked |= cells
+        return float(self._probability[_flood(self.stations, blocked & ~self.stations)].sum())
+
+
+def _least_altitude(scenario: Scenario, needed: Raster, enough: Callable[[int], bool]) -> int:
+    lowest = math.ceil(_altitude(scenario))
+    altitudes = range(lowest, math.ceil(max(np.nanmax(needed.values), lowest)) + 1)
+    return altitudes[min(bisect.bisect_left(altitudes, True, key=enough), len(altitudes) - 1)]
+
+
+def _check_stations(scenario: Scenario, reach: _Reach, needed: Raster) -> None:
+    def clear(altitude: float) -> bool:
+        too_high = Raster(needed.grid, needed.values > altitude)
+        return not (round_outward(too_high, reach.grid) & reach.stations).any()
+
+    if not clear(altitude := _altitude(scenario)):
+        enough = _least_altitude(scenario, needed, clear)
+        advice = f"set altitude to {enough} or more, or " if enough <= CEILING else ""
+        raise InputError(
+            f"at an altitude of {altitude:g} m, the ground by a station is within the clearance "
+            f"of {scenario.settings.clearance:g} m: {advice}set follow_terrain"
+        )
+
+
+def _level_losses(scenario: Scenario, reach: _Reach, needed: Raster, terrain: Raster) -> list[str]:
+    """Say what the terrain puts out of reach of level flight, and what would recover it."""
+    settings, altitude = scenario.settings, _altitude(scenario)
 
     def reached(altitude: float) -> float:
-        return float(probability[_flood(stations, blocked | too_high(altitude))].sum())
+        return reach.without(reach.beyond, _too_high(needed, altitude))
 
-    def least_altitude(enough: Callable[[int], bool]) -> int:
-        altitudes = range(math.ceil(settings.altitude), highest + 1)
-        return altitudes[min(bisect.bisect_left(altitudes, True, key=enough), len(altitudes) - 1)]
-
-    if (too_high(settings.altitude) & ~too_high(highest) & stations).any():
-        altitude = least_altitude(lambda tried: not (too_high(tried) & stations).any())
-        raise InputError(
-            f"at an altitude of {settings.altitude:g} m, the ground by a station is within the "
-            f"clearance of {settings.clearance:g} m: set altitude to {altitude} or more"
-        )
-    now, at_best = reached(settings.altitude), reached(highest)
-    unknown = float(probability[_flood(stations, blocked)].sum()) - at_best
-    notes = []
+    now, at_best = reached(altitude), reached(math.inf)
+    notes = ["High ground puts none of the probability out of reach."]
     if at_best > now:
-        altitude = least_altitude(lambda tried: reached(tried) >= at_best)
-        notes.append(
+        notes = [
             f"Terrain within {settings.clearance:g} m of the lowest layer puts "
-            f"{_percent(at_best - now)} of the probability out of reach. "
-            f"An altitude of {altitude} m would recover it."
-        )
-    else:
-        notes.append("High ground puts none of the probability out of reach.")
-    if unknown > 0:
+            f"{_percent(at_best - now)} of the probability out of reach."
+        ]
+        ceiling = settings.highest or CEILING
+        if altitude + LEAST_DEPTH <= ceiling:
+            band = Band(terrain, dataclasses.replace(settings, ceiling=ceiling), altitude)
+            cliffs = Corridor(band, altitude, ceiling, altitude).cliffs()
+            if (gain := reach.without(reach.beyond, cliffs) - now) > 0:
+                notes[0] += f" With follow_terrain, {_percent(gain)} would be back within reach."
+        if reached(ceiling) >= at_best:
+            enough = _least_altitude(scenario, needed, lambda tried: reached(tried) >= at_best)
+            notes[0] += f" An altitude of {enough} m would recover it."
+    if (unknown := reach.without() - at_best) > 0:
         notes.append(
             f"Ground that the terrain file has no height for is no-fly, which puts "
             f"{_percent(unknown)} of the probability out of reach."
@@ -152,27 +231,8 @@ def _losses(scenario: Scenario, needed: Raster, beyond: Raster) -> list[str]:
     return notes
 
 
-def _valleys(scenario: Scenario, datum: float) -> list[str]:
-    assert scenario.terrain is not None
-    altitude = scenario.settings.altitude
-    height = datum + altitude - float(np.nanmin(scenario.terrain.values))
-    if not altitude <= CEILING < height:
-        return []
-    return [
-        f"Flight is level, so the lowest layer is {height:.0f} m above the lowest ground nearby: "
-        f"most countries ask for a permit above {CEILING:g} m."
-    ]
-
-
 def _percent(probability: float) -> str:
     return f"{probability:.1%}" if probability >= 0.0005 else "under 0.1%"
-
-
-def _stations(scenario: Scenario, grid: Grid) -> Mask:
-    stations = np.zeros(grid.shape, bool)
-    for uav in scenario.fleet:
-        stations[grid.nearest_cell(uav.station)] = True
-    return stations
 
 
 def _flood(seeds: Mask, blocked: Mask) -> Mask:

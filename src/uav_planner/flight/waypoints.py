@@ -9,10 +9,11 @@ from uav_planner.geometry.grid import Grid
 from uav_planner.geometry.legs import ROUNDING, spans
 from uav_planner.model.problem import Route
 from uav_planner.model.settings import Settings
+from uav_planner.model.timing import leg_seconds, turn_seconds
 
 _STRAIGHT = 1e-6  # radians
-_ON_THE_PAD = 1e-3  # metres
-_AT_REST = 1.0  # metres a second, below which a heading costs nothing to change
+_SAME_PLACE = 1e-3  # metres, which allows for the rounding in a plan file
+AT_REST = 1.0  # metres a second, below which a heading costs nothing to change
 
 
 def timed(points: Floats, velocity: Point, settings: Settings) -> tuple[Floats, Floats]:
@@ -24,18 +25,20 @@ def timed(points: Floats, velocity: Point, settings: Settings) -> tuple[Floats, 
     moved = np.concatenate([[True], np.abs(np.diff(points, axis=0)).max(axis=1) > ROUNDING])
     distinct = points[moved]
     legs = np.diff(distinct, axis=0)
-    rise = legs[:, 2]
-    seconds = np.hypot(legs[:, 0], legs[:, 1]) / settings.speed
-    seconds += np.where(rise > 0, rise / settings.climb_rate, -rise / settings.descent_rate)
-    arriving = np.array([velocity]) * (math.hypot(*velocity) > _AT_REST)
-    angles = _angles(np.concatenate([arriving, legs]))
-    turning = angles * settings.turn_time / (math.pi / 4)
+    seconds = leg_seconds(settings, legs)
+    arriving = np.array([velocity]) * (math.hypot(*velocity) > AT_REST)
+    if math.hypot(*velocity[:2]) <= AT_REST:
+        arriving[:, :2] = 0.0
+    # A change of slope is no turn, so legs that move over the ground are taken as level.
+    headings = np.concatenate([arriving, legs])
+    headings[np.hypot(headings[:, 0], headings[:, 1]) > ROUNDING, 2] = 0.0
+    turning = turn_seconds(settings, _angles(headings))
     seconds[:1] += turning[:1]
     seconds[1:] += turning[1:] / 2
     seconds[:-1] += turning[1:] / 2
     times = np.concatenate([[0.0], seconds.cumsum()])
     corner = np.ones(len(distinct), bool)
-    corner[1:-1] = angles[1:] > _STRAIGHT
+    corner[1:-1] = _angles(legs) > _STRAIGHT
     return np.column_stack([distinct, times])[corner], times[moved.cumsum() - 1]
 
 
@@ -47,9 +50,18 @@ def _angles(legs: Floats) -> Floats:
     return np.where(length[:-1, 0] > 0, 2 * np.arctan2(apart, along), 0.0)
 
 
+def corners_of(path: Floats) -> Floats:
+    """Return the x and y of a path's ends, and of the points where it turns as seen from above."""
+    path = path[np.append(True, np.hypot(*np.diff(path[:, :2], axis=0).T) > _SAME_PLACE), :2]
+    legs = np.diff(path, axis=0)
+    lengths = np.hypot(*legs.T)
+    aside = _angles(legs) * np.minimum(lengths[1:], lengths[:-1])  # metres, about
+    return path[np.concatenate([[True], aside > _SAME_PLACE, [True]])[: len(path)]]
+
+
 def sorties_of(waypoints: Floats) -> list[Floats]:
     """Return each flight up to a landing, without the waits on the pad. The last row is the pad."""
-    down = np.flatnonzero(np.abs(waypoints[:, :3] - waypoints[-1, :3]).max(axis=1) <= _ON_THE_PAD)
+    down = np.flatnonzero(np.abs(waypoints[:, :3] - waypoints[-1, :3]).max(axis=1) <= _SAME_PLACE)
     firsts = np.append(0, down[:-1])
     flown = down - firsts > np.append(0, np.ones(len(down) - 1))
     return [waypoints[a : b + 1] for a, b in zip(firsts[flown], down[flown], strict=True)]

@@ -1,6 +1,7 @@
 """Declare a setting once. Scenario keys, flags, ROS parameters and the reference follow from it."""
 
 import dataclasses
+import functools
 import math
 import numbers
 from dataclasses import dataclass
@@ -75,6 +76,11 @@ def setting(
 
 def declared(group: Any) -> dict[str, Declaration]:
     """Return the settings of a dataclass, or of an instance of one, by name."""
+    return dict(_declared(group if isinstance(group, type) else type(group)))
+
+
+@functools.cache
+def _declared(group: type) -> dict[str, Declaration]:
     return {
         field.name: dataclasses.replace(field.metadata["declaration"], name=field.name)
         for field in dataclasses.fields(group)

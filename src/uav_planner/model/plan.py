@@ -20,15 +20,16 @@ class UavPlan:
 
     `cells` has a (row, col) of the plan's grid in each row. `waypoints` has an (x, y, z, t) in
     each row: metres in the map frame, and seconds from the plan's start. The first is the pad at
-    the time of take-off, or where a flying UAV takes up the route. Two in one place are a hold. A
-    UAV that stays on the ground has one waypoint, its pad.
+    the time of take-off, or where a flying UAV takes up the route. Two in one place are a hold.
+    They run on through each landing between sorties. A UAV that stays down has one: its pad.
     """
 
     id: str
     cells: Cells
     waypoints: Floats
     homing: bool = False  # it is in the air, and flies straight home
-    trouble: str = ""  # why a flying UAV's route is not safe; it is among the plan's notes too
+    trouble: str = ""  # why a flying UAV's route is not safe; it is among the plan's warnings too
+    layer: float | None = None  # the z that it flies at; following terrain, a height above it
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

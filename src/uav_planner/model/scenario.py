@@ -15,6 +15,8 @@ from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import Uav
 from uav_planner.model.settings import BUDGETS, Settings, declared
 
+_FINEST, _COARSEST = 1e-3, 1e6  # metres a cell
+
 
 def as_probability(values: ArrayLike) -> Floats:
     """Return a copy of a map's values as probabilities.
@@ -55,7 +57,8 @@ class Scenario:
     """Everything that a plan is made from. `map` holds values from `as_probability`.
 
     Each `no_fly` raster is true where flight is barred, on a grid of its own. `terrain` is the
-    ground's height above mean sea level. `notes` and `warnings` are passed on to the plan.
+    ground's height above mean sea level or, with `terrain_placed`, its z in the map frame, where
+    the stations then stand already. `notes` and `warnings` are passed on to the plan.
 
     `visibility` scales each look's chance, from 0 to 1, and is 1 off its grid. With `drift`, that
     is where the person is, and `map` is its picture: it spans all the ground that they may reach.
@@ -67,11 +70,12 @@ class Scenario:
     no_fly: tuple[Raster, ...] = ()
     origin: GeoOrigin | None = None
     terrain: Raster | None = None
-    reserved_layers: tuple[float, ...] = ()  # heights that UAVs outside the plan may be flying at
+    reserved_layers: tuple[float, ...] = ()  # those of UAVs outside the plan, as `UavPlan.layer`
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     visibility: Raster | None = None
     drift: Drift | None = None
+    terrain_placed: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "fleet", tuple(self.fleet))
@@ -82,6 +86,11 @@ class Scenario:
         name, count = Counter(uav.id for uav in self.fleet).most_common(1)[0]
         if count > 1:
             raise InputError(f"{count} UAVs have the id {name!r}: give each its own")
+        if not _FINEST <= self.map.grid.resolution <= _COARSEST:
+            raise InputError(
+                f"the map's resolution must be from {_FINEST:g} to {_COARSEST:,.0f} metres a cell, "
+                f"not {self.map.grid.resolution:g}"
+            )
         kind = self.settings.budget_kind
         for uav in self.fleet:
             uav.settings(self.settings)  # refuses those that do not go together

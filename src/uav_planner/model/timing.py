@@ -17,9 +17,13 @@ def wind_velocity(settings: Settings) -> Floats:
     return -settings.wind_speed * np.array([math.sin(bearing), math.cos(bearing)])
 
 
-def ground_speed(settings: Settings, heading: ArrayLike) -> Floats:
-    """Return the metres a second along headings, in radians anticlockwise from east."""
-    (east, north), cos, sin = wind_velocity(settings), np.cos(heading), np.sin(heading)
+def ground_speed(settings: Settings, heading: ArrayLike, wind: Floats | None = None) -> Floats:
+    """Return the metres a second along headings, in radians anticlockwise from east.
+
+    `wind` stands in for the settings' own, as its velocity east and north.
+    """
+    east, north = wind_velocity(settings) if wind is None else wind
+    cos, sin = np.cos(heading), np.sin(heading)
     behind, across = east * cos + north * sin, east * sin - north * cos
     forward = (settings.airspeed or settings.speed) ** 2 - across**2
     speed = np.where(forward > 0, behind + np.sqrt(np.abs(forward)), 0.0)

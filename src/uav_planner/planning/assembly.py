@@ -1,108 +1,75 @@
-"""Put a plan together from valid routes: its flights, its figures and its notes."""
+"""Put a plan together from a draft: its flights, its figures, its warnings and its notes."""
 
 import dataclasses
-import math
-import time
-from collections.abc import Sequence
 
 import numpy as np
 
 from uav_planner import __version__
-from uav_planner.flight.flights import fly
-from uav_planner.flight.task import Sortie, Task
-from uav_planner.geometry.frames import Floats
-from uav_planner.model.checks import check_routes
+from uav_planner.flight.pictures import picture_notes, picture_warnings
+from uav_planner.geometry.legs import Flags, along, line_crossings
 from uav_planner.model.plan import Plan, UavPlan
-from uav_planner.model.problem import Route
 from uav_planner.model.settings import Options
+from uav_planner.planning.drafts import Draft
 from uav_planner.planning.notes import describe, troubles
-from uav_planner.scoring import swath
-from uav_planner.scoring.score import Score, mean_time_to_find, score
-from uav_planner.solvers.cells.bound import upper_bound
-from uav_planner.solvers.interface import Solution
 
 _REACHED = 1e-9  # an objective this near its bound is optimal
-_WORTH_MEASURING = 0.025  # seconds
 
 
-def as_swept(task: Task, figures: Score, tracks: Sequence[Floats]) -> Score:
-    """Return the score of some cells, with the ground swept along these tracks in their place."""
-    found = swath.swept_probability(task.scenario, tracks)
-    objective = figures.objective + task.problem.alpha * (found - figures.probability)
-    return Score(objective, found, figures.time_used)
+def assemble(draft: Draft, options: Options, bound: float, solver: str, reason: str = "") -> Plan:
+    """Return the plan that flies a draft. `reason` is why the chosen solver's does not stand."""
+    task, flights, figures, solution = draft.task, draft.flights, draft.score, draft.solution
+    scenario, assignments, cells = task.scenario, draft.assignments, draft.cells()
+    optimal = False
+    # What a solver proves of cells says nothing of the ground that is swept.
+    if solution and not task.legs and solution.upper_bound >= figures.objective - _REACHED:
+        bound, optimal = min(bound, solution.upper_bound), solution.optimal
+    optimal = optimal or figures.objective >= bound - _REACHED
+    unsafe = troubles(task, assignments, draft.violations)
+    warnings, notes = describe(task, assignments, cells, flights.waypoints, solver)
+    if solution and any(own.settings.sorties > 1 for own in assignments):
+        notes.append(f"{solver} keeps to cells, and plans only each UAV's first sortie.")
+    plan = Plan(
+        uavs=tuple(
+            UavPlan(own.uav.id, route, waypoints, own.homing, trouble, layer)
+            for own, route, waypoints, trouble, layer in zip(
+                assignments, cells, flights.waypoints, unsafe, flights.layers, strict=True
+            )
+        ),
+        grid=task.problem.grid,
+        origin=scenario.origin,
+        solver=solver,
+        fallback_reason=reason,
+        objective=figures.objective,
+        probability=figures.probability,
+        time_used=figures.time_used,
+        mean_time_to_find=draft.mean_time_to_find(),
+        upper_bound=figures.objective if optimal else bound,
+        optimal=bool(optimal),
+        notes=(*scenario.notes, *notes, *(solution.notes if solution else ())),
+        warnings=(*filter(None, unsafe), *scenario.warnings, *warnings),
+        settings={**vars(scenario.settings), **vars(options), "version": __version__},
+        no_fly=_kept_out_of(draft),
+        terrain=scenario.terrain is not None,
+        limits=task.limits,
+        solve_time=0.0,
+    )
+    camera = any(own.settings.swath_width for own in assignments)
+    return dataclasses.replace(
+        plan,
+        notes=(*plan.notes, *(picture_notes(plan) if camera or plan.origin else ())),
+        warnings=(*plan.warnings, *(picture_warnings(plan) if camera else ())),
+    )
 
 
-class Assembler:
-    """Makes plans for one task. `started` is a reading of `time.monotonic()`."""
-
-    def __init__(
-        self, task: Task, options: Options, started: float, traffic: Sequence[Floats] = ()
-    ) -> None:
-        self.task, self.options, self.started, self.traffic = task, options, started, traffic
-        self.bound = self._reported_bound = upper_bound(task.problem)
-        if task.scenario.settings.swath_width:  # solvers count cells, and plans report the ground
-            self._reported_bound = swath.upper_bound(task.scenario, task.problem)
-
-    def seconds_needed(self, like: Solution, seconds_left: float) -> float:
-        """Return about how long it takes to check a solution like this, and make a plan of it.
-
-        Where that is long enough to matter on a slow machine, and there is time, it is measured.
-        """
-        uavs, moves = len(like.routes), sum(map(len, like.routes))
-        swept = 0.01 if self.task.scenario.settings.swath_width else 0.0
-        guess = 0.003 + swept + uavs * (6e-4 + 3e-5 * uavs) + 1.5e-6 * moves
-        if not _WORTH_MEASURING < guess < seconds_left / 4:
-            return guess
-        began = time.monotonic()
-        self.plan(like, "dijkstra")
-        return 1.5 * (time.monotonic() - began)  # better routes wind more, and are checked twice
-
-    def plan(self, solution: Solution, solver: str, fallback_reason: str = "") -> Plan:
-        """Return the plan that flies a solution, once it has passed every check."""
-        task, problem, routes = self.task, self.task.problem, solution.routes
-        check_routes(problem, routes)
-        flights = fly(task, routes, self.traffic)
-        figures, bound, optimal = score(problem, routes), self._reported_bound, False
-        if task.scenario.settings.swath_width:
-            figures = as_swept(task, figures, flights.waypoints)
-        elif solution.upper_bound >= figures.objective - _REACHED:
-            bound, optimal = min(bound, solution.upper_bound), solution.optimal
-        optimal = optimal or figures.objective >= bound - _REACHED
-        unsafe = troubles(task, flights)
-        notes = [*filter(None, unsafe), *task.notes, *describe(task, routes, flights, solver)]
-        return Plan(
-            uavs=tuple(
-                UavPlan(s.uav.id, self._cells(s, route), track, s.way_home is not None, trouble)
-                for s, route, track, trouble in zip(
-                    task.sorties, routes, flights.waypoints, unsafe, strict=True
-                )
-            ),
-            grid=problem.grid,
-            origin=task.scenario.origin,
-            solver=solver,
-            fallback_reason=fallback_reason,
-            objective=figures.objective,
-            probability=figures.probability,
-            time_used=figures.time_used,
-            mean_time_to_find=mean_time_to_find(problem, routes, flights.cell_times),
-            upper_bound=figures.objective if optimal else bound,
-            optimal=bool(optimal),
-            notes=(*notes, *solution.notes),
-            settings={
-                **dataclasses.asdict(task.scenario.settings),
-                **dataclasses.asdict(self.options),
-                "version": __version__,
-            },
-            no_fly=problem.blocked,
-            limits=task.limits,
-            warnings=task.scenario.warnings,
-            terrain=task.scenario.terrain is not None,
-            solve_time=time.monotonic() - self.started,
-        )
-
-    def _cells(self, sortie: Sortie, route: Route) -> Route:
-        """Under a horizon, a route is filled out with waits at its station."""
-        if not self.task.problem.stepped:
-            return route
-        waits = math.floor(sortie.uav.budget(self.task.scenario.settings)) - len(route)
-        return np.concatenate([route, np.repeat(route[-1:], max(waits, 0), axis=0)])
+def _kept_out_of(draft: Draft) -> Flags:
+    """Return the no-fly cells, less those whose free part some leg passes over."""
+    grid, blocked = draft.task.problem.grid, draft.task.problem.blocked
+    if not draft.task.legs or not blocked.any():
+        return blocked
+    blocked = blocked.copy()
+    for waypoints in draft.flights.waypoints:
+        edges = line_crossings(grid, waypoints)
+        middles = along(waypoints[:, :2], (edges[1:] + edges[:-1])[np.diff(edges) > 1e-9] / 2)
+        row, col = np.clip(grid.to_grid(*middles.T), 0, np.c_[[grid.rows - 1, grid.cols - 1]])
+        blocked[row.astype(np.int64), col.astype(np.int64)] = False
+    return blocked

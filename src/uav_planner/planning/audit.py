@@ -1,30 +1,28 @@
 """Hold a plan that was made elsewhere to a scenario's rules, and score it."""
 
-import dataclasses
-import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from uav_planner.errors import InputError, InvalidPlan
-from uav_planner.flight import budgets
-from uav_planner.flight.separation import near_misses
+from uav_planner.flight.gate import HEIGHT_SLACK, SLACK, violations
 from uav_planner.flight.task import Task
+from uav_planner.flight.terrain import ground_height
+from uav_planner.flight.waypoints import sorties_of
 from uav_planner.geometry.frames import Floats
-from uav_planner.geometry.legs import is_clear
 from uav_planner.model.fleet import Uav
 from uav_planner.model.problem import Route
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.settings import Options
-from uav_planner.planning.assembly import Assembler, as_swept
+from uav_planner.model.timing import leg_seconds, turn_seconds
+from uav_planner.planning.drafts import draft_of, score_on_legs
 from uav_planner.planning.preparation import prepare
 from uav_planner.planning.routes import as_routes
-from uav_planner.scoring.score import score
+from uav_planner.planning.searches import plan_bound
 from uav_planner.solvers.interface import Solution
 
-_SLACK = 0.05  # metres or seconds, for rounding in a file
+_TURN_SLACK = 1.0  # seconds in a whole flight
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class Submission:
 
 @dataclass(frozen=True)
 class Verdict:
-    """A valid plan's figures. Its cells are timed as this planner would fly them."""
+    """A valid plan's figures. Cells are timed as this planner would fly them."""
 
     objective: float
     probability: float
@@ -48,62 +46,79 @@ class Verdict:
 
 
 def audit(scenario: Scenario, submission: Submission) -> Verdict:
-    """Return a plan's figures, or raise `InvalidPlan`, naming the first rule that it breaks."""
+    """Return a plan's figures, or raise `InvalidPlan`, naming the first rule that it breaks.
+
+    Where routes are legs, a plan that has waypoints is judged by those alone.
+    """
     task = prepare(scenario)
-    problem, ids = task.problem, [uav.id for uav in scenario.fleet]
-    if submission.shape not in (None, problem.grid.shape):
-        raise InputError(
-            f"its cells are on a grid of {submission.shape}, and this scenario is planned on one "
-            f"of {problem.grid.shape}: give the scenario and the flags that it was made for"
-        )
+    problem, fleet = task.problem, task.limits.fleet
+    ids = [uav.id for uav in fleet]
     if submission.cells.keys() != set(ids):
         raise InvalidPlan(f"its UAVs are {sorted(submission.cells)}, and the scenario's are {ids}")
-    routes = as_routes(problem, [submission.cells[name] for name in ids])
-    plan = Assembler(task, Options(), time.monotonic()).plan(Solution(tuple(routes)), "")
-    verdict = Verdict(*(getattr(plan, field.name) for field in dataclasses.fields(Verdict)))
-    if not submission.waypoints:
-        return verdict
-    tracks = [
-        submission.waypoints.get(uav.id, np.array([[*uav.station, 0]])) for uav in scenario.fleet
-    ]
-    for uav, route, track in zip(scenario.fleet, routes, tracks, strict=True):
-        _check_flight(task, uav, route, track)
-    for miss in near_misses(tracks, scenario.settings.separation - _SLACK):
-        raise InvalidPlan(
-            f"{ids[miss.one]} and {ids[miss.other]} come within {miss.distance:.1f} m"
-        )
-    if not scenario.settings.swath_width:
-        return verdict
-    return dataclasses.replace(verdict, **vars(as_swept(task, score(problem, routes), tracks)))
+    tracks = [submission.waypoints.get(uav.id, np.array([[*uav.station, 0.0]])) for uav in fleet]
+    routes = None
+    if not (task.legs and submission.waypoints and problem.revisit):
+        if submission.shape not in (None, problem.grid.shape):
+            raise InputError(
+                f"its cells are on a grid of {submission.shape}, and this scenario is planned on "
+                f"one of {problem.grid.shape}: give the scenario and the flags that it was made for"
+            )
+        routes = as_routes(problem, [submission.cells[name] for name in ids])
+    if submission.waypoints and problem.return_home:
+        _check_flights(task, tracks, routes)
+    if task.legs and submission.waypoints:
+        finds = task.legs.scorer.finds(tracks)
+        figures, mean_time = score_on_legs(task.legs, tracks, finds), finds.mean_time
+    else:
+        draft = draft_of(task, {}, Solution(tuple(routes or ())))
+        figures, mean_time = draft.score, draft.mean_time_to_find()
+    bound = max(plan_bound(task), figures.objective)
+    return Verdict(**vars(figures), mean_time_to_find=mean_time, upper_bound=bound)
 
 
-def _check_flight(task: Task, uav: Uav, route: Route, track: Floats) -> None:
-    if not np.isfinite(track).all():
-        raise InvalidPlan(f"{uav.id} has a waypoint that is not a number")
-    settings, grid = task.scenario.settings, task.problem.grid
-    east, north, up, took = np.diff(track, axis=0).T
-    level, height = np.hypot(east, north), track[:, 2] - uav.station.z
-    lowest = np.minimum(height[:-1], height[1:])[level > _SLACK].min(initial=np.inf)
-    pad_reach = grid.resolution + settings.separation * len(task.scenario.fleet)
-    ends = np.hypot(*(track[[0, -1], :2] - uav.station[:2]).T)
+def _check_flights(task: Task, tracks: Sequence[Floats], routes: Sequence[Route] | None) -> None:
+    """Put waypoints through the gate, and check what the planner's own are trusted with."""
+    fleet = task.limits.fleet
+    found = violations(task.limits, {uav.id: t for uav, t in zip(fleet, tracks, strict=True)})
+    for uav, track in zip(fleet, tracks, strict=True):
+        if np.isfinite(track).all() and not _is_at_station(task, uav, track[[0, -1]]):
+            raise InvalidPlan(f"{uav.id} does not take off and land at its station")
+    # What is wrong with one flight comes before how it meets another.
+    for fault in (violation for violation in found if not violation.other):
+        raise InvalidPlan(f"{fault.uav} {fault.words}")
+    for index, (uav, track) in enumerate(zip(fleet, tracks, strict=True)):
+        if task.legs and not all(_has_time_to_turn(task, uav, own) for own in sorties_of(track)):
+            raise InvalidPlan(f"{uav.id} has too little time for its turns")
+        if routes and not _is_over(task, routes[index], track):
+            raise InvalidPlan(f"{uav.id} has waypoints that miss some of its cells")
+    for fault in found:
+        raise InvalidPlan(f"{fault.uav} {fault.words}")
+
+
+def _is_at_station(task: Task, uav: Uav, ends: Floats) -> bool:
+    scenario = task.scenario
+    reach = task.problem.grid.resolution + scenario.settings.separation * len(scenario.fleet)
+    if np.hypot(*(ends[:, :2] - uav.station[:2]).T).max() > reach:
+        return False
+    ground = (
+        [ground_height(scenario, x, y) for x, y in ends[:, :2]]
+        if scenario.terrain
+        else uav.station.z
+    )
+    return bool(np.abs(ends[:, 2] - ground).max() <= (HEIGHT_SLACK if scenario.terrain else SLACK))
+
+
+def _has_time_to_turn(task: Task, uav: Uav, flight: Floats) -> bool:
+    settings, legs = uav.settings(task.scenario.settings), np.diff(flight, axis=0)
+    east, north = legs[np.hypot(legs[:, 0], legs[:, 1]) > SLACK, :2].T
+    turns = turn_seconds(settings, np.abs(np.diff(np.unwrap(np.arctan2(north, east))))).sum()
+    return bool(legs[:, 3].sum() >= leg_seconds(settings, legs).sum() + turns - _TURN_SLACK)
+
+
+def _is_over(task: Task, route: Route, track: Floats) -> bool:
+    grid = task.problem.grid
     searched = grid.centres(route[(route != route[-1]).any(axis=1)])
     line = shapely.linestrings(np.vstack([track[:1, :2], track[:, :2]]))
-    over = shapely.intersects(line.buffer(grid.resolution / 2), shapely.points(searched))
-    broken = {
-        "has waypoints whose times run backwards": (took < 0).any(),
-        "does not take off and land at its station": (
-            ends.max() > pad_reach or np.abs(height[[0, -1]]).max() > _SLACK
-        ),
-        "flies faster than speed": (level > settings.speed * took + _SLACK).any(),
-        "climbs faster than climb_rate": (up > settings.climb_rate * took + _SLACK).any(),
-        "descends faster than descent_rate": (-up > settings.descent_rate * took + _SLACK).any(),
-        "travels below the altitude": lowest < settings.altitude - _SLACK,
-        "has waypoints that cross a no-fly area": not is_clear(task.scenario.no_fly, track),
-        "has waypoints that miss some of its cells": not over.all(),
-        "flies past its range": (
-            settings.range is not None and level.sum() > uav.budget(settings) + _SLACK
-        ),
-        "flies into its reserve": took.sum() > budgets.flight_time(uav, settings) + _SLACK,
-    }
-    for rule in filter(broken.get, broken):
-        raise InvalidPlan(f"{uav.id} {rule}")
+    return bool(
+        shapely.intersects(line.buffer(grid.resolution / 2), shapely.points(searched)).all()
+    )

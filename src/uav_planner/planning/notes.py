@@ -3,12 +3,16 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from uav_planner.errors import CEILING
-from uav_planner.flight import budgets
-from uav_planner.flight.flights import Flights
-from uav_planner.flight.task import Sortie, Task
+from uav_planner.flight import budgets, ground
+from uav_planner.flight.gate import SLACK, Violation
+from uav_planner.flight.task import Assignment, Task
+from uav_planner.flight.waypoints import sorties_of
+from uav_planner.flight.wind import spare_wind
 from uav_planner.geometry.frames import Floats
-from uav_planner.geometry.legs import ROUNDING, distances_along
+from uav_planner.geometry.legs import ROUNDING
 from uav_planner.model.checks import reentered_cells
 from uav_planner.model.problem import Route
 from uav_planner.solvers.cells.break_even import break_even_alphas
@@ -20,61 +24,109 @@ def listed(names: Sequence[str]) -> str:
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
-def troubles(task: Task, flights: Flights) -> list[str]:
+def troubles(
+    task: Task, assignments: Sequence[Assignment], found: Sequence[Violation]
+) -> list[str]:
     """Return, for each UAV, why its flight is not safe. That happens only to one in the air."""
-    found = [
-        [sortie.trouble, _shortfall(task, sortie, waypoints)] if sortie.uav.airborne else []
-        for sortie, waypoints in zip(task.sorties, flights.waypoints, strict=True)
-    ]
-    for one, other, distance in flights.near_misses:
-        for own, near in ((one, other), (other, one)):
-            name = task.sorties[near].uav.id
-            found[own].append(f"comes within {distance:.1f} m of {name}, and no hold can part them")
-    return [
-        " ".join(f"{sortie.uav.id} {each}." for each in own if each)
-        for sortie, own in zip(task.sorties, found, strict=True)
-    ]
+    sentences = []
+    for own, on_cells in zip(assignments, task.assignments, strict=True):
+        uav, words = own.uav, [own.trouble] if own.uav.airborne else []
+        if own.settings.horizon is not None and on_cells.way_home is not None:
+            over = len(on_cells.way_home) - uav.budget(own.settings)  # known to a step or so
+            words += [f"cannot get home within its horizon: it lacks {over:.0f} steps"] * (over > 1)
+        words += [violation.words for violation in found if violation.uav == uav.id]
+        sentences.append(" ".join(f"{uav.id} {each}." for each in words if each))
+    return sentences
 
 
-def _shortfall(task: Task, sortie: Sortie, waypoints: Floats) -> str:
-    uav, settings, seconds = sortie.uav, task.scenario.settings, waypoints[-1, 3]
-    if seconds > (left := budgets.endurance_of(uav, settings)):
-        return f"cannot get home: the shortest way takes {seconds:.0f} s, and it has {left:.0f} s"
-    if (over := seconds - budgets.flight_time(uav, settings)) > budgets.TIME_MARGIN:
-        return f"cannot get home without using {over:.0f} s of its reserve"
-    if sortie.way_home is None or settings.endurance is not None:
-        return ""
-    # What a flying UAV has left of these budgets is known to a cell or so.
-    cell = task.problem.grid.resolution
-    if settings.range is not None:
-        over = distances_along(waypoints)[-1] - uav.budget(settings)
-        return f"cannot get home within its range: it lacks {over:.0f} m" if over > cell else ""
-    over = len(sortie.way_home) - uav.budget(settings)
-    return f"cannot get home within its horizon: it lacks {over:.0f} steps" if over > 1 else ""
-
-
-def describe(task: Task, routes: Sequence[Route], flights: Flights, solver: str) -> list[str]:
-    """Return the notes on a plan's routes and flights."""
-    notes = _on_the_ground(task, flights, solver)
-    for sortie in task.sorties:
-        if sortie.way_home is not None and not sortie.uav.homing and not sortie.trouble:
-            notes.append(f"{sortie.uav.id} has nothing to spare, and flies straight home.")
+def describe(
+    task: Task,
+    assignments: Sequence[Assignment],
+    routes: Sequence[Route],
+    waypoints: Sequence[Floats],
+    solver: str,
+) -> tuple[list[str], list[str]]:
+    """Return the warnings and the notes on a plan's routes and flights."""
+    notes = _on_the_ground(task, waypoints, solver)
+    for own in assignments:
+        if own.homing and not own.uav.homing and not own.trouble:
+            notes.append(f"{own.uav.id} has nothing to spare, and flies straight home.")
     if not task.problem.revisit and len(again := reentered_cells(task.problem, routes)):
         notes.append(
             f"Revisits are off, but the ways home of UAVs in the air share {len(again)} cells."
         )
-    height = max(float(track[:, 2].max() - track[-1, 2]) for track in flights.waypoints)
-    if height > CEILING + ROUNDING:
+    flying = [(own, way) for own, way in zip(assignments, waypoints, strict=True) if len(way) > 1]
+    too_high, heights = _heights(task, flying)
+    warnings = [*too_high, *_close_pads(task, flying), *_drift_ends(task, routes, waypoints)]
+    if flying and not task.scenario.drift:
         notes.append(
-            f"The highest layer is {height:.0f} m above its pad: most countries ask for a permit "
-            f"above {CEILING:g} m. Lower the altitude or the separation, or use fewer UAVs."
+            "The plan takes the person to be still. For one who drifts or walks, give map.drift, "
+            "a current or walk_speed."
         )
-    return notes + _close_pads(task, flights)
+    return warnings, [*notes, *heights, *_spare_wind(flying)]
 
 
-def _on_the_ground(task: Task, flights: Flights, solver: str) -> list[str]:
+def _drift_ends(task: Task, routes: Sequence[Route], waypoints: Sequence[Floats]) -> list[str]:
+    if not (drift := task.scenario.drift):
+        return []
+    ends, last, unit = drift.times[-1] / 60, max(way[-1, 3] for way in waypoints) / 60, "min"
+    if task.problem.stepped:
+        ends, last, unit = drift.times[-1], max(map(len, routes)) - 1, "steps"
+    if ends >= last:
+        return []
+    return [
+        f"The drift ends after {ends:.0f} {unit} and the flights after {math.ceil(last)} {unit}: "
+        "from then on the person is taken to be still."
+    ]
+
+
+_Flying = Sequence[tuple[Assignment, Floats]]
+
+
+def _heights(task: Task, flying: _Flying) -> tuple[list[str], list[str]]:
+    """Return the warnings and the notes on how far above the ground the routes are."""
+    terrain, settings = task.limits.terrain, task.limits.settings
+    above = {own.uav.id: ground.profile(terrain, way)[:, 4] for own, way in flying}
+    spans = {
+        name: (z.min(), z.max()) for name, z in above.items() if len(z) and np.isfinite(z).all()
+    }
+    warnings, notes = [], []
+    if high := [name for name, (_, most) in spans.items() if most > CEILING + SLACK]:
+        advice = "Lower the altitude or the separation, or use fewer UAVs."
+        if terrain:
+            advice = f"Set follow_terrain, with a ceiling of {CEILING:g} m."
+        warnings.append(
+            f"{listed(high)} {'flies' if len(high) == 1 else 'fly'} up to "
+            f"{max(most for _, most in spans.values()):.0f} m above the ground: most countries ask "
+            f"for a permit above {CEILING:g} m. {advice}"
+        )
+    if terrain and spans:
+        each = (f"{name} {least:.0f} to {most:.0f} m" for name, (least, most) in spans.items())
+        notes.append(f"Height above the ground: {', '.join(each)}.")
+    if settings.follow_terrain and not terrain:
+        warnings.append("There is no terrain to follow, so the ground is taken to be flat.")
+    return warnings, notes
+
+
+def _spare_wind(flying: _Flying) -> list[str]:
+    """Say how much more wind it would take for some flight to use up its reserve."""
+    spare = []
+    for own, waypoints in flying:
+        for number, flight in enumerate(sorties_of(waypoints)):
+            uav = budgets.recharged(own.uav) if number else own.uav
+            left = budgets.endurance_of(uav, own.settings) - (flight[-1, 3] - flight[0, 3])
+            spare += [spare_wind(own.settings, flight, left)] if left < math.inf else []
+    if not spare:
+        return []
+    settings, speed = flying[0][0].settings, math.floor(10 * min(spare)) / 10
+    if settings.wind_speed:
+        return [f"The reserve would bear {speed:g} m/s more wind from {settings.wind_from:g}°."]
+    return [f"The plan is for still air. The reserve would bear a wind of {speed:g} m/s."]
+
+
+def _on_the_ground(task: Task, waypoints: Sequence[Floats], solver: str) -> list[str]:
     problem = task.problem
-    grounded = [index for index, track in enumerate(flights.waypoints) if len(track) == 1]
+    grounded = [index for index, track in enumerate(waypoints) if len(track) == 1]
     alphas: Sequence[float | None] = [None] * len(problem.trips)
     # At an alpha of 1, only a baseline leaves behind a UAV that has something to find.
     if grounded and (problem.alpha < 1 or is_baseline(solver)):
@@ -90,12 +142,12 @@ def _on_the_ground(task: Task, flights: Flights, solver: str) -> list[str]:
 
 
 def _why_it_stays(task: Task, index: int, alpha: float | None) -> str:
-    problem, sortie, settings = task.problem, task.sorties[index], task.scenario.settings
-    if sortie.trouble or sortie.uav.homing:
-        return sortie.trouble or sortie.uav.homing
+    problem, own, settings = task.problem, task.assignments[index], task.scenario.settings
+    if own.trouble or own.uav.homing:
+        return own.trouble or own.uav.homing
     shortest = 2 * problem.costs.straight + budgets.ABOUT_TURN * problem.costs.turn
     if problem.trips[index].budget < shortest:
-        if sortie.seconds < 2 * task.time.diagonal + 2 * budgets.ABOUT_TURN * task.time.turn:
+        if own.seconds < 2 * own.time.diagonal + 2 * budgets.ABOUT_TURN * own.time.turn:
             return "the endurance is too short for the climb, one cell, the descent and the reserve"
         return f"the {settings.budget_kind} is too short to reach another cell and return"
     if not problem.reward.any():
@@ -115,12 +167,8 @@ def _why_it_stays(task: Task, index: int, alpha: float | None) -> str:
     return "no probability is left within reach" if alpha is None else "the solver gave it no route"
 
 
-def _close_pads(task: Task, flights: Flights) -> list[str]:
-    pads = {
-        sortie.uav.id: track[-1, :2].tolist()
-        for sortie, track in zip(task.sorties, flights.waypoints, strict=True)
-        if len(track) > 1
-    }
+def _close_pads(task: Task, flying: _Flying) -> list[str]:
+    pads = {own.uav.id: waypoints[-1, :2].tolist() for own, waypoints in flying}
     separation = task.scenario.settings.separation
     close = [
         name

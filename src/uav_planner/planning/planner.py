@@ -1,33 +1,40 @@
 """The one way to plan: make the Dijkstra plan, then give the solver the rest of the deadline."""
 
 import dataclasses
-import math
+import functools
+import logging
 import os
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeVar
 
-from uav_planner.errors import InputError, InvalidPlan, MissingLibrary, unknown
+from uav_planner.errors import InputError, InvalidPlan, MissingLibrary, NoPlan, unknown
+from uav_planner.flight.gate import harm
 from uav_planner.flight.task import Task
-from uav_planner.geometry.frames import Floats
 from uav_planner.model.plan import Plan
-from uav_planner.model.problem import Problem, Route
+from uav_planner.model.problem import Route
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options, declared
-from uav_planner.planning.assembly import Assembler
+from uav_planner.planning.assembly import assemble
+from uav_planner.planning.deadline import Deadline
+from uav_planner.planning.drafts import Draft, Traffic
 from uav_planner.planning.preparation import prepare
-from uav_planner.planning.routes import Earlier, as_routes, carry_over, fit_to_batteries, routes_of
-from uav_planner.scoring.score import score
-from uav_planner.solvers.cells import dijkstra
-from uav_planner.solvers.interface import Solution, Solver, Stop
-from uav_planner.solvers.registry import find_solver, is_baseline
+from uav_planner.planning.searches import Listener, Search, Start, plan_bound, search_for
+from uav_planner.solvers.interface import Solver, Stop
 
 FALLBACK = "dijkstra"
 
 _MOST_THREADS = 8  # when none are asked for
-_CORNERS = 0.7  # waypoints for each move, at most, where turns have a cost
-_AS_GOOD = 1e-9  # an objective this far below another differs by rounding alone
+_Result = TypeVar("_Result")
+_log = logging.getLogger(__name__)
+
+
+class Choice(NamedTuple):
+    """A draft, and why it stands in for the chosen solver's, if it does."""
+
+    draft: Draft
+    reason: str = ""
 
 
 def plan(
@@ -83,8 +90,8 @@ def solve_task(
     *,
     started: float,
     function: Solver | None = None,
-    start_from: Plan | Earlier | Sequence[Route] | None = None,
-    traffic: Sequence[Floats] = (),
+    start_from: Start | None = None,
+    traffic: Traffic | None = None,
     cancel: threading.Event | None = None,
     report: Callable[[Plan], None] | None = None,
     per_waypoint: float = 0.0,
@@ -92,133 +99,110 @@ def solve_task(
 ) -> Plan:
     """Do the work of `plan`.
 
-    `traffic` has the waypoints of UAVs that are outside the plan. `per_waypoint` is the seconds of
-    the deadline that the caller needs afterwards, for each waypoint, and `margin` those besides.
+    `start_from` may be waypoints by id, and `traffic` has those of aircraft outside the plan. The
+    last two arguments are the time that the caller needs afterwards, as in `Deadline`.
     """
-    options = dataclasses.replace(options, threads=options.threads or _threads_available())
-    solve = _sheltered(function) if function else find_solver(options)
-    problem, name = task.problem, options.solver
-    began = time.monotonic()
-    start = _first_solution(task, start_from)
-    # Saying at which alpha a UAV would fly takes one more Dijkstra plan.
-    afterwards = (time.monotonic() - began) * (problem.alpha < 1)
-    corners = _CORNERS if problem.costs.turn else 1.0
-    afterwards += per_waypoint * corners * sum(map(len, start.routes))
-    assembler = Assembler(task, options, started, traffic)
-    if name == FALLBACK and not function:
-        return _timed(assembler.plan(start, FALLBACK), options)
+    options = dataclasses.replace(options, threads=threads_for(options))
+    search, bound = search_for(task, options, function, traffic or {}), plan_bound(task)
+    deadline = Deadline(options, started, per_waypoint, margin)
 
-    def tell(solution: Solution) -> None:
-        if report:
-            report(assembler.plan(_checked(task, _as_solution(solution)), name))
+    def finished(draft: Draft, reason: str = "") -> Plan:
+        made = assemble(draft, options, bound, FALLBACK if reason else options.solver, reason)
+        return dataclasses.replace(made, solve_time=time.monotonic() - started)
 
-    ends = (
-        started + options.deadline - afterwards - margin if options.iterations is None else math.inf
+    tell = (lambda draft: report(finished(draft))) if report else None
+    stop = Stop(iterations=options.iterations, bound=bound, cancel=cancel or threading.Event())
+    best, starts = improve(search, start_from, deadline, stop, tell)
+    result = finished(*_through_the_gate(search, options.solver, best, starts))
+    what = "The Dijkstra plan alone" if result.solver == FALLBACK else "Planning"
+    return dataclasses.replace(
+        result, notes=(*result.notes, *deadline.lateness(result.solve_time, what))
     )
-    if options.iterations is None:
-        ends -= assembler.seconds_needed(start, ends - time.monotonic())
-    stop = Stop(
-        at=ends,
-        iterations=options.iterations,
-        bound=assembler.bound,
-        cancel=cancel or threading.Event(),
-        report=tell if report else None,
-    )
-    if stop.cancel.is_set():
-        solution, reason = start, f"the solve was cancelled before {name} began"
-    elif stop.remaining() == 0:
-        solution, reason = start, f"the deadline of {options.deadline:g} s left {name} no time"
-    else:
-        tell(start)
-        solution, reason = _attempt(task, solve, options, stop, start)
-    return _timed(assembler.plan(solution, FALLBACK if reason else name, reason), options)
 
 
-def _first_solution(task: Task, start_from: Plan | Earlier | Sequence[Route] | None) -> Solution:
-    """Return the Dijkstra plan, or the warm start if that is valid and no worse."""
-    problem = task.problem
-    first = dijkstra.solve(problem, Stop(), 0, None)
-    first = dataclasses.replace(first, routes=tuple(fit_to_batteries(task, first.routes)))
-    if start_from is None:
-        return first
-    if isinstance(start_from, Plan):
-        routes = carry_over(task, routes_of(problem, start_from))
-    elif isinstance(start_from, Mapping):
-        routes = carry_over(task, start_from)
-    else:
-        try:
-            routes = as_routes(problem, start_from)
-        except InvalidPlan as error:
-            raise InputError(f"start_from is not a valid plan: {error}") from None
-    if routes is None:
-        return first
-    warm = Solution(tuple(fit_to_batteries(task, routes)))
-    return first if score(problem, first.routes).beats(score(problem, warm.routes)) else warm
+def improve(
+    search: Search,
+    start_from: Start | None,
+    deadline: Deadline,
+    stop: Stop,
+    tell: Listener | None = None,
+) -> tuple[Choice, list[Draft]]:
+    """Return the solver's draft, or what stands in for it, and the starts, the better first."""
+    name, began = deadline.options.solver, time.monotonic()
+    first, reason = _guarded(FALLBACK, lambda: _scored(search.first()))
+    took = time.monotonic() - began
+    warm = None
+    if start_from is not None:
+        warm, _ = _guarded("the warm start", lambda: _scored(search.warm(start_from)))
+    starts = [draft for draft in (warm, first) if draft]
+    if warm and first and first.score.beats(warm.score):
+        starts.reverse()
+    best = starts[0] if starts else search.homeward()
+    if name == FALLBACK:
+        return Choice(best, reason), starts
+    return _solved(search, best, deadline, took, stop, tell), starts
 
 
-def _attempt(
-    task: Task, solve: Solver, options: Options, stop: Stop, start: Solution
-) -> tuple[Solution, str]:
-    """Return the solver's solution, or the one that it started from and the reason for that."""
-    name = options.solver
+def _through_the_gate(search: Search, name: str, best: Choice, starts: Sequence[Draft]) -> Choice:
+    """Return the first that passes of the best, the starts and everyone's way home.
+
+    If none does, it is the least harmful of them.
+    """
+
+    def drafts() -> Iterator[Draft]:
+        yield from dict.fromkeys([best.draft, *starts])
+        yield search.homeward()
+
+    failing, reason = [], best.reason
+    for draft in drafts():
+        found, why = _guarded(name, functools.partial(getattr, draft, "violations"))
+        if found:
+            failing.append((harm(found), Choice(draft, reason)))
+            why = f"{name} gave no safe plan: {found[0].uav} {found[0].words}"
+        if not why:
+            return Choice(draft, reason)
+        reason = reason or why
+    if not failing:
+        raise NoPlan(f"no route could be made into a flight: {reason}")
+    return min(failing, key=lambda each: each[0])[1]
+
+
+def _solved(
+    search: Search, start: Draft, deadline: Deadline, took: float, stop: Stop, tell: Listener | None
+) -> Choice:
+    """Return the solver's draft, or the one that it started from and the reason for that."""
+    name, seconds = deadline.options.solver, deadline.options.deadline
+
+    def attempt() -> Choice:
+        timed = dataclasses.replace(stop, at=deadline.solver_ends(start, took))
+        if timed.cancel.is_set():
+            return Choice(start, f"the solve was cancelled before {name} began")
+        if timed.remaining() == 0:
+            return Choice(start, f"the deadline of {seconds:g} s left {name} no time")
+        if tell:
+            tell(start)
+        return Choice(*search.improve(start, timed, tell))
+
+    choice, reason = _guarded(name, attempt)
+    return choice or Choice(start, reason)
+
+
+def _scored(draft: Draft | None) -> Draft | None:
+    """Score a draft now, so that any error in that is met with the rest of its making."""
+    return draft if draft and draft.score else None
+
+
+def _guarded(name: str, work: Callable[[], _Result]) -> tuple[_Result | None, str]:
+    """Return what some work gives, or None and what went wrong. The traceback goes to the log."""
     try:
-        given = _as_solution(solve(task.problem, stop, options.seed, start.routes))
-        solution = _checked(task, given)
+        return work(), ""
     except (InputError, MissingLibrary):
         raise  # the user asked for what cannot be done, and a plan of another kind would hide that
     except InvalidPlan as error:
-        return start, f"{name} gave no valid plan: {error}"
+        return None, f"{name} gave no valid plan: {error}"
     except Exception as error:
-        return start, f"{name} failed: {str(error) or type(error).__name__}"
-    reached, floor = (score(task.problem, each.routes).objective for each in (solution, start))
-    if reached >= floor - _AS_GOOD or is_baseline(name):
-        return solution, ""
-    bounded = dataclasses.replace(start, upper_bound=solution.upper_bound)
-    if score(task.problem, as_routes(task.problem, given.routes)).objective >= floor - _AS_GOOD:
-        return bounded, ""  # it was as good, until routes were cut back or sent straight home
-    return bounded, f"{name} found nothing as good in time"
-
-
-def _as_solution(result: Any) -> Solution:
-    """A solver may give bare routes."""
-    return result if isinstance(result, Solution) else Solution(result)
-
-
-def _checked(task: Task, solution: Solution) -> Solution:
-    """Return whatever a solver gave as a solution that can be flown, or raise `InvalidPlan`."""
-    routes = as_routes(task.problem, solution.routes)
-    fitted = fit_to_batteries(task, routes)
-    whole = all(new is old for new, old in zip(fitted, routes, strict=True))
-    return Solution(
-        tuple(fitted),
-        float(solution.upper_bound),
-        bool(solution.optimal) and whole,
-        tuple(map(str, solution.notes)),
-    )
-
-
-def _sheltered(function: Solver) -> Solver:
-    """Give another's solver copies to work on, so that it cannot change what it is judged by."""
-
-    def solve(
-        problem: Problem, stop: Stop, seed: int, start_from: Sequence[Route] | None
-    ) -> Solution:
-        own = dataclasses.replace(
-            problem, reward=problem.reward.copy(), blocked=problem.blocked.copy()
-        )
-        return function(own, stop, seed, [route.copy() for route in start_from or ()])
-
-    return solve
-
-
-def _timed(plan: Plan, options: Options) -> Plan:
-    """Add a note to a plan that is later than the deadline allows."""
-    grace = max(0.1 * options.deadline, 0.05) if options.deadline else 0.0
-    if options.iterations is not None or plan.solve_time <= options.deadline + grace:
-        return plan
-    what = "The Dijkstra plan alone" if plan.solver == FALLBACK else "Planning"
-    note = f"{what} took {plan.solve_time:.3f} s, past the deadline of {options.deadline:g} s."
-    return dataclasses.replace(plan, notes=(*plan.notes, note))
+        _log.exception("%s failed", name)
+        return None, f"{name} failed: {str(error) or type(error).__name__}"
 
 
 def _name_of(function: Solver) -> str:
@@ -226,6 +210,7 @@ def _name_of(function: Solver) -> str:
     return f"{named.__module__}:{getattr(named, '__qualname__', '')}"
 
 
-def _threads_available() -> int:
+def threads_for(options: Options) -> int:
+    """Return how many threads search."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)
+    return options.threads or min(cores or 1, _MOST_THREADS)

@@ -2,77 +2,98 @@
 
 import dataclasses
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
-from uav_planner.errors import MAX_MOVES, InputError, OutsideMap
+from uav_planner.errors import MAX_MOVES, MAX_SIDE, InputError, OutsideMap
 from uav_planner.flight import budgets
-from uav_planner.flight.holds import PAD_BERTH
-from uav_planner.flight.layers import offer_layers
+from uav_planner.flight.layers import Layers, offer_layers
 from uav_planner.flight.pads import groups, place_pads
-from uav_planner.flight.task import Sortie, Task
-from uav_planner.flight.terrain import with_terrain
+from uav_planner.flight.task import Task
+from uav_planner.flight.terrain import with_terrain, within_ceiling
+from uav_planner.flight.wind import too_windy
 from uav_planner.geometry.frames import Point
-from uav_planner.geometry.grid import Cell, Grid
-from uav_planner.geometry.legs import ROUNDING, distances_along, in_no_fly, is_clear
-from uav_planner.geometry.resampling import covering_grid, resample, round_outward
+from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.geometry.legs import ROUNDING, in_no_fly
+from uav_planner.geometry.margins import with_margin
+from uav_planner.geometry.resampling import covering_grid
 from uav_planner.model.fleet import Uav
 from uav_planner.model.limits import Limits
-from uav_planner.model.problem import Problem, Route, Trip
+from uav_planner.model.problem import Problem
 from uav_planner.model.scenario import Scenario
-from uav_planner.planning.homing import nearest_cells, quickest_way
-from uav_planner.scoring import swath
-from uav_planner.solvers.cells.ways import reachable
+from uav_planner.planning.cell_trips import on_cells
+from uav_planner.planning.leg_trips import on_legs
+from uav_planner.planning.notes import listed
 
-_GATES_TRIED = 16  # free cells, for a station whose own cell is partly no-fly
+_PASSES = 4  # over the whole map, which the longest route must have moves enough for
+_CAMERA_ONLY = {"aircraft", "photo_overlap", "photo_interval"}  # these change no route
+_CELLS_TAKE = {
+    "speed",
+    "airspeed",
+    "climb_rate",
+    "descent_rate",
+    "turn_time",
+    "altitude",
+    "reserve",
+}
 
 
 def build_problem(scenario: Scenario) -> Problem:
-    """Return a scenario as solvers see it."""
+    """Return a scenario as solvers on cells see it."""
     return prepare(scenario).problem
 
 
 def prepare(scenario: Scenario) -> Task:
-    """Lay the planning grid, place pads and layers, and work out each UAV's trip."""
-    given, scenario = scenario, with_terrain(scenario)
-    settings = scenario.settings
-    limits = Limits(scenario.fleet, settings, given.no_fly, scenario.terrain)
+    """Bar what cannot be flown, place pads and layers, and work out each UAV's trips."""
+    legs = _needs_legs(scenario)
     for uav in scenario.fleet:
         check_station(scenario, uav)
-    grid, notes = _planning_grid(scenario)
-    blocked = np.zeros(grid.shape, bool)
-    for mask in scenario.no_fly:
-        blocked |= round_outward(mask, grid)
-    if blocked.all():  # routes need a cell to end in, even when nobody can leave it
-        blocked[grid.nearest_cell(scenario.fleet[0].station)] = False
-    ground = Problem(
-        grid,
-        resample(scenario.map, grid),
-        blocked,
-        trips=(),
-        costs=budgets.budget_costs(settings, grid.resolution),
-        stepped=settings.horizon is not None,
-        alpha=settings.alpha,
-        detection=settings.detection,
-        revisit=settings.revisit,
-        corner_loss=swath.CORNER_LOSS if settings.swath_width else 0.0,
-    )
-    time = budgets.time_costs(settings, grid.resolution)
-    task = Task(
-        scenario, ground, (), offer_layers(scenario), time, (*scenario.notes, *notes), limits
-    )
-    pads, parts = place_pads(scenario), {}
+    margin = scenario.settings.no_fly_margin
+    given = scenario.no_fly
+    widened = tuple(with_margin(mask, margin, scenario.map.grid) for mask in given)
+    scenario = with_terrain(dataclasses.replace(scenario, no_fly=widened))
+    limits = Limits(scenario.fleet, scenario.settings, given, scenario.terrain)
+    scenario = _kept_down(scenario, [too_windy(u.settings(limits.settings)) for u in limits.fleet])
+    layers = offer_layers(scenario, book=legs)
+    scenario = within_ceiling(scenario, layers)
+    reasons = [_no_room(scenario, layers, widened, index) for index in range(len(limits.fleet))]
+    scenario = _kept_down(scenario, reasons)
+    scenario, grid = _with_grid(scenario)
+
+    spread, pads = place_pads(scenario), dict[int, tuple[Point, ...]]()
     for group in groups(scenario):
-        base = _base(task, scenario.fleet[group[0]].station, tuple(pads[i] for i in group))
-        for index in group:
-            parts[index] = (_flying if scenario.fleet[index].airborne else _landed)(
-                task, index, base
+        pads |= dict.fromkeys(group, tuple(spread[index] for index in group))
+    problem, assignments = on_cells(scenario, layers, pads, grid)
+    leg_task = on_legs(scenario, layers, pads, grid) if legs else None
+    return Task(scenario, limits, layers, problem, assignments, leg_task)
+
+
+def _needs_legs(scenario: Scenario) -> bool:
+    """Whether routes are free legs. Settings that need both legs and cells are refused."""
+    fleet = scenario.settings
+    needs = {"map.visibility"} if scenario.visibility else set()
+    own = set()
+    for uav in scenario.fleet:
+        settings = uav.settings(fleet)
+        needs |= {*settings.needing_legs, *["area"] * bool(uav.no_fly)}
+        needs |= {"max_distance"} if settings.max_distance else set()
+        own |= {key for key in uav.own if getattr(settings, key) != getattr(fleet, key)}
+    own -= _CAMERA_ONLY
+    if fleet.horizon is not None:
+        if refused := needs | {f"a UAV's own {key}" for key in own - needs - _CELLS_TAKE}:
+            raise InputError(
+                f"{listed(sorted(refused))} cannot be used with a horizon, which counts map "
+                "cells: give a range or an endurance"
             )
-        ground.reward[base.cell] = 0.0
-    trips, sorties = zip(*(parts[index] for index in range(len(parts))), strict=True)
-    problem = dataclasses.replace(ground, trips=trips)
-    return dataclasses.replace(task, problem=problem, sorties=sorties)
+        return False
+    needs |= {f"a UAV's own {key}" for key in own} | ({"map.drift"} if scenario.drift else set())
+    if not fleet.revisit and (refused := needs - {"swath"}):
+        raise InputError(
+            f"revisit: false cannot be used with {listed(sorted(refused))}, for which routes are "
+            "legs at any angle: leave revisit on"
+        )
+    return bool(needs)
 
 
 def check_station(scenario: Scenario, uav: Uav) -> None:
@@ -87,11 +108,13 @@ def check_station(scenario: Scenario, uav: Uav) -> None:
             f"the station of {uav.id}, at {uav.station}, is outside the map, which covers "
             f"{grid.extent}: move the station, or extend the map"
         )
-    if in_no_fly(scenario.no_fly, uav.station)[0]:
-        raise InputError(
-            f"the station of {uav.id}, at {uav.station} in cell {grid.nearest_cell(uav.station)}, "
-            "is in a no-fly area: move the station, or open a way to it"
-        )
+    for masks, where in ((scenario.no_fly, "in a no-fly area"), (uav.no_fly, "outside its area")):
+        if in_no_fly(masks, uav.station)[0]:
+            raise InputError(
+                f"the station of {uav.id}, at {uav.station} in cell "
+                f"{grid.nearest_cell(uav.station)}, is {where}: "
+                "move the station, or open a way to it"
+            )
 
 
 def _metres_off(grid: Grid, point: Point) -> float:
@@ -101,140 +124,61 @@ def _metres_off(grid: Grid, point: Point) -> float:
     return math.hypot(*(place - place.clip(0, grid.shape))) * grid.resolution
 
 
-def _planning_grid(scenario: Scenario) -> tuple[Grid, list[str]]:
-    """Return the map's own grid, or one at the swath's spacing, coarse enough for the budget."""
+def _no_room(scenario: Scenario, layers: Layers, widened: Sequence[Raster], index: int) -> str:
+    """Return why a UAV on the ground has no airspace to take off into, or nothing."""
+    uav, settings = scenario.fleet[index], scenario.settings
+    if uav.airborne or uav.homing:
+        return ""
+    if index in layers.left_out:
+        return (
+            f"no more layers fit between the altitude and the ceiling of {settings.highest:g} m, "
+            f"at a separation of {settings.separation:g} m"
+        )
+    if in_no_fly(widened, uav.station)[0]:
+        return f"the station is within the no_fly_margin of {settings.no_fly_margin:g} m"
+    if in_no_fly(scenario.no_fly, uav.station)[0]:
+        return (
+            "the ground by the station is unknown, or too steep for the clearance and the ceiling"
+        )
+    return ""
+
+
+def _kept_down(scenario: Scenario, reasons: list[str]) -> Scenario:
+    """Send each UAV that has a reason home, or keep it there, with a warning."""
+    pairs = list(zip(scenario.fleet, reasons, strict=True))
+    warnings = [
+        f"{listed([uav.id for uav, own in pairs if own == reason])} cannot search: {reason}."
+        for reason in dict.fromkeys(filter(None, reasons))
+    ]
+    if not warnings:
+        return scenario
+    fleet = tuple(dataclasses.replace(uav, homing=uav.homing or reason) for uav, reason in pairs)
+    return dataclasses.replace(scenario, fleet=fleet, warnings=(*scenario.warnings, *warnings))
+
+
+def _with_grid(scenario: Scenario) -> tuple[Scenario, Grid]:
+    """Return the scenario, with any note on its planning grid, and that grid.
+
+    It is the map's own or one at the swath's spacing, made coarser if a route would otherwise run
+    out of moves before it had either spent its budget or covered the map.
+    """
     settings, grid = scenario.settings, scenario.map.grid
     if settings.horizon is not None:
-        return grid, []
-    width = settings.swath_width
-    spacing = swath.spacing(grid, width) if width else grid.resolution
-    moves = max(budgets.reach(uav, settings) for uav in scenario.fleet) / spacing
+        return scenario, grid
+    swath = min(map(scenario.swath_of, scenario.fleet))
+    spacing = max(swath, max(grid.shape) * grid.resolution / MAX_SIDE)
+    reach = max(budgets.reach(uav, settings) for uav in scenario.fleet)
     notes = []
-    if moves > MAX_MOVES:
-        coarser = spacing * math.ceil(moves / MAX_MOVES)
-        notes.append(
-            f"The plan uses cells of {coarser:g} m: with cells of {spacing:g} m, a route could "
-            f"pass the limit of {MAX_MOVES:,} moves."
-        )
-        spacing = coarser
-    return (grid if spacing == grid.resolution else covering_grid(grid, spacing)), notes
-
-
-@dataclass(frozen=True)
-class _Base:
-    """A station's pads, the cell where its routes end, and the points between the two."""
-
-    pads: tuple[Point, ...]
-    cell: Cell
-    approach: tuple[Point, ...]  # from that cell to a pad; none where a straight leg is safe
-    metres: float  # from the cell's centre to the furthest pad
-    turns: int  # of 45°, that this can add to a route
-    open: bool  # whether the approach keeps out of no-fly areas
-
-
-def _base(task: Task, station: Point, pads: tuple[Point, ...]) -> _Base:
-    grid, blocked, no_fly = task.problem.grid, task.problem.blocked, task.scenario.no_fly
-    cell = grid.nearest_cell(station)
-    own = grid.covers(station) and not blocked[cell]
-    is_open = True
-    if not own:
-        # Rounding no-fly areas outward can take the cell of a station that is not in one.
-        nearest = nearest_cells(grid, ~blocked, station, _GATES_TRIED)
-        clear = [near for near in nearest if is_clear(no_fly, [station, grid.centre(near)])]
-        cell, is_open = (clear or nearest)[0], bool(clear)
-    centre = grid.centre(cell)
-    direct = not no_fly or (own and all(_is_in(grid, cell, pad) for pad in pads))
-    approach = () if direct else (centre, station)
-    paths = [distances_along(np.array([centre, *approach, pad])) for pad in pads]
-    legs = max(int(np.count_nonzero(np.diff(path) > ROUNDING)) for path in paths)
-    metres = max(float(path[-1]) for path in paths) if legs else 0.0
-    return _Base(pads, cell, approach, metres, budgets.ABOUT_TURN * legs, is_open)
-
-
-def _is_in(grid: Grid, cell: Cell, point: Point) -> bool:
-    return grid.covers(point) and grid.nearest_cell(point) == cell
-
-
-def _landed(task: Task, index: int, base: _Base) -> tuple[Trip, Sortie]:
-    uav, settings = task.scenario.fleet[index], task.scenario.settings
-    pad, layer = min(pad.z for pad in base.pads), max(task.layers.choices(index))
-    vertical = budgets.vertical_time(settings, pad, layer)
-    vertical += budgets.vertical_time(settings, layer, pad)
-    budget, seconds = _budget(task, uav, 2 * base.metres, 2 * base.turns, vertical)
-    trip = Trip(uav.id, base.cell, base.cell, budget if base.open and not uav.homing else 0.0)
-    trouble = "" if base.open else "no-fly areas leave no free cell that it can reach from its pad"
-    return trip, Sortie(uav, base.pads, base.approach[::-1], base.approach, seconds, None, trouble)
-
-
-def _flying(task: Task, index: int, base: _Base) -> tuple[Trip, Sortie]:
-    scenario, problem = task.scenario, task.problem
-    uav, settings, grid = scenario.fleet[index], scenario.settings, problem.grid
-    assert uav.airborne is not None
-    position = uav.airborne.position
-    start, way, trouble = _way_back(task, position, base)
-    centre = grid.centre(start)
-    # It flies on to the centre that it is making for, so that the cell gets its look.
-    closing = np.dot(np.subtract(centre, position)[:2], uav.airborne.velocity[:2]) > 0
-    on_its_way = closing and start != base.cell
-    lead_in = (centre,) if on_its_way or not _is_in(grid, start, position) else ()
-    vertical = max(
-        budgets.vertical_time(settings, position.z, layer)
-        + budgets.vertical_time(settings, layer, uav.station.z)
-        for layer in task.layers.choices(index)
-    )
-    metres = math.dist(position[:2], centre[:2]) + base.metres
-    turns = 2 * budgets.ABOUT_TURN + base.turns
-    budget, seconds = _budget(
-        task, uav, metres, turns, vertical + _queue(task, index) + uav.caution
-    )
-    needed = problem.costs.of(way)
-    homing = bool(uav.homing or trouble) or budget < needed + problem.costs.straight
-    trip = Trip(uav.id, start, base.cell, needed if homing else budget, flying=True)
-    return trip, Sortie(
-        uav, base.pads, lead_in, base.approach, seconds, way if homing else None, trouble
-    )
-
-
-def _way_back(task: Task, position: Point, base: _Base) -> tuple[Cell, Route, str]:
-    """Return where a flying UAV joins the grid, its way home from there, and what is amiss."""
-    problem, no_fly = task.problem, task.scenario.no_fly
-    grid, start = problem.grid, problem.grid.nearest_cell(position)
-    way = None if problem.blocked[start] else quickest_way(problem, task.time, start, base.cell)
-    if way is None:
-        start = nearest_cells(grid, reachable(problem, base.cell), position, 1)[0]
-        way = quickest_way(problem, task.time, start, base.cell)
-        assert way is not None
-    # Pads by the map's edge may lie just beyond it, and so may the legs to them.
-    by_pad = math.dist(position[:2], base.pads[0][:2]) < grid.resolution + base.metres
-    trouble = ""
-    if in_no_fly(no_fly, position)[0]:
-        trouble = "is inside a no-fly area, and takes the shortest way out and home"
-    elif not _is_in(grid, start, position) and not is_clear(no_fly, [position, grid.centre(start)]):
-        trouble = "is cut off from its station, and crosses a no-fly area where that is shortest"
-    elif not grid.covers(position) and not by_pad:
-        trouble = "is outside the map, and takes the shortest way back"
-    elif not base.open:
-        trouble = "has to cross a no-fly area to reach its pad"
-    return start, way, trouble
-
-
-def _queue(task: Task, index: int) -> float:
-    """Return the seconds that a flying UAV may wait while lower ones land on pads close by."""
-    fleet, settings, held = task.scenario.fleet, task.scenario.settings, task.layers.held
-    pad, berth = fleet[index].station, PAD_BERTH * settings.separation
-    return sum(
-        budgets.vertical_time(settings, layer, fleet[other].station.z) + budgets.TIME_MARGIN
-        for other, layer in held.items()
-        if layer < held[index] and math.dist(fleet[other].station[:2], pad[:2]) < berth
-    )
-
-
-def _budget(task: Task, uav: Uav, metres: float, turns: int, seconds: float) -> tuple[float, float]:
-    """Return the budget, and the seconds, that are left for moves once these are taken off."""
-    scenario, settings = task.scenario, task.scenario.settings
-    seconds += metres / settings.speed + turns * settings.turn_time + budgets.TIME_MARGIN
-    if len(scenario.fleet) > 1 or scenario.reserved_layers:
-        seconds += budgets.hold_allowance(settings)
-    overhead = budgets.Overhead(metres, seconds)
-    budget = budgets.moves_budget(uav, settings, task.problem.grid.resolution, overhead)
-    return budget, budgets.flight_time(uav, settings) - seconds
+    if reach > MAX_MOVES * spacing:
+        cells = grid.rows * grid.cols * (grid.resolution / spacing) ** 2
+        factor = math.ceil(min(reach / spacing / MAX_MOVES, math.sqrt(_PASSES * cells / MAX_MOVES)))
+        if factor > 1:
+            notes.append(
+                f"The plan uses cells of {spacing * factor:g} m: with cells of {spacing:g} m, a "
+                f"route could pass the limit of {MAX_MOVES:,} moves."
+            )
+        spacing *= factor
+    if reach > MAX_MOVES * spacing:
+        notes.append(f"The budget is more than the {MAX_MOVES:,} moves that a route may have.")
+    scenario = dataclasses.replace(scenario, notes=(*scenario.notes, *notes))
+    return scenario, grid if spacing == grid.resolution else covering_grid(grid, spacing)

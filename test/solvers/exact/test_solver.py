@@ -13,7 +13,7 @@ from drawing import brute_force, drawn, drawn_scenario
 from uav_planner import load_scenario, plan
 from uav_planner.errors import MissingLibrary, Unsupported
 from uav_planner.model.checks import check_routes
-from uav_planner.planning import assembly
+from uav_planner.planning import searches
 from uav_planner.planning.preparation import build_problem
 from uav_planner.scoring.score import score
 from uav_planner.solvers import exact as glpk
@@ -104,7 +104,7 @@ def signal_glpk(monkeypatch):
     """Return a function that has each GLPK process sent a signal. It returns their list."""
     start, children = process._start, []
     # GLPK is not started for a plan that has reached the planner's own bound.
-    monkeypatch.setattr(assembly, "upper_bound", lambda problem: 1.0)
+    monkeypatch.setattr(searches, "upper_bound", lambda problem: 1.0)
 
     def arrange(number, then=lambda: None):
         def started(folder):

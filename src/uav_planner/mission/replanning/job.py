@@ -6,11 +6,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from uav_planner.errors import InputError, MissingLibrary, Unsupported
 from uav_planner.flight.task import Task
-from uav_planner.flight.waypoints import after, cells_under, delayed
+from uav_planner.flight.waypoints import after, delayed
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import is_clear
 from uav_planner.mission.replanning import choice
@@ -21,9 +19,9 @@ from uav_planner.mission.world import World
 from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
+from uav_planner.planning.drafts import score_of
 from uav_planner.planning.planner import FALLBACK, solve_task
 from uav_planner.planning.preparation import check_station, prepare
-from uav_planner.scoring.score import score
 
 _ON_TIME = 0.25  # seconds early, within which a plan needs no lead-in
 _LAST_SECOND = 1.0  # of a landing, which is sent even if it should be over
@@ -90,17 +88,16 @@ class Job:
             empty = choice.empty_plan(self.world, self.map.grid, self.options, forecast)
             return self._decide(None, empty, refused)
         task = prepare(scenario)
-        earlier = {uav: cells_under(task.problem.grid, way) for uav, way in forecast.routes.items()}
         # A request for a fleet on the ground starts afresh, so that it can be repeated.
-        warm = earlier and (self.automatic or forecast.approaches)
+        warm = forecast.routes and (self.automatic or forecast.approaches)
 
         def solve(options: Options) -> Plan:
             return solve_task(
                 task,
                 options,
                 started=started,
-                start_from=earlier if warm else None,
-                traffic=list(forecast.others().values()),
+                start_from=forecast.routes if warm else None,
+                traffic=forecast.others(),
                 cancel=cancel,
                 report=report and (lambda plan: report(choice.with_landings(plan, forecast))),
                 per_waypoint=per_waypoint,
@@ -131,6 +128,8 @@ class Job:
             origin=world.origin,
             reserved_layers=tuple(forecast.reserved_layers),
             visibility=world.visibility,
+            terrain=world.terrain,
+            terrain_placed=True,
         )
         errors: dict[str, InputError] = {}
         for uav in fleet:
@@ -177,14 +176,8 @@ class Job:
             return True
         if plan.grid != current.grid and not choice.is_on_the_map(forecast, plan.grid):
             return False
-        problem, cells = task.problem, {uav.id: uav.cells for uav in plan.uavs}
-        rest = [
-            cells_under(problem.grid, forecast.routes[trip.id])
-            if trip.id in forecast.routes
-            else np.array([trip.end])
-            for trip in problem.trips
-        ]
-        old, new = score(problem, rest), score(problem, [cells[t.id] for t in problem.trips])
+        routes = {uav.id: uav.waypoints for uav in plan.uavs}
+        old, new = score_of(task, forecast.routes), score_of(task, routes)
         return new.objective - old.objective <= self.threshold * abs(old.objective) + _LEAST_GAIN
 
     def timed(self, plan: Plan, now: float) -> tuple[Plan, float]:

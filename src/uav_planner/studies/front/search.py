@@ -11,7 +11,9 @@ import numpy as np
 from uav_planner.flight.task import Task
 from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.model.settings import Options
-from uav_planner.planning.planner import FALLBACK, solve_task
+from uav_planner.planning.deadline import Deadline
+from uav_planner.planning.planner import FALLBACK, improve, threads_for
+from uav_planner.planning.searches import plan_bound, search_for
 from uav_planner.scoring.score import score
 from uav_planner.solvers import exact as glpk
 from uav_planner.solvers.exact.network import Network
@@ -56,15 +58,17 @@ class FrontSearch:
         def attempt(problem: Problem, share: float, always: bool = False) -> None:
             if always or stop.remaining():
                 seconds = min(share * stop.remaining(), options.deadline)
-                made = solve_task(
-                    dataclasses.replace(self.task, problem=problem),
-                    dataclasses.replace(options, deadline=seconds),
-                    started=time.monotonic(),
-                    function=function,
-                    start_from=self._best_start(problem),
+                own = dataclasses.replace(options, deadline=seconds, threads=threads_for(options))
+                task = dataclasses.replace(self.task, problem=problem, legs=None)
+                deadline, limit = (
+                    Deadline(own, time.monotonic()),
+                    Stop(iterations=own.iterations, bound=plan_bound(task)),
                 )
-                self.add([uav.cells for uav in made.uavs], made.solver)
-                self.fallbacks += filter(None, [made.fallback_reason])
+                search = search_for(task, own, function, {})
+                draft, reason = improve(search, self._best_start(problem), deadline, limit)[0]
+                assert draft.solution is not None
+                self.add(draft.solution.routes, FALLBACK if reason else own.solver)
+                self.fallbacks += filter(None, [reason])
                 self.tick()
 
         attempt(dataclasses.replace(self.problem, alpha=1.0), _FIRST_SHARE, always=True)

@@ -11,8 +11,10 @@ from uav_planner.model.plan import Plan
 from uav_planner.model.problem import Problem
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
-from uav_planner.planning.assembly import Assembler
+from uav_planner.planning.assembly import assemble
+from uav_planner.planning.drafts import draft_of
 from uav_planner.planning.preparation import prepare
+from uav_planner.planning.searches import plan_bound
 from uav_planner.solvers.exact.library import load_glpk
 from uav_planner.solvers.exact.network import Network, build_network
 from uav_planner.solvers.interface import Solution, Solver, Stop
@@ -78,10 +80,17 @@ def trace_front(
     search.sample(options, function, Stop(started + sampling))
     proved = network is not None and search.prove(network, Stop(started + seconds))
 
-    assembler = Assembler(task, options, started)
+    bound, drafts = (
+        plan_bound(task),
+        [draft_of(task, {}, Solution(p.routes)) for p in search.points],
+    )
     # Under a swath, a plan's probability is that of the ground swept, so some may now be beaten.
     plans = undominated(
-        assembler.plan(Solution(point.routes), point.solver) for point in search.points
+        dataclasses.replace(
+            assemble(draft, options, bound, point.solver), solve_time=time.monotonic() - started
+        )
+        for draft, point in zip(drafts, search.points, strict=True)
+        if not draft.violations
     )
     bend, points = knee(plans), []
     for index, (plan, alphas) in enumerate(zip(plans, alpha_ranges(plans), strict=True)):

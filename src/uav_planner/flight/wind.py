@@ -1,0 +1,44 @@
+"""Whether the wind lets a UAV fly, and how much more of it a flight's reserve would bear."""
+
+import math
+
+import numpy as np
+
+from uav_planner.geometry.frames import Floats
+from uav_planner.model.settings import Settings
+from uav_planner.model.timing import ground_speed, wind_velocity
+
+_HEADINGS = (np.arange(72) + 0.5) * math.pi / 36 - math.pi
+_ANY_WIND = np.arange(8) * math.pi / 4
+_STEPS = 64  # of wind speed, up to the airspeed
+
+
+def too_windy(settings: Settings) -> str:
+    """Return why the wind keeps a UAV down, or nothing."""
+    airspeed = settings.airspeed or settings.speed
+    if settings.wind_speed < airspeed:
+        return ""
+    return f"a wind of {settings.wind_speed:g} m/s is too much for an airspeed of {airspeed:g} m/s"
+
+
+def mean_speed(settings: Settings) -> float:
+    """Return the metres a second over the ground on a route that heads every way alike."""
+    return float(1 / (1 / ground_speed(settings, _HEADINGS)).mean())
+
+
+def spare_wind(settings: Settings, flight: Floats, seconds: float) -> float:
+    """Return how many metres a second more of wind would make a flight this much longer.
+
+    The wind keeps its direction. In a calm, it comes from the worst one.
+    """
+    east, north = np.diff(flight[:, :2], axis=0).T
+    metres, _ = np.histogram(
+        np.arctan2(north, east), len(_HEADINGS), (-math.pi, math.pi), weights=np.hypot(east, north)
+    )
+    headings, metres = _HEADINGS[metres > 0], metres[metres > 0]
+    more = np.linspace(0, (settings.airspeed or settings.speed) - settings.wind_speed, _STEPS)
+    towards = np.arctan2(*wind_velocity(settings)[::-1, None]) if settings.wind_speed else _ANY_WIND
+    winds = np.multiply.outer([np.cos(towards), np.sin(towards)], settings.wind_speed + more)
+    taken = (metres / ground_speed(settings, headings, winds[..., None])).sum(axis=2).max(axis=0)
+    bearable = np.logical_and.accumulate(taken - taken[0] <= seconds)
+    return float(more[:-1][bearable[:-1]].max(initial=0.0))
