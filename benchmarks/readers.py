@@ -6,6 +6,7 @@ Each case is a whole command in a new process, at a tenth of its size and then a
 """
 
 import argparse
+import json
 import math
 import os
 import random
@@ -13,10 +14,13 @@ import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 COMMAND = [sys.executable, "-c", "from uav_planner.cli.main import main; raise SystemExit(main())"]
 SEARCH = "--last-seen 51.117,-2.705 --radii 0.7km,1.6km,3.2km --endurance 15min --swath 50"
@@ -72,7 +76,59 @@ def drift(particles, on_earth):
     return f"plan --drift drift.csv {search} --solver dijkstra"
 
 
+def buildings(count):
+    """Squares of 15 m, spread over 10 km."""
+    square = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * 1.5e-4
+    corners = np.random.default_rng(0).random((count, 1, 2)) * [0.14, 0.09] + [-2.78, 51.075]
+    shapes = [{"type": "Polygon", "coordinates": [ring]} for ring in (corners + square).tolist()]
+    features = [{"type": "Feature", "properties": {}, "geometry": shape} for shape in shapes]
+    Path("b.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return f"check {area(0.14, 0.09)} --swath 60 --no-fly b.geojson"
+
+
+def area(width, height):
+    """Write ground to search, of a size in degrees, and return its name."""
+    corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * [width, height] + [-2.78, 51.075]
+    Path("a.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [corners.tolist()]}))
+    return "a.geojson"
+
+
+def terrain_tile(pixels):
+    """A square degree of hills, compressed in blocks as national surveys publish it."""
+    import rasterio
+
+    side = math.isqrt(pixels)
+    wave = np.sin(np.linspace(0, 200, side, dtype="float32"))
+    place = rasterio.Affine(1 / side, 0, -3, 0, -1 / side, 52)
+    profile = {"tiled": True, "compress": "deflate", "dtype": "float32", "transform": place}
+    with rasterio.open("dem.tif", "w", "GTiff", side, side, 1, "EPSG:4326", **profile) as file:
+        for top in range(0, side, 256):
+            rows = 200 + 90 * np.outer(wave[top : top + 256], wave)
+            file.write(rows, 1, window=((top, top + len(rows)), (0, side)))
+    return f"check {area(0.07, 0.045)} --swath 60 --terrain dem.tif"
+
+
+def understated_kmz(megabytes):
+    """An archive whose directory says that its KML has a thousand bytes."""
+    with (
+        zipfile.ZipFile("a.kmz", "w", zipfile.ZIP_DEFLATED) as kmz,
+        kmz.open("doc.kml", "w") as kml,
+    ):
+        kml.writelines([b" " * 1_000_000] * megabytes)
+    content = Path("a.kmz").read_bytes()
+    size = content.rfind(b"PK\1\2") + 24
+    Path("a.kmz").write_bytes(content[:size] + (1000).to_bytes(4, "little") + content[size + 4 :])
+    return "check a.kmz"
+
+
 CASES = {
+    "buildings": Case(buildings, 20_000, 2, 300),
+    "terrain-tile": Case(terrain_tile, 10_812**2, 1, 300),
+    "understated-kmz": refused(understated_kmz, 1000),
+    "nested-kml": refused(
+        lambda n: checked("a.kml", ["<kml>", "<Placemark>" * n, "</Placemark>" * n, "</kml>"]),
+        30_000,
+    ),
     "drift": Case(lambda n: drift(n, on_earth=False), 100_000, 5, 500),
     "drift-on-earth": Case(lambda n: drift(n, on_earth=True), 100_000, 5, 500),
     "tall-drift": refused(lambda n: checked("a.csv", ["0,0,1,2\n" * 10] * n, "--drift"), 7_000_000),

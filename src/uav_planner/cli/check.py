@@ -49,8 +49,9 @@ def run(args: argparse.Namespace) -> int:
     missing = "" if is_scenario_file(args.scenario) else still_needed(document)
     if missing:
         stated = given(args, Settings)
-        budget = {} if stated.keys() & BUDGETS else {"endurance": DEFAULT_ENDURANCE}
-        settings = Settings(**stated | budget)
+        if not stated.keys() & BUDGETS:
+            stated["endurance"] = DEFAULT_ENDURANCE
+        settings = Settings(**stated)
         source, _, prior = read_map(document, folder_of(args), settings, DEFAULT_ENDURANCE)
         layers = load_layers(source, prior, settings)
         swath = settings.swath_width or prior.map.grid.resolution

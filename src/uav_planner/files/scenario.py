@@ -9,13 +9,13 @@ from uav_planner.errors import MAX_UAVS, InputError, TooLarge
 from uav_planner.files.drift.cloud import load_whereabouts
 from uav_planner.files.drift.settings import DriftSettings
 from uav_planner.files.maps.priors.prior import Prior
-from uav_planner.files.maps.source import MapSettings, MapSource, parse_source
+from uav_planner.files.maps.source import MapFile, MapSettings, MapSource, parse_layer, parse_source
 from uav_planner.files.parsing.quantities import parse_setting
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.yaml_file import checked_keys, read_yaml
 from uav_planner.files.stations import extended_to, parse_station, reach_of
 from uav_planner.files.visibility import Visibility, load_visibility
-from uav_planner.files.zones.layers import Barred, load_layers
+from uav_planner.files.zones.layers import Barred, load_layers, within_own_areas
 from uav_planner.geometry.frames import Point
 from uav_planner.model.fleet import Uav
 from uav_planner.model.scenario import Scenario
@@ -64,6 +64,10 @@ def read_document(document: dict[str, Any], folder: Path) -> Reading:
     prior = dataclasses.replace(prior, map=extended)
 
     layers = load_layers(source, prior, settings, fleet)
+    files = [
+        _area(*pair, map_section(document), folder) for pair in zip(fleet, entries, strict=True)
+    ]
+    fleet, area_notes = within_own_areas(fleet, files, prior)
     scenario = Scenario(
         prior.map,
         tuple(fleet),
@@ -71,7 +75,7 @@ def read_document(document: dict[str, Any], folder: Path) -> Reading:
         no_fly=layers.no_fly,
         origin=prior.origin,
         terrain=layers.terrain,
-        notes=(*notes, *layers.notes),
+        notes=(*notes, *layers.notes, *area_notes),
         warnings=tuple(layers.warnings),
         drift=prior.drift,
     )
@@ -141,7 +145,7 @@ def _uav(entry: Any, number: int) -> Uav:
     name = entry.get("id") if isinstance(entry, dict) else None
     name = f"uav{number}" if name is None else name
     with naming(name if isinstance(name, str) and name else f"fleet entry {number}"):
-        own = _parsed(checked_keys(entry, ("id", "station", *BUDGETS, *PER_UAV)), Settings)
+        own = _parsed(checked_keys(entry, ("id", "station", "area", *BUDGETS, *PER_UAV)), Settings)
         budget = {kind: own.pop(kind) for kind in BUDGETS if kind in own}
         return Uav(name, Point(0, 0), own=own, **budget)
 
@@ -151,3 +155,9 @@ def _stationed(uav: Uav, entry: dict[str, Any], prior: Prior, settings: Settings
         given = entry.get("station")
         station = parse_station(given, prior, reach_of(uav, settings, prior.map.grid))
         return dataclasses.replace(uav, station=station)
+
+
+def _area(uav: Uav, entry: dict[str, Any], section: Any, folder: Path) -> MapFile | None:
+    with naming(uav.id):
+        given = entry.get("area")
+        return None if given is None else parse_layer("area", given, section, folder)

@@ -192,3 +192,12 @@ def test_check_of_a_bare_map_goes_by_the_altitude_and_the_names_given(tmp_path):
     assert "bars 4 cells" in succeeds(*words, "--altitude", 95).out
     ran = succeeds(*words, "--altitude", 95, "--leave-out", "Quarry")
     assert "Warning: n.json: Left out as asked" in ran.out
+
+
+def test_uav_with_an_area_of_its_own_is_barred_from_the_rest(tmp_path):
+    written(tmp_path / "west.kml", as_kml([Zone(shapely.box(0, 0, 400, 1000))]))
+    fleet = [{"station": [9, 0], "area": "west.kml"}, {"station": [9, 9]}]
+    west, free = search(tmp_path, {}, fleet=fleet).fleet
+    assert (bars(west, (390, 500), (410, 500)), free.no_fly) == ([False, True], ())
+    with pytest.raises(InputError, match=r"uav1: its station is outside the area of .*west\.kml"):
+        search(tmp_path, {}, fleet=[{"station": [9, 9], "area": "west.kml"}])

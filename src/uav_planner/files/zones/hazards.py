@@ -84,12 +84,12 @@ def hazards_of(drawing: Drawing, file: MapFile, site: Site) -> Hazards:
 
 def _kept(drawing: Drawing, file: MapFile, found: Hazards) -> list[Feature]:
     """Return the features that the user has not left out."""
-    kept, dropped = list(drawing.features), []
-    if names := {name.strip().lower() for name in file.leave_out} - {""}:
-        kept = []
-        for feature in drawing.features:
-            own = {name.lower() for name in (feature.title, feature.label, *feature.aliases)}
-            (dropped if own & names else kept).append(feature)
+    kept: list[Feature] = []
+    dropped: list[Feature] = []
+    names = {name.strip().lower() for name in file.leave_out} - {""}
+    for feature in drawing.features:
+        own = map(str.lower, (feature.title, feature.label, *feature.aliases))
+        (kept if names.isdisjoint(own) else dropped).append(feature)
     if dropped:
         found.warnings.append(f"Left out as asked, and open to flight: {listed(dropped)}.")
     if not dropped and not any(feature.parts for feature in kept):

@@ -45,6 +45,10 @@ class Barred:
         """What was understood of the file."""
         return f"{self.file.path}: {self.hazards.summary}"
 
+    def named(self, remarks: list[str]) -> list[str]:
+        """Return notes or warnings with the file's name in front."""
+        return [f"{self.file.path.name}: {remark}" for remark in remarks]
+
     def bars(self, point: Point) -> bool:
         """Whether a point is in a barred cell."""
         mask = self.mask
@@ -82,11 +86,12 @@ def load_layers(
     for layer in barred:
         _check_stations(layer, fleet)
     if source.area:
-        barred.append(load_area(source.area, prior, fleet))
+        barred.append(_load_area(source.area, prior))
+        _check_inside(barred[-1], fleet)
     layers = Layers(settings, tuple(barred), terrain.heights, terrain.notes, terrain.warnings)
     for layer in barred:
-        layers.notes.extend(f"{layer.file.path.name}: {note}" for note in layer.hazards.notes)
-        layers.warnings.extend(f"{layer.file.path.name}: {w}" for w in layer.hazards.warnings)
+        layers.notes.extend(layer.named(layer.hazards.notes))
+        layers.warnings.extend(layer.named(layer.hazards.warnings))
     return _kept_under_zones(layers, heights)
 
 
@@ -132,19 +137,32 @@ def _check_stations(layer: Barred, fleet: Sequence[Uav]) -> None:
     for uav in fleet:
         if not layer.bars(uav.station):
             continue
-        hazards, which = layer.hazards, ""
-        if hazards.owners:
+        place, advice = str(layer.file.path), "move the one or the other"
+        if (hazards := layer.hazards).owners:
             nearest = shapely.distance(hazards.shapes, shapely.Point(uav.station[:2])).argmin()
-            which = f", {hazards.owners[nearest].name}"
-        raise InputError(
-            f"{uav.id}: its station is in a no-fly area of {layer.file.path}{which}: move the one "
-            f"or the other{', or name it in --leave-out if you may fly there' if which else ''}"
-            + "".join(f". {note[:-1]}" for note in hazards.notes if which[2:] in note and which)
-        )
+            name = hazards.owners[nearest].name
+            place += f", {name}"
+            advice += ", or name it in --leave-out if you may fly there"
+            advice += "".join(f". {note[:-1]}" for note in hazards.notes if name in note)
+        raise InputError(f"{uav.id}: its station is in a no-fly area of {place}: {advice}")
 
 
-def load_area(file: MapFile, prior: Prior, fleet: Sequence[Uav] = ()) -> Barred:
-    """Return the ground outside the area that a file marks. These UAVs' stations must be in it."""
+def within_own_areas(
+    fleet: Sequence[Uav], files: Sequence[MapFile | None], prior: Prior
+) -> tuple[list[Uav], list[str]]:
+    """Return the fleet, with each UAV barred from all but its own area if it has one, and notes."""
+    areas = {file: _load_area(file, prior) for file in dict.fromkeys(files) if file}
+    kept = []
+    for uav, file in zip(fleet, files, strict=True):
+        if file and (mask := areas[file].mask):
+            _check_inside(areas[file], [uav])
+            uav = dataclasses.replace(uav, no_fly=(mask,))
+        kept.append(uav)
+    return kept, [note for area in areas.values() for note in area.named(area.hazards.notes)]
+
+
+def _load_area(file: MapFile, prior: Prior) -> Barred:
+    """Return the ground outside the area that a file marks."""
     around = rasters.surroundings(prior.map.grid)
     with naming(file.path):
         content = read_map_file(file, rasters.crop_to(around, file, prior))
@@ -166,14 +184,16 @@ def load_area(file: MapFile, prior: Prior, fleet: Sequence[Uav] = ()) -> Barred:
                 refuse_if_swapped(areas.shapes, grid, origin)
         if mask is None:
             raise InputError("the area does not reach the map: check that it is the right file")
-    layer = Barred(file, mask, hazards)
+    return Barred(file, mask, hazards)
+
+
+def _check_inside(area: Barred, fleet: Sequence[Uav]) -> None:
     for uav in fleet:
-        if layer.bars(uav.station):
+        if area.bars(uav.station):
             raise InputError(
-                f"{uav.id}: its station is outside the area of {file.path}, or on its edge: "
+                f"{uav.id}: its station is outside the area of {area.file.path}, or on its edge: "
                 "move the one or the other"
             )
-    return layer
 
 
 def _outside_sheet(sheet: Sheet, file: MapFile, prior: Prior, around: Grid) -> Raster | None:

@@ -95,8 +95,8 @@ def _lines_or_points(element: Element) -> list[Part]:
     if element.tag == "LinearRing":
         rings = [np.concatenate([ring, ring[:1]]) for ring in rings]
     if element.tag == "Point":
-        places = [place[None] for ring in rings for place in ring] or rings
-        return [Part("point", [place], altitude_mode=mode) for place in places]
+        rings = [corner[None] for ring in rings for corner in ring] or rings
+        return [Part("point", [ring], altitude_mode=mode) for ring in rings]
     return [Part("line", [ring], altitude_mode=mode) for ring in rings]
 
 
