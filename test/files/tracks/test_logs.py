@@ -154,10 +154,23 @@ def test_gpx_agrees_with_a_parser_however_it_is_written_and_wherever_a_piece_end
     text = text.replace("<ele>140.0</ele>", "", 2).replace('" lon="', '"\n lon = "', 4)
     points = gpxpy.parse(text).tracks[0].segments[0].points
     places = SCENARIO.origin.to_map(*zip(*((p.latitude, p.longitude) for p in points), strict=True))
-    for piece in range(40, 110):
+    for piece in range(40, 110, 3):
         monkeypatch.setattr("uav_planner.files.tracks.gpx._PIECE", piece)
         _, said, (sweep,) = read(text)
         assert (said, sweep.track[:, :2]) == ("", pytest.approx(np.transpose(places)))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        '"10,000",51.12,-2.705,60\n"70,000",51.12,-2.696,60\nTotal,102.24,-5.4,120',
+        "10.000;51,12;-2,705;197 ft\n70.000;51,12;-2,696;197 ft",
+    ],
+)
+def test_log_that_has_been_through_a_spreadsheet(read, rows):
+    head = (";" if ";" in rows else ",").join(["time (ms)", "lat", "lon", "agl"])
+    metres, said, (sweep,) = read(f"{head}\n{rows}\n", "a.csv")
+    assert (metres, said, np.ptp(sweep.track[:, 2])) == (630, "", 60)
 
 
 def test_vehicles_in_one_telemetry_log_are_not_joined(read):

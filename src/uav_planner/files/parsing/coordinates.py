@@ -24,6 +24,7 @@ _WORDS = {
     r" ?DEG(REES?)?\b": "°", r" ?MIN(UTES?|S)?\b": "'", r" ?SEC(ONDS?|S)?\b": '"',
     "NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W",
 }  # fmt: skip
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
 _LABELLED = re.compile(r"(LAT|LON|LNG)[A-Z]*[ :=]*(.+?)[,; ]+(LAT|LON|LNG)[A-Z]*[ :=]*(.+)")
 # Where a latitude may end. One comma of several is a decimal mark, unless something else shows.
 _BREAK = re.compile(r" ?[;/] ?| ?, | ?,(?=[-+NSEW])|(?<=[NSEW°'\"′″]),| |(?<=[NSEW])|(?=[NSEW])")
@@ -112,6 +113,7 @@ def _count_parts(angle: str) -> int:
 
 
 def _with_signs_for_words(text: str) -> str:
+    text = text.translate(_NARROW)
     for pattern, sign in _WORDS.items():
         text = re.sub(pattern, sign, text)
     return text

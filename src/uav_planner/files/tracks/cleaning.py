@@ -124,7 +124,7 @@ def _without_glitches(track: Floats, timed: bool) -> tuple[Ints, Flags]:
     keep = np.ones(len(track), bool)
     clock = track[:, 2] if timed else np.arange(len(track))
     jumps = np.flatnonzero(lengths > slack + top * seconds).tolist()
-    for out, back in pairwise([*jumps, None]):
+    for out, back in pairwise([*jumps, 0]):
         if not (keep[out] and keep[out + 1]):
             continue
         if back and clock[back] - clock[out + 1] <= _LONGEST_GLITCH and flyable(out, back + 1):

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_planner.errors import InputError
-from uav_planner.files.maps.tables.delimited import MAX_TEXT_BYTES, split_rows
+from uav_planner.files.maps.tables.delimited import MAX_TEXT_BYTES, TOTAL, Numbers, split_rows
 from uav_planner.files.parsing.coordinates import parse_degrees
-from uav_planner.files.parsing.quantities import FOOT
+from uav_planner.files.parsing.quantities import FOOT, parse_quantity
 from uav_planner.files.parsing.text import read_text
 from uav_planner.files.tracks.log import CUT_SHORT, Fixes, Log, as_numbers
 from uav_planner.files.tracks.times import DATED, as_seconds
@@ -26,7 +26,7 @@ _NAMES = {
     "time": "time flytime flighttime elapsed timeboot timestamp t",
     "date": "datetime timeutc utc updatetime date",
     "relative": "heightabovetakeoff heightabovepad altituderelative relativealtitude relativealt "
-    "relalt heightaboveground agl ascent",
+    "relalt heightaboveground agl",
     "height": "height altitude alt elevation ele altitudeabovesealevel altitudeamsl z",
     "flying": "isflying flying inair",
     "landed": "isonground landed",
@@ -64,13 +64,18 @@ def read(path: Path) -> Log:
             united = _columns([f"{title} ({unit})" for title, unit in pairs])
             columns = {name: united.get(name, column) for name, column in columns.items()}
             continue
+        if TOTAL.fullmatch(row[0]):
+            continue
         widths = [widths[1], len(row)]
         for name, (position, _) in columns.items():
             cells[name].append(row[position] if position < len(row) else "")
     cut = widths[1] < widths[0] and not text.endswith("\n")
     if cut:
         cells = {name: column[:-1] for name, column in cells.items()}
-    return Log(_tracks(cells, columns), [CUT_SHORT] * cut)
+    tracks, remarks = _tracks(cells, columns), [CUT_SHORT] * cut
+    if cells.keys() & {"time", "date"} and not any(np.isfinite(each.time).any() for each in tracks):
+        remarks.append("has no times that can be read, so any walk or pause in it counts as flown")
+    return Log(tracks, remarks)
 
 
 def _columns(titles: list[str]) -> dict[str, _Column]:
@@ -92,17 +97,29 @@ def _scale(unit: str) -> float | None:
 
 
 def _tracks(cells: dict[str, list[str]], columns: dict[str, _Column]) -> list[Fixes]:
-    def numbers(name: str) -> Floats:
+    style = Numbers(zip(cells["lat"][-100:], cells["lon"][-100:], strict=True))  # its decimal mark
+
+    def numbers(name: str, unit: str = "") -> Floats:
         if name not in cells:
             return np.full(len(cells["lat"]), math.nan)
-        plain = [_TRUTHS.get(cell.lower(), cell) for cell in cells[name]]
-        return as_numbers(plain) * (columns[name].scale or 1.0)
+        scale = columns[name].scale or 1.0
+        with contextlib.suppress(InputError):
+            return style.row(cells[name], 0) * scale
+        known = {cell: _number(cell, style, scale, unit) for cell in set(cells[name])}
+        return np.array([known[cell] for cell in cells[name]], float)
+
+    def seconds(name: str) -> Floats:
+        if _is_clock(cells.get(name, [])):
+            return as_seconds(cells[name])
+        return as_seconds(numbers(name, "s").tolist())
 
     lat, lon = _degrees(cells["lat"], "NS"), _degrees(cells["lon"], "EW")
     if ((satellites := numbers("satellites")) >= 3).any():
         lat[satellites < 3] = math.nan
-    relative = bool(np.isfinite(height := numbers("relative")).any())
-    time, height = _times(cells, columns), height if relative else numbers("height")
+    relative = bool(np.isfinite(height := numbers("relative", "m")).any())
+    height = height if relative else numbers("height", "m")
+    has_unit = "time" not in cells or bool(columns["time"].scale) or _is_clock(cells["time"])
+    time = _on_one_clock(seconds("time"), seconds("date"), has_unit)
     flying = numbers("flying") if "flying" in cells else 1 - numbers("landed")
     rows_of = defaultdict(list)
     for index, vehicle in enumerate(cells.get("vehicle", [""] * len(lat))):
@@ -111,6 +128,19 @@ def _tracks(cells: dict[str, list[str]], columns: dict[str, _Column]) -> list[Fi
         Fixes(lat[rows], lon[rows], time[rows], height[rows], flying[rows], relative)
         for rows in rows_of.values()
     ]
+
+
+def _is_clock(cells: list[str]) -> bool:
+    return any(":" in cell for cell in cells[:_HEAD])
+
+
+def _number(cell: str, style: Numbers, scale: float, unit: str) -> float:
+    """Read a cell that may be a truth, or have a unit of its own."""
+    with contextlib.suppress(InputError):
+        return style.cell(_TRUTHS.get(cell.lower(), cell), 0) * scale
+    with contextlib.suppress(InputError):
+        return parse_quantity(cell, unit, "")
+    return math.nan
 
 
 def _degrees(cells: list[str], letters: str) -> Floats:
@@ -123,17 +153,14 @@ def _degrees(cells: list[str], letters: str) -> Floats:
     return degrees / 1e7 if whole and (np.abs(degrees) > 1000).any() else degrees
 
 
-def _times(cells: dict[str, list[str]], columns: dict[str, _Column]) -> Floats:
+def _on_one_clock(time: Floats, date: Floats, has_unit: bool) -> Floats:
     """Return the finer clock, which counts from the take-off, set by the date if there is one."""
-    blank = [""] * len(cells["lat"])
-    time, date = (as_seconds(cells.get(name, blank)) for name in ("time", "date"))
     if not np.isfinite(time).any():
         return date
     if np.nanmin(time) > DATED:
         return time
-    if scale := columns["time"].scale:
-        time *= 1.0 if ":" in "".join(cells["time"][:10]) else scale
-    elif len(steps := np.diff(time[np.isfinite(time)])) and np.median(steps) >= _SLOWEST_LOGGER:
+    steps = np.diff(time[np.isfinite(time)])
+    if not has_unit and len(steps) and np.median(steps) >= _SLOWEST_LOGGER:
         if np.isfinite(date).any():
             return date
         raise InputError("its times have no unit: call that column time(s), time(ms) or time(us)")

@@ -43,7 +43,8 @@ def read(path: Path) -> Log:
                 lines[tag][-1].append(_table(text, _POINTS[tag]))
     planned = not any(lines["trkseg"])
     tables = [np.hstack(line) for line in lines["rte" if planned else "trkseg"] if line]
-    return Log([Fixes(*table, planned=planned) for table in tables], [CUT_SHORT] * (tag != "/gpx"))
+    tracks = [Fixes(lat, lon, time, height, planned=planned) for lat, lon, time, height in tables]
+    return Log(tracks, [CUT_SHORT] * (tag != "/gpx"))
 
 
 def _pieces(path: Path) -> Iterator[str]:

@@ -145,7 +145,7 @@ def _layers(areas: Sequence[Area]) -> list[list[Area]]:
     for index, core in enumerate(cores):
         earlier = (others := tree.query(core, "intersects"))[others < index]
         depths[index] = depths[earlier].max(initial=-1) + 1
-    return [[areas[n] for n in np.flatnonzero(depths == depth)] for depth in np.unique(depths)]
+    return [[areas[int(n)] for n in np.flatnonzero(depths == depth)] for depth in np.unique(depths)]
 
 
 def _shifted(sweep: Sweep, start: float) -> Sweep:
