@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import re
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -29,8 +30,8 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     fleet = parser.add_argument_group("fleet")
     fleet.add_argument(
         "--station", action="append", metavar="LAT,LON",
-        help="Where UAVs take off and land; or x=120,y=45 in metres, or row=3,col=4. "
-        "Repeat it for more stations.",
+        help="Where UAVs take off and land; or a grid reference, x=120,y=45 in metres, "
+        "or row=3,col=4. Repeat it for more stations.",
     )  # fmt: skip
     fleet.add_argument(
         "--uavs", type=int, metavar="N",
@@ -71,6 +72,15 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
         "--drift", type=Path, metavar="FILE",
         help="In place of a map: particles over time, as a table or OpenDrift's NetCDF.",
     )  # fmt: skip
+    ground.add_argument(
+        "--searched",
+        nargs="+",
+        action="append",
+        metavar="FILE",
+        help="Ground to discount: earlier plans, flight logs (GPX, KML, GeoJSON, CSV, ULog, tlog), "
+        "or polygons with a pod. Among the files, swath=80m, pod=60%% or ago=20min holds for them "
+        "all, and width=20m makes them a ground team's tracks. May be repeated.",
+    )
     ground.add_argument(
         "--origin", metavar="LAT,LON", help="The south-west corner of a map that does not say."
     )
@@ -135,9 +145,22 @@ def merged_document(args: argparse.Namespace) -> dict[str, Any]:
     document |= settings | given(args, DriftSettings)
     if isinstance(section := map_section(document), dict):
         document["map"] = _map_with_flags(section, args)
+    if args.searched:
+        listed = document.get("searched") or []
+        flagged = [entry for words in args.searched for entry in _searched(words)]
+        document["searched"] = [*(listed if isinstance(listed, list) else [listed]), *flagged]
     if args.station or args.uavs is not None or (args.last_seen and not in_file):
         document["fleet"] = _fleet(args, document.get("fleet"))
     return document
+
+
+def _searched(words: list[str]) -> list[dict[str, Any]]:
+    """Return an entry for each file, with the keys of any words such as `width=20m` among them."""
+    pairs = [word for word in words if re.match("[a-z_]+=", word) and not Path(word).exists()]
+    if len(pairs) == len(words):
+        raise InputError(f"--searched: name the file that {words[0]} is for, before it")
+    keys = dict(pair.split("=", 1) for pair in pairs)
+    return [keys | {"file": Path(word)} for word in words if word not in pairs]
 
 
 def _map_with_flags(section: dict[str, Any], args: argparse.Namespace) -> dict[str, Any]:

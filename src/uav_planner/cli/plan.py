@@ -7,6 +7,7 @@ from uav_planner.cli import sortie
 from uav_planner.cli.flags import add_solver_arguments, solver_keywords
 from uav_planner.cli.inputs import add_scenario_arguments, read_input
 from uav_planner.cli.summary import plan_summary
+from uav_planner.errors import InputError
 from uav_planner.files.output import check_outputs
 from uav_planner.files.plans import load_plan, save_plan
 
@@ -30,10 +31,16 @@ def run(args: argparse.Namespace) -> int:
 
     options = solver_keywords(args)
     reading = read_input(args)
-    inputs = [args.scenario, *reading.source.paths]
+    if args.output and args.output.resolve() in map(Path.resolve, reading.searched):
+        raise InputError(
+            f"{args.output} is both --searched and --output: save the new sortie under a new name, "
+            "or the record of the earlier one is lost"
+        )
+    inputs = [args.scenario, *reading.source.paths, *reading.searched]
     check_outputs([args.output, args.plot, args.report], inputs)
     earlier = load_plan(args.start_from) if args.start_from else None
-    scenario = sortie.prepare(args, reading.scenario, reading.known.start())
+    scenario = reading.scenario
+    sortie.check(args, scenario)
     result = plan(scenario, start_from=earlier, **options)
     if args.output:
         save_plan(result, args.output)  # first, so that a closed pipe cannot lose it

@@ -12,6 +12,7 @@ from uav_planner.files.maps.priors.prior import Prior
 from uav_planner.files.maps.source import MapFile, MapSettings, MapSource, parse_layer, parse_source
 from uav_planner.files.parsing.quantities import parse_setting
 from uav_planner.files.parsing.text import naming
+from uav_planner.files.parsing.times import unix_time
 from uav_planner.files.parsing.yaml_file import checked_keys, read_yaml
 from uav_planner.files.stations import extended_to, parse_station, reach_of
 from uav_planner.files.visibility import Visibility, load_visibility
@@ -36,6 +37,7 @@ class Reading:
     barred: tuple[Barred, ...]
     known: DriftSettings
     visibility: Visibility | None
+    searched: tuple[Path, ...]
 
 
 def load_scenario(path: str | Path) -> Scenario:
@@ -87,7 +89,14 @@ def read_document(document: dict[str, Any], folder: Path) -> Reading:
         scenario = dataclasses.replace(
             scenario, visibility=visibility.raster, notes=scenario.notes + visibility.notes
         )
-    return Reading(scenario, source, prior, layers.barred, known, visibility)
+    searched = []
+    if keys.get("searched"):
+        from uav_planner.files.tracks.searched import parse_sources, without_searched
+
+        searched, start = parse_sources(keys["searched"], folder), known.start()
+        scenario = without_searched(scenario, searched, unix_time(start) if start else None)
+    paths = tuple(each.path for each in searched)
+    return Reading(scenario, source, prior, layers.barred, known, visibility, paths)
 
 
 def read_map(
@@ -125,7 +134,7 @@ def _top_level_keys(document: dict[str, Any]) -> dict[str, Any]:
         if key in _MAP_KEYS and key != "hazard_radius":
             raise InputError(f"{key} belongs under map: indent it there")
     settings = [*declared(Settings), *declared(DriftSettings)]
-    return checked_keys(document, ["map", "fleet", "hazard_radius", *settings])
+    return checked_keys(document, ["map", "fleet", "searched", "hazard_radius", *settings])
 
 
 def _parsed(keys: dict[str, Any], group: type) -> dict[str, Any]:

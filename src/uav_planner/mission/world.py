@@ -71,4 +71,4 @@ class World:
     def swath_of(self, name: str) -> float:
         """Return the metres that a UAV sees across. 0 is one cell of a map that is yet to come."""
         settings, cell = self.settings_of(name), self.map.grid.resolution if self.map else 0.0
-        return (settings.swath_width or cell) * (1 - settings.sidelap)
+        return settings.counted_swath(cell)

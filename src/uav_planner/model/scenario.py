@@ -104,7 +104,7 @@ class Scenario:
     def swath_of(self, uav: Uav) -> float:
         """Return the width of ground, in metres, that counts as seen by a UAV."""
         settings = uav.settings(self.settings)
-        return (settings.swath_width or self.map.grid.resolution) * (1 - settings.sidelap)
+        return settings.counted_swath(self.map.grid.resolution)
 
     @classmethod
     def from_array(

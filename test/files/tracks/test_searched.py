@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import logbook
-from fieldwork import LAT, LON, local_geotiff, refusal, ring, succeeds, written
+from fieldwork import LAT, LON, local_geotiff, refusal, ring, scenario_in, succeeds, written
 from logbook import START, gpx, journey
 from uav_planner import Scenario, load_plan
 from uav_planner.files.tracks.searched import parse_sources, without_searched
@@ -32,7 +32,8 @@ def in_a_folder(tmp_path, monkeypatch):
 
 def left_after(content, *words, name="a.gpx", scenario=SCENARIO, start=None):
     written(Path(name), content)
-    return without_searched(scenario, parse_sources([name, *words]), start)
+    entry = {"file": name} | dict(word.split("=") for word in words)
+    return without_searched(scenario, parse_sources(entry, Path()), start)
 
 
 def found(*arguments, **keywords):
@@ -67,6 +68,15 @@ def test_words_after_files_hold_for_those_files_only():
     files = "--searched", "drone.gpx", "--searched", "team.gpx"
     assert earlier_chance("--swath", 50, *files, "width=20m", "pod=50%") == pytest.approx(0.06)
     assert "did you mean 'width'" in refusal(*PLAN, *files, "widht=20")
+
+
+def test_scenario_file_may_list_what_is_searched_and_a_file_counts_once():
+    written(Path("team.gpx"), gpx(WALK))
+    searched = [{"file": "team.gpx", "width": "20m", "pod": "50%"}]
+    scenario = scenario_in(Path(), "map.tif", swath=50, searched=searched)
+    assert scenario.map.values.sum() == pytest.approx(0.99, abs=5e-4)
+    again = "--searched", "team.gpx", "width=20", "pod=0.5"
+    assert "had a 1.0% chance" in succeeds("check", "scenario.yaml", *again).out
 
 
 def test_log_may_have_a_camera_of_its_own():

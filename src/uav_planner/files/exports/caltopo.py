@@ -47,7 +47,7 @@ def caltopo(plan: Plan) -> str:
         pad = degrees(plan, uav.waypoints[-1:])[0].tolist()
         marker = {"marker-symbol": "point", "marker-color": colour[1:].upper()}
         draw("UAV pads", f"{uav.id} pad", "Point", pad, marker)
-        swath = (settings.swath_width or plan.grid.resolution) * (1 - settings.sidelap)
+        swath = settings.counted_swath(plan.grid.resolution)
         own = [flight for flight in flights if flight.id == uav.id]
         for flight in own:
             title = f"{uav.id} sortie {flight.sortie}" if len(own) > 1 else uav.id

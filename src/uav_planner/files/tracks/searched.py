@@ -1,17 +1,19 @@
 """Take what earlier sorties and ground teams have searched off a scenario."""
 
 import dataclasses
-import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
 
-from uav_planner.errors import InputError, unknown
+from uav_planner.errors import InputError
 from uav_planner.files.maps.polygons import covered_shares
+from uav_planner.files.maps.source import named_file
 from uav_planner.files.parsing.quantities import parse_setting
 from uav_planner.files.parsing.text import naming
+from uav_planner.files.parsing.yaml_file import checked_keys
 from uav_planner.files.tracks.flown import Covered, Source, read_covered
 from uav_planner.files.tracks.log import KEYS, Area
 from uav_planner.files.tracks.times import DATED
@@ -24,21 +26,19 @@ from uav_planner.scoring.remaining import discount
 _SLIVER = 1.0  # metres by which hand-drawn neighbours may overlap
 
 
-def parse_sources(words: Sequence[str]) -> list[Source]:
-    """Read the names of files, among which a word such as `width=20m` holds for them all."""
-    paths, keys = [], {}
-    for word in words:
-        if not (pair := re.fullmatch(r"([a-z_]+)=(.*)", word)) or Path(word).exists():
-            paths.append(Path(word))
-        elif pair[1] not in KEYS:
-            raise unknown("key", pair[1], KEYS)
-        else:
-            keys[pair[1]] = parse_setting(KEYS[pair[1]], pair[2])
-    if not paths:
-        raise InputError(f"name the file that {words[0]} is for, before it")
-    if {"swath", "width"} <= keys.keys():
-        raise InputError("give a camera's swath or a ground team's width, not both")
-    return [Source(path, **keys) for path in paths]
+def parse_sources(entries: Any, folder: Path) -> list[Source]:
+    """Read a scenario's `searched`: each a file's name, or as `{file: team.gpx, width: 20m}`."""
+    sources = []
+    for entry in entries if isinstance(entries, list) else [entries]:
+        with naming("searched"):
+            keys = checked_keys(
+                entry if isinstance(entry, dict) else {"file": entry}, ["file", *KEYS]
+            )
+            path = named_file(keys.pop("file", None), folder)
+            if {"swath", "width"} <= keys.keys():
+                raise InputError("give a camera's swath or a ground team's width, not both")
+            sources.append(Source(path, **{k: parse_setting(KEYS[k], keys[k]) for k in keys}))
+    return sources
 
 
 def without_searched(
@@ -63,8 +63,8 @@ def without_searched(
     if scenario.drift and guessed:
         warnings.append(
             f"{', '.join(source.path.name for source in guessed)}: taken to have ended as this "
-            "plan starts, which decides where the person was then. Add ago=20min or so after a "
-            "file's name or, for logs with dates, set a start_time that is after them."
+            "plan starts, which decides where the person was then. Say when each ended, as with "
+            "ago=20min after its name or, for logs with dates, set a start_time after them."
         )
     flown = [_shifted(sweep, starts[each]) for each in files for sweep in files[each].flown]
     walked = [_shifted(sweep, starts[each]) for each in files for sweep in files[each].walked]
