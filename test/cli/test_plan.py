@@ -23,9 +23,13 @@ def saved(name="plan.json"):
 def test_starter_plans_and_says_how_near_the_best_it_is():
     out = succeeds("plan", "scenario.yaml", *QUICK, "-o", "plan.json", "--plot", "plan.png").out
     plan = saved()
-    gap = np.ceil(1000 * (1 - plan["objective"] / plan["upper_bound"])) / 10
+    share = np.floor(1000 * plan["objective"] / plan["upper_bound"]) / 10
+    quarter, half = np.interp([0.25, 0.5], np.linspace(0, 1, 81), plan["found_by"])
+    assert 0 < quarter < half < plan["found_by"][-1] == pytest.approx(plan["probability"], 1e-5)
+    assert f"{quarter:.1%} by a quarter" in out and f"{half:.1%} by half" in out
+    assert plan["objective"] < plan["probability"]  # the starter has a half-life
     assert f"{plan['probability']:.1%}" in out
-    assert f"within {gap:.1f}% of the best possible" in out
+    assert f"at least {share:.1f}% of the best possible" in out
     assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
 
 

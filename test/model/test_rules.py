@@ -8,7 +8,7 @@ import pytest
 from drawing import SECONDS, drawn
 from uav_planner.errors import InvalidPlan
 from uav_planner.model.checks import check_routes
-from uav_planner.scoring.score import Score, mean_time_to_find, score
+from uav_planner.scoring.score import Score, finds_on_cells, score
 
 FIELD = "S 10 20\n30 # .\n. . ."
 
@@ -65,4 +65,5 @@ def test_earliest_look_by_any_uav_gets_the_find():
     plan = routes("00 01 02 01 00", "00 01 00")
     times = [np.array([0.0, 5, 8, 9, 10]), np.array([0.0, 2, 4])]
     expected = (0.1 * 2 + 0.2 * 8) / 0.3
-    assert mean_time_to_find(drawn(FIELD, budget=9, uavs=2), plan, times) == pytest.approx(expected)
+    finds = finds_on_cells(drawn(FIELD, budget=9, uavs=2), plan, times)
+    assert finds.mean_time == pytest.approx(expected)

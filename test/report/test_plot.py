@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import uav_planner
-from uav_planner.flight.briefing import gap_of
+from uav_planner.flight.briefing import share_of_best
 from uav_planner.model.colours import colour_of
 from uav_planner.report.plot import plot_plan
 
@@ -29,9 +29,9 @@ def test_twenty_uavs_have_twenty_colours():
 
 
 @pytest.mark.parametrize(
-    ("objective", "bound", "gap"),
-    [(0.48099, 0.5, 0.039), (0.49999, 0.5, 0.001), (0.5, 0.5, 0), (-0.1, 0, None)],
+    ("objective", "bound", "share"),
+    [(0.48099, 0.5, 0.961), (0.49999, 0.5, 0.999), (0.5, 0.5, 1), (-0.1, 0, None)],
 )
-def test_gap_that_is_shown_is_never_under_the_true_one(objective, bound, gap):
+def test_share_that_is_shown_is_never_over_the_true_one(objective, bound, share):
     plan = dataclasses.replace(square(1)[1], objective=objective, upper_bound=bound, optimal=False)
-    assert gap_of(plan) == gap
+    assert share_of_best(plan) == share

@@ -17,7 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
     parser.add_argument(
         "plan", type=Path, metavar="PLAN",
-        help='a plan file, or just {"uavs": [{"id": …, "cells": [[row, col], …]}, …]}',
+        help='a plan file, or just {"uavs": [{"id": …, "cells": [[row, col], …]}, …]}. On legs, '
+        '"waypoints": [{"x": …, "y": …, "z": …, "t": …}, …] will do in place of cells',
     )  # fmt: skip
     parser.add_argument("--json", action="store_true", help="Print the figures as JSON.")
 
@@ -38,6 +39,7 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps(figures))
         return 0
     checked = "cells and waypoints" if submission.waypoints else "cells; it has no waypoints"
+    checked = checked if submission.cells else "waypoints"
     print(f"{args.plan} is valid (checked: its {checked}).")
     for name, value in figures.items():
         print(f"  {name:<18} {value:.6g}")

@@ -5,28 +5,33 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_planner.flight.briefing import gap_of
-from uav_planner.model.plan import Plan, UavPlan
+from uav_planner.flight.briefing import Flight, in_launch_order, in_words, range_of, share_of_best
+from uav_planner.flight.ground import profile
+from uav_planner.model.plan import Plan
 
 
 def plan_summary(plan: Plan) -> str:
     """Return what a plan is worth, each UAV's flight, and the plan's notes."""
-    detection = plan.settings.get("detection", 1.0)
+    least, most = range_of(plan, "detection")
     lines = [
         f"Chance of finding the person: {percent(plan.probability)}, "
-        f"if a look finds them {detection * 100:g}% of the time."
+        f"if a look finds them {in_words(100 * least, 100 * most)}% of the time."
     ]
+    if plan.probability > 0 and plan.found_by:
+        shares = np.linspace(0, 1, len(plan.found_by))
+        quarter, half = np.interp([0.25, 0.5], shares, plan.found_by)
+        lines.append(
+            f"That is {percent(quarter)} by a quarter of the time ({duration(plan.duration / 4)}), "
+            f"and {percent(half)} by half ({duration(plan.duration / 2)})."
+        )
     if plan.probability > 0 and math.isfinite(plan.mean_time_to_find):
         lines.append(f"Mean time to find: {duration(plan.mean_time_to_find)}.")
-    if (alpha := plan.settings.get("alpha", 1.0)) < 1:
-        lines.append(
-            f"Objective: {plan.objective:.4f} at alpha {alpha:g}, "
-            f"using {percent(plan.time_used)} of the budget."
-        )
-    lines.append(f"Planned by {plan.solver} in {plan.solve_time:.2f} s{_gap(plan)}.")
+    if terms := _terms(plan):
+        lines.append(f"Objective: {plan.objective:.4f} {', '.join(terms)}.")
+    lines.append(f"Planned by {plan.solver} in {plan.solve_time:.2f} s{_share(plan)}.")
     if plan.fallback_reason:
         lines.append(f"This is the fallback plan: {plan.fallback_reason.rstrip('.')}.")
-    lines += ["", *columns([_flight(uav) for uav in plan.uavs])]
+    lines += ["", *columns(_flights(plan))]
     if plan.notes:
         lines += ["", *(f"Note: {note}" for note in plan.notes)]
     if plan.warnings:  # last, where a terminal leaves them in sight
@@ -34,22 +39,46 @@ def plan_summary(plan: Plan) -> str:
     return "\n".join(lines)
 
 
-def _gap(plan: Plan) -> str:
-    if (gap := gap_of(plan)) is None:
+def _terms(plan: Plan) -> list[str]:
+    """Return what sets the objective apart from the probability."""
+    terms = []
+    if (alpha := plan.settings.get("alpha", 1.0)) < 1:
+        terms.append(f"at alpha {alpha:g}, using {percent(plan.time_used)} of the budget")
+    if half_life := plan.settings.get("half_life"):
+        terms.append(f"with a find's worth halving every {duration(half_life)}")
+    return terms
+
+
+def _share(plan: Plan) -> str:
+    if (share := share_of_best(plan)) is None:
         return ""
-    return f", within {gap:.1%} of the best possible" if gap else ", and proved the best possible"
+    if share == 1:
+        return ", and proved the best possible"
+    return f", and at least {share:.1%} of the best possible"
 
 
-def _flight(uav: UavPlan) -> list[str]:
-    if len(uav.waypoints) < 2:
-        return [uav.id, "stays on the ground"]
-    x, y, z, t = uav.waypoints.T
+def _flights(plan: Plan) -> list[list[str]]:
+    """Return a row for each sortie, and for each UAV that flies none."""
+    flights, rows = in_launch_order(plan), []
+    for uav in plan.uavs:
+        own = [flight for flight in flights if flight.id == uav.id]
+        names = [f"{uav.id}, sortie {each.sortie}" if len(own) > 1 else uav.id for each in own]
+        rows += [[name, *_flight(plan, each)] for name, each in zip(names, own, strict=True)]
+        rows += [] if own else [[uav.id, "stays on the ground"]]
+    return rows
+
+
+def _flight(plan: Plan, flight: Flight) -> list[str]:
+    height = f"at {flight.height:.0f} m"
+    if plan.settings.get("follow_terrain") and plan.limits and plan.limits.terrain:
+        above = profile(plan.limits.terrain, flight.waypoints)[:, 4]
+        if len(above := above[~np.isnan(above)].round()):
+            height = f"{in_words(above.min(), above.max())} m above the ground"
     return [
-        uav.id,
-        distance(float(np.hypot(np.diff(x), np.diff(y)).sum())),
-        f"at {z.max() - z[-1]:.0f} m",
-        f"{len(t)} waypoints",
-        f"lands after {duration(float(t[-1]))}",
+        distance(flight.distance),
+        height,
+        f"{len(flight.waypoints)} waypoints",
+        f"lands after {duration(flight.launch + flight.duration)}",
     ]
 
 

@@ -42,6 +42,7 @@ def plan_to_json(plan: Plan) -> str:
         "solver": plan.solver,
         "fallback_reason": plan.fallback_reason,
         **{name: _finite(getattr(plan, name)) for name in _FIGURES},
+        "found_by": [float(f"{found:.6g}") for found in plan.found_by],
         "optimal": bool(plan.optimal),
         "solve_time": plan.solve_time,
         "warnings": list(plan.warnings),
@@ -161,6 +162,8 @@ def load_plan(path: str | Path) -> Plan:
         with reading_part("limits"):
             if limits := content.get("limits"):
                 limits = _read_limits(limits, stored_settings(_entry(content, "settings", dict)))
+        with reading_part("found_by"):
+            found_by = tuple(map(float, content.get("found_by", ())))
         figures = {name: _entry(content, name, int | float | None) for name in _FIGURES}
         unknown = dict.fromkeys(_FIGURES, math.nan) | {"upper_bound": math.inf}
         return Plan(
@@ -177,6 +180,7 @@ def load_plan(path: str | Path) -> Plan:
             terrain=content.get("terrain") is True,
             warnings=tuple(map(str, _entry({"warnings": []} | content, "warnings", list))),
             limits=limits or None,
+            found_by=found_by,
             **unknown
             | {name: float(value) for name, value in figures.items() if value is not None},
         )

@@ -21,6 +21,7 @@ map:
   # no_fly: no-fly.kml  # areas to keep out of
   # area: area.kml      # an area to keep within
   # terrain: dem.tif    # heights of the ground, to keep clear of
+  # visibility: {file: cover.tif, classes: {3: 0.25}}  # where the person is harder to see
 
 fleet:  # a station is {lat: , lon: }, or {x: , y: } in metres, or [row, column]
   - {id: uav1, station: {x: 675, y: 175}}
@@ -28,6 +29,8 @@ fleet:  # a station is {lat: , lon: }, or {x: , y: } in metres, or [row, column]
   # - {id: uav3, station: [0, 0], endurance: 12min}  # with a budget of its own
 
 endurance: 15min  # each UAV's budget. Or range: 10km, or horizon: 70 (steps)
+half_life: 20min  # a find this much later is worth half, so likely ground comes first. Not for horizon
+# follow_terrain: true  # with terrain, keep from altitude to ceiling above the ground
 
 # The other settings. swath and camera_fov are examples, and the rest are shown with their defaults:
 """
@@ -52,7 +55,7 @@ def write_starter(folder: Path) -> list[Path]:
 def _scenario() -> str:
     lines = []
     for name, setting in declared(Settings).items():
-        if name not in BUDGETS:
+        if name not in (*BUDGETS, "half_life", "follow_terrain"):
             entry = f"{name}: {_EXAMPLES.get(name) or default_of(setting)}"
             unit = f" In {setting.unit}." if setting.unit else ""
             lines.append(f"# {entry:<16} # {setting.help}{unit}\n")

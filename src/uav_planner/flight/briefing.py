@@ -126,17 +126,28 @@ def failsafe_warning(flights: Sequence[Flight], no_fly: Any) -> list[str]:
     ]
 
 
-def gap_of(plan: Plan) -> float | None:
-    """Return the most that any plan could add to the objective, as a share of the bound.
+def share_of_best(plan: Plan) -> float | None:
+    """Return the share of the best possible objective that a plan is sure to have.
 
-    It is a guarantee, so it is rounded up, to a tenth of a percent. With no bound above 0 to take
-    a share of, it is None.
+    It is a guarantee, so it is rounded down, to a tenth of a percent. With no bound above 0 to take
+    a share of, or an objective below 0, it is None.
     """
     if plan.optimal or plan.objective >= plan.upper_bound:
-        return 0.0
-    if not 0 < plan.upper_bound < math.inf:
+        return 1.0
+    if not 0 <= plan.objective < plan.upper_bound < math.inf:
         return None
-    return math.ceil(1000 * (1 - plan.objective / plan.upper_bound)) / 1000
+    return math.floor(1000 * plan.objective / plan.upper_bound) / 1000
+
+
+def range_of(plan: Plan, setting: str) -> tuple[float, float]:
+    """Return the least and the greatest of a setting in which UAVs may differ."""
+    values = [getattr(settings_of(plan, uav.id), setting) for uav in plan.uavs]
+    return min(values), max(values)
+
+
+def in_words(least: float, most: float) -> str:
+    """Return a range as `8 to 15`, or as one number."""
+    return " to ".join(dict.fromkeys(f"{number:.4g}" for number in (least, most)))
 
 
 def clock(seconds: float) -> str:

@@ -54,6 +54,12 @@ class Plan:
     terrain: bool = False  # whether the heights were checked against a terrain file
     warnings: tuple[str, ...] = ()  # what a pilot must hear before flying; `notes` are the rest
     limits: Limits | None = None  # what its flights are held to; older plan files have none
+    found_by: tuple[float, ...] = ()  # the probability, at even steps from 0 to `duration`
+
+    @property
+    def duration(self) -> float:
+        """Seconds from its start to the last landing."""
+        return max((float(uav.waypoints[-1, 3]) for uav in self.uavs), default=0.0)
 
 
 def no_fly_of(plan: Plan) -> Raster:

@@ -42,7 +42,7 @@ def assemble(draft: Draft, options: Options, bound: float, solver: str, reason: 
         objective=figures.objective,
         probability=figures.probability,
         time_used=figures.time_used,
-        mean_time_to_find=draft.mean_time_to_find(),
+        mean_time_to_find=draft.finds.mean_time,
         upper_bound=figures.objective if optimal else bound,
         optimal=bool(optimal),
         notes=(*scenario.notes, *notes, *(solution.notes if solution else ())),
@@ -56,6 +56,7 @@ def assemble(draft: Draft, options: Options, bound: float, solver: str, reason: 
     camera = any(own.settings.swath_width for own in assignments)
     return dataclasses.replace(
         plan,
+        found_by=tuple(draft.finds.curve(plan.duration).tolist()),
         notes=(*plan.notes, *(picture_notes(plan) if camera or plan.origin else ())),
         warnings=(*plan.warnings, *(picture_warnings(plan) if camera else ())),
     )

@@ -27,7 +27,7 @@ _TURN_SLACK = 1.0  # seconds in a whole flight
 
 @dataclass(frozen=True)
 class Submission:
-    """Cells, and perhaps rows of x, y, z and t, by UAV. `shape` is that of the cells' grid."""
+    """Cells, or rows of x, y, z and t, or both, by UAV. `shape` is that of the cells' grid."""
 
     cells: Mapping[str, Route]
     waypoints: Mapping[str, Floats]
@@ -53,8 +53,8 @@ def audit(scenario: Scenario, submission: Submission) -> Verdict:
     task = prepare(scenario)
     problem, fleet = task.problem, task.limits.fleet
     ids = [uav.id for uav in fleet]
-    if submission.cells.keys() != set(ids):
-        raise InvalidPlan(f"its UAVs are {sorted(submission.cells)}, and the scenario's are {ids}")
+    if (named := {*submission.cells, *submission.waypoints}) != set(ids):
+        raise InvalidPlan(f"its UAVs are {sorted(named)}, and the scenario's are {ids}")
     tracks = [submission.waypoints.get(uav.id, np.array([[*uav.station, 0.0]])) for uav in fleet]
     routes = None
     if not (task.legs and submission.waypoints and problem.revisit):
@@ -63,6 +63,8 @@ def audit(scenario: Scenario, submission: Submission) -> Verdict:
                 f"its cells are on a grid of {submission.shape}, and this scenario is planned on "
                 f"one of {problem.grid.shape}: give the scenario and the flags that it was made for"
             )
+        if len(submission.cells) < len(ids):
+            raise InputError("it needs each UAV's cells, since this scenario is scored by them")
         routes = as_routes(problem, [submission.cells[name] for name in ids])
     if submission.waypoints and problem.return_home:
         _check_flights(task, tracks, routes)
@@ -71,7 +73,7 @@ def audit(scenario: Scenario, submission: Submission) -> Verdict:
         figures, mean_time = score_on_legs(task.legs, tracks, finds), finds.mean_time
     else:
         draft = draft_of(task, {}, Solution(tuple(routes or ())))
-        figures, mean_time = draft.score, draft.mean_time_to_find()
+        figures, mean_time = draft.score, draft.finds.mean_time
     bound = max(plan_bound(task), figures.objective)
     return Verdict(**vars(figures), mean_time_to_find=mean_time, upper_bound=bound)
 

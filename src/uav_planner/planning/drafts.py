@@ -23,7 +23,7 @@ from uav_planner.model.leg_problem import LegTrip, Path
 from uav_planner.model.problem import Route
 from uav_planner.planning.leg_trips import path_seconds
 from uav_planner.scoring.finds import Finds
-from uav_planner.scoring.score import Score, mean_time_to_find, score
+from uav_planner.scoring.score import Score, finds_on_cells, score
 from uav_planner.solvers.interface import Solution
 from uav_planner.solvers.legs.fitting import fit
 
@@ -63,9 +63,10 @@ class Draft(abc.ABC):
     def score(self) -> Score:
         """What the plan is chosen by, and reports."""
 
+    @property
     @abc.abstractmethod
-    def mean_time_to_find(self) -> float:
-        """Return the seconds to the find, on average, given that there is one."""
+    def finds(self) -> Finds:
+        """Each look's time, and its chance of being the find."""
 
     @abc.abstractmethod
     def cells(self) -> Sequence[Route]:
@@ -100,15 +101,16 @@ class CellDraft(Draft):
         """What the plan is chosen by, and reports."""
         return score(self.task.problem, self.routes)
 
-    def mean_time_to_find(self) -> float:
-        """Return the seconds to the find, on average, given that there is one."""
+    @cached_property
+    def finds(self) -> Finds:
+        """Each look's time, and its chance of being the find."""
         times = [
             reached[np.minimum(_moves(route).cumsum() - 1 + len(own.lead_in), len(reached) - 1)]
             for own, route, reached in zip(
                 self.assignments, self.routes, self.flights.times, strict=True
             )
         ]
-        return mean_time_to_find(self.task.problem, self.routes, times)
+        return finds_on_cells(self.task.problem, self.routes, times)
 
     def cells(self) -> Sequence[Route]:
         """Return each UAV's cells. Under a horizon, they are filled out with waits."""
@@ -225,7 +227,8 @@ class LegDraft(Draft):
         )
 
     @cached_property
-    def _finds(self) -> Finds:
+    def finds(self) -> Finds:
+        """Each look's time, and its chance of being the find."""
         waypoints, began = self.flights.waypoints, time.monotonic()
         finds = self.legs.scorer.finds(waypoints)
         self._seconds += time.monotonic() - began
@@ -234,11 +237,7 @@ class LegDraft(Draft):
     @cached_property
     def score(self) -> Score:
         """What the plan is chosen by, and reports."""
-        return score_on_legs(self.legs, self.flights.waypoints, self._finds)
-
-    def mean_time_to_find(self) -> float:
-        """Return the seconds to the find, on average, given that there is one."""
-        return self._finds.mean_time
+        return score_on_legs(self.legs, self.flights.waypoints, self.finds)
 
     def cells(self) -> Sequence[Route]:
         """Return the cells under each UAV's legs, or those that it was given, if it flies them."""

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from uav_planner.errors import require
 from uav_planner.geometry.frames import Floats
-from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.model.colours import PROBABILITY, SHADING
 from uav_planner.report.plot import drawable
 
@@ -82,11 +82,23 @@ def map_image(probability: Raster, view: View) -> dict[str, str]:
     stops = np.array([list(bytes.fromhex(colour[1:])) for colour in PROBABILITY])
     ramp = [np.interp(np.arange(256), np.linspace(0, 255, len(stops)), part) for part in stops.T]
     image.putpalette(np.column_stack(ramp).astype(np.uint8).tobytes())
+    return _laid(image, probability.grid, view)
+
+
+def cover_image(visibility: Raster, view: View) -> dict[str, str]:
+    """Return, as `map_image` does, a mask that is brightest where the ground is hardest to see."""
+    hidden = drawable(Raster(visibility.grid, 1.0 - visibility.values))
+    merged = (hidden.grid.resolution / visibility.grid.resolution) ** 2
+    levels = (255 * hidden.values / merged).clip(0, 255).astype(np.uint8)
+    return _laid(require("PIL.Image", "The report", "pillow").fromarray(levels), hidden.grid, view)
+
+
+def _laid(image: Any, grid: Grid, view: View) -> dict[str, str]:
     # Enlarged here, because PDF viewers would smear a small picture.
     zoom = max(1, int(WIDTH) // max(image.size))
     png = io.BytesIO()
     image.resize((image.width * zoom, image.height * zoom), resample=0).save(png, format="png")
-    first, right, _, below = view.place(probability.grid.corners)
+    first, right, _, below = view.place(grid.corners)
     matrix = " ".join(f"{value:.3f}" for value in (*(right - first), *(below - first), *first))
     address = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
     return {"address": address, "transform": f"matrix({matrix})"}

@@ -10,42 +10,18 @@ from uav_planner.geometry.frames import Floats
 from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
 from uav_planner.planning import planner
-from uav_planner.scoring.swath import scoring_map, swath_of
-from uav_planner.scoring.sweeping import swept_share
+from uav_planner.scoring.finds import Scorer
 
-_MOMENTS = 41  # at which the probability found is worked out
-_PLACINGS = (
-    24  # of a pattern, in all: small fleets get several rounds of placing, and large ones one
-)
+_PLACINGS = 24  # of a pattern, in all: small fleets get several rounds, and large ones one
 
 
 def found_over_time(scenario: Scenario, plan: Plan, end: float) -> Floats:
-    """Return rows of a time, from 0 to `end` seconds, and the probability found by then.
-
-    The curve's shape comes from the ground that is swept, and it ends at the plan's own figure.
-    """
-    flown = np.vstack([uav.waypoints[:, :2] for uav in plan.uavs])
-    prior, detection = scoring_map(scenario, flown), scenario.settings.detection
-    values = prior.values.copy()
-    if scenario.settings.swath_width is None:  # the plan counts cells, and stations give nothing
-        for uav in scenario.fleet:
-            values[prior.grid.nearest_cell(uav.station)] = 0.0
-    flights = [flight for flight in map(Flight.of, plan.uavs) if flight.flies]
-    times = np.linspace(0.0, end, _MOMENTS)
-    found = np.zeros(_MOMENTS)
-    for index, time in enumerate(times):
-        tracks = [_flown_by(flight, time) for flight in flights if flight.launch < time]
-        found[index] = (
-            swept_share(prior.grid, tracks, swath_of(scenario), detection) * values
-        ).sum()
-    found = np.maximum.accumulate(found)
-    return np.column_stack([times, found * plan.probability / (found[-1] or 1.0)])
-
-
-def _flown_by(flight: Flight, time: float) -> Floats:
-    x, y, _, t = flight.waypoints.T
-    now = np.interp(time, t, x), np.interp(time, t, y)
-    return np.vstack([flight.waypoints[t < time, :2], now])
+    """Return rows of a time, from 0 to `end` seconds, and the probability found by then."""
+    found = np.array(plan.found_by)
+    if not len(found):  # older plan files have no curve
+        found = Scorer(scenario).finds([uav.waypoints for uav in plan.uavs]).curve(plan.duration)
+    times = np.linspace(0.0, plan.duration, len(found))
+    return np.column_stack([np.append(times, end), np.append(found, found[-1])])
 
 
 def lawnmower_plan(scenario: Scenario, plan: Plan) -> Plan | None:

@@ -12,12 +12,14 @@ from numpy.typing import ArrayLike
 
 from uav_planner.errors import InputError, require
 from uav_planner.files.output import write_whole
+from uav_planner.flight.briefing import in_words, limits_of, range_of
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.resampling import covering_grid, resample, round_outward, window
 from uav_planner.model.colours import NO_FLY, PROBABILITY, ROUTES, SHADING, colour_of
-from uav_planner.model.plan import Plan, no_fly_of
+from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
+from uav_planner.report.clouds import map_during
 
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 
@@ -131,12 +133,14 @@ def as_text(name: str) -> str:
 
 def plot_plan(scenario: Scenario, plan: Plan, path: str | Path) -> None:
     """Write a picture of a plan over its map, as PNG, SVG, PDF or JPEG by the file's name."""
+    detection = in_words(*range_of(plan, "detection"))
     title = (
-        f"{plan.probability:.1%} chance of a find, at detection {scenario.settings.detection:g} "
+        f"{plan.probability:.1%} chance of a find, at detection {detection} "
         f"({as_text(plan.solver)})"
     )
     routes = {uav.id: uav.waypoints for uav in plan.uavs}
-    _plot(scenario.map, [no_fly_of(plan)], routes, title, path)
+    title += "\nover the mean of the drift during the flights" if scenario.drift else ""
+    _plot(map_during(scenario, plan), limits_of(plan).no_fly, routes, title, path)
 
 
 def plot_map(

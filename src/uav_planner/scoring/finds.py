@@ -18,6 +18,7 @@ from uav_planner.scoring.people import MovingPeople, StillPeople, smoothed
 
 _PEOPLE = 20_000  # drawn from a drift: errors of about 0.5%
 _MOST_PLACES = 1_000_000  # people by times
+_MOMENTS = 81  # on a curve: a quarter and a half of the time are among them
 _UNSEEN = 2**64 + 1  # a seed that no solver can be given
 
 
@@ -54,6 +55,10 @@ class Finds:
         return np.bincount(times.searchsorted(self.times), self.chances, len(times) + 1).cumsum()[
             :-1
         ]
+
+    def curve(self, duration: float) -> Floats:
+        """Return the probability found by evenly spaced moments, from 0 to `duration` seconds."""
+        return self.by([-math.inf, *np.linspace(0.0, duration, _MOMENTS)[1:-1], math.inf])
 
 
 class Scorer:

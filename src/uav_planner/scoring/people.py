@@ -10,12 +10,11 @@ from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.legs import Ints, spans
 from uav_planner.model.drift import Drift
 from uav_planner.scoring.looks import Legs, Looks, looks_along
-from uav_planner.scoring.sweeping import scan_lines
+from uav_planner.scoring.tiles import scan_lines, scattered, tiles_near
 
 _SAMPLES = 30_000  # shared among the tiles that legs pass, besides one in each: errors of 0.1%
 _MOST_IN_A_TILE = 256
 _TILES_IN_A_SWATH = (2, 6)  # coarser cells are cut up, and much finer ones merged
-_GOLDEN, _SILVER = (math.sqrt(5) - 1) / 2, math.sqrt(2) - 1  # steps that spread points evenly
 
 _NEIGHBOURS = 64  # the most particles that share a smoothing kernel
 _FEWEST_TO_SMOOTH = 30  # fewer are cases that someone listed, and no sample
@@ -55,27 +54,6 @@ class StillPeople:
         pair, who = spans((last - counts)[tile], last[tile])
         looks = looks_along(legs, leg[pair], who, (x[who], y[who]), visibility=visibility)
         return looks, (mass / counts)[home]
-
-
-def tiles_near(
-    legs: Legs, grid: Grid, size: float, shape: tuple[int, int]
-) -> tuple[Ints, Ints, Ints]:
-    """Return the leg, row and column wherever a leg may see part of a tile of `size` cells."""
-    ends = np.column_stack([*grid.to_grid(*legs.start.T[:2]), *grid.to_grid(*legs.end.T[:2])])
-    radii = legs.radius / (grid.resolution * size) + math.sqrt(0.5)
-    leg, row, left, right = scan_lines(ends / size, radii, shape)
-    run, col = spans(*(np.ceil(edge - 0.5).astype(np.int64) for edge in (left, right)))
-    return leg[run], row[run], col
-
-
-def scattered(row: Ints, col: Ints, rank: Ints | int, count: Ints | int) -> tuple[Floats, Floats]:
-    """Return the row and column of one of `count` points that a Fibonacci lattice puts in a tile.
-
-    Each tile shifts its lattice by another amount, so that no lane lines up with the points.
-    """
-    down = col * _GOLDEN + row * _SILVER + 0.5
-    right = (row + rank) * _GOLDEN + col * math.sqrt(3) + 0.5
-    return row + (rank + down - np.floor(down)) / count, col + right - np.floor(right)
 
 
 class _Spell(NamedTuple):

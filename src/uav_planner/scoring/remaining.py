@@ -13,7 +13,8 @@ from uav_planner.geometry.legs import Ints
 from uav_planner.model.drift import Drift
 from uav_planner.model.scenario import Scenario
 from uav_planner.scoring.looks import Legs, Looks, Sweep, looks_along
-from uav_planner.scoring.people import MovingPeople, picture_of, scattered, tiles_near
+from uav_planner.scoring.people import MovingPeople, picture_of
+from uav_planner.scoring.tiles import scattered, tiles_near
 
 _SAMPLES_IN_A_SWATH = 4
 _MOST_SAMPLES = 1 << 20  # unless the map itself has more cells

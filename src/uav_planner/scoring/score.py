@@ -8,6 +8,7 @@ import numpy as np
 from uav_planner.geometry.frames import Floats
 from uav_planner.model.problem import CellDrift, Problem, Route, Trip
 from uav_planner.scoring.finds import Finds
+from uav_planner.scoring.looks import Looks, first_finds
 
 _SAME = 1e-12  # values that differ by less than this share differ by rounding alone
 
@@ -60,22 +61,15 @@ def time_away(problem: Problem, trip: Trip, route: Route) -> float:
     return problem.costs.of(route)
 
 
-def finds(problem: Problem, routes: Sequence[Route], times: Sequence[Floats]) -> list[Floats]:
-    """Return what each cell of each route adds to the probability, given when it is reached.
-
-    The earliest look at a cell, by any UAV, gets the most.
-    """
+def finds_on_cells(problem: Problem, routes: Sequence[Route], times: Sequence[Floats]) -> Finds:
+    """Return what routes find, given when each of their cells is reached."""
+    when = np.concatenate(times)
     if problem.drift is not None:
-        return _finds_of_particles(problem, problem.drift, routes)
-    cells = problem.flat(np.concatenate(routes))
+        return Finds(when, np.concatenate(_finds_of_particles(problem, problem.drift, routes)))
     is_look = np.concatenate([np.arange(len(route)) > 0 for route in routes])
-    order = np.flatnonzero(is_look)
-    order = order[np.lexsort((np.concatenate(times)[order], cells[order]))]
-    earlier = np.arange(len(order)) - np.searchsorted(cells[order], cells[order])
-    gained = np.zeros(len(cells))
-    missed = (1.0 - problem.detection) ** earlier
-    gained[order] = problem.reward.ravel()[cells[order]] * problem.detection * missed
-    return np.split(gained, np.cumsum([len(route) for route in routes])[:-1])
+    cells = problem.flat(np.concatenate(routes))[is_look]
+    looks = Looks(cells, when[is_look], np.full(len(cells), problem.detection))
+    return Finds(looks.when, first_finds(looks) * problem.reward.ravel()[cells])
 
 
 def _finds_of_particles(
@@ -91,10 +85,3 @@ def _finds_of_particles(
                 own[step] = problem.detection * unfound[seen].sum()
                 unfound[seen] *= 1.0 - problem.detection
     return gained
-
-
-def mean_time_to_find(problem: Problem, routes: Sequence[Route], times: Sequence[Floats]) -> float:
-    """Return the expected time of a find, given that there is one, in the unit of `times`."""
-    gained = np.concatenate(finds(problem, routes, times))
-    # Not a dot product: on a long one, BLAS leaves threads spinning on the cores that search.
-    return float(np.average(np.concatenate(times), weights=gained)) if gained.any() else 0.0

@@ -51,7 +51,7 @@ _PARTICLE = ("particle", "trajectory", "traj", "id", "member", "drifter")
 _TIME = ("t", "time", "datetime", "timestamp", "date", "step", "seconds", "minutes", "hours")
 _SECONDS = {"ms": 0.001, "min": 60, "mins": 60, "minutes": 60, "h": 3600, "hr": 3600, "hours": 3600}
 _COMMENTED_HEADER = re.compile(r"(?i)\A\s*#\s*(?=(?:particle|id|t)(?:[,;\t ]+\w+){3,4}[ \t]*\n)")
-_FIRST_BLOCK, _BLOCK = 1 << 16, 1 << 21  # bytes
+_FIRST_BLOCK, _BLOCK = 1 << 15, 1 << 21  # bytes
 _HEAD = 50  # rows among which the header is looked for
 _UNIX_TIME = 1e9  # seconds: no search is this long
 
@@ -138,12 +138,14 @@ class _Table:
 
     def _at_once(self, text: str) -> Floats:
         """Return the rows of a block of plain numbers, or nothing if it is not that."""
-        mark = self.separator
-        if mark != " " and (mark * 2 in text or mark + "\n" in text):
-            gap = mark + "nan"
-            text = text.replace(mark * 2, gap + mark).replace(mark * 2, gap + mark)
-            text = text.replace(mark + "\n", gap + "\n")
-        used = [column.position for column in self.columns]
+        mark, gap = self.separator, self.separator + "nan"
+        if (table := self._loaded(text)).size or mark == " ":
+            return table
+        text = text.replace(mark * 2, gap + mark).replace(mark * 2, gap + mark)  # empty cells
+        return self._loaded(text.replace(mark + "\n", gap + "\n"))
+
+    def _loaded(self, text: str) -> Floats:
+        mark, used = self.separator, [column.position for column in self.columns]
         converters: Any = {used[0]: self.ids.__getitem__, used[1]: self.times.__getitem__}
         if mark != "," and "," in text:
             converters |= dict.fromkeys(used[2:], lambda cell: float(cell.replace(",", ".")))
@@ -160,7 +162,7 @@ class _Table:
         gaps = np.isnan(table[:, 2:4])
         if ragged or (gaps[:, 0] != gaps[:, 1]).any():
             return np.zeros(0)
-        return table[~gaps[:, 0]]
+        return table[~gaps[:, 0]] if gaps.any() else table
 
     def _is_position(self, row: Row) -> bool:
         """False for a footnote, a total, the header again, or a particle that has no place."""

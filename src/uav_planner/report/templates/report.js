@@ -1,7 +1,8 @@
 "use strict";
 // The page is whole without this script, which adds the time slider.
 // Each track has rows of [x, y, seconds] in the drawing, and `found` has [seconds, probability].
-const { found, tracks } = JSON.parse(document.getElementById("data").textContent);
+// A drift's `cloud` has rows of [seconds, x, y, x, y…], and the time at which each dot is found.
+const { found, tracks, cloud } = JSON.parse(document.getElementById("data").textContent);
 const slider = document.getElementById("time");
 const button = document.getElementById("play");
 const flown = document.querySelectorAll(".flown");
@@ -20,7 +21,14 @@ function upTo(rows, key, time) {
   return [...rows.slice(0, next), a.map((value, i) => value + share * (b[i] - value))];
 }
 
+function showCloud(time) {
+  const places = upTo(cloud.rows, 0, time).slice(-1)[0];
+  const dot = (when, i) => (when !== null && when < time ? "" : `M${places[2 * i + 1]},${places[2 * i + 2]}h0`);
+  document.getElementById("cloud").setAttribute("d", cloud.found.map(dot).join(""));
+}
+
 function show(time) {
+  if (cloud) showCloud(time);
   tracks.forEach((track, i) => {
     const points = upTo(track, 2, time);
     const [x, y] = points[points.length - 1];
