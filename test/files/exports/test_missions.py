@@ -169,6 +169,7 @@ def test_speed_past_an_autopilots_limit_is_a_warning(export, tmp_path):
     assert "DJI Pilot 2 flies at most 15 m/s. It would land 23 s late" in said
     assert set(numbers(waylines(tmp_path / "p-a.kmz"), "waypointSpeed")) == {15}
     assert "at most" not in export(drawn({"a": SQUARE}, speed=12)).err
+    assert "MPC_Z_V_AUTO_DN" in export(drawn({"a": SQUARE}, descent_rate=2)).err
 
 
 def test_aircraft_is_a_uavs_own_or_else_the_flags(export, tmp_path):

@@ -37,7 +37,7 @@ def caltopo(plan: Plan) -> str:
         feature(kind, title, geometry | {"coordinates": points}, folderId=folders[folder], **style)
 
     def fill(folder: str, title: str, ground: Any, colour: str, words: str) -> None:
-        style = {"stroke": colour, "stroke-width": 1, "fill": colour, "fill-opacity": 0.25}
+        style = {"stroke": colour, "stroke-opacity": 0, "fill": colour, "fill-opacity": 0.25}
         for area in _without_holes(ground):
             draw(folder, title, "Polygon", rings(plan, area), style | {"description": words})
 

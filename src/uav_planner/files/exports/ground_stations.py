@@ -15,7 +15,7 @@ _ABOVE_SEA, _NO_PLACE, _ABOVE_HOME = 0, 2, 3  # MAVLink's MAV_FRAME
 _PX4, _QUADROTOR = 12, 2  # MAVLink's MAV_AUTOPILOT and MAV_TYPE
 _RELATIVE = 1  # QGroundControl's altitude mode
 _PX4_SPEED = 12.0  # metres a second: its stock MPC_XY_VEL_MAX
-_PX4_RATES = {"climb_rate": ("MPC_Z_V_AUTO_UP", 3.0), "descent_rate": ("MPC_Z_V_AUTO_DN", 1.5)}
+_PX4_CLIMB, _PX4_DESCENT = 3.0, 1.5
 
 
 def _size(path: MissionPath) -> int:
@@ -44,13 +44,14 @@ def _lines(mission: Mission) -> list[_Line]:
 
 
 def stock_limit_warnings(mission: Mission) -> list[str]:
-    """Return a warning for each speed or rate that is more than PX4 flies as it comes."""
-    warnings = [
-        f"{mission.id} is planned with a {name} of {rate:g} m/s, but a stock PX4 keeps to "
-        f"{most:g} m/s ({parameter}), so it would be late."
-        for name, (parameter, most) in _PX4_RATES.items()
-        if (rate := getattr(mission.settings, name)) > most
-    ]
+    """Return warnings of speeds and rates that are more than PX4 flies as it comes."""
+    warnings = []
+    if mission.settings.climb_rate > _PX4_CLIMB or mission.settings.descent_rate > _PX4_DESCENT:
+        warnings.append(
+            f"A stock PX4 climbs at {_PX4_CLIMB:g} m/s and descends at {_PX4_DESCENT:g} m/s, so it "
+            "would be late on this plan. Raise MPC_Z_V_AUTO_UP and MPC_Z_V_AUTO_DN to the plan's "
+            "climb_rate and descent_rate, or plan with lower ones."
+        )
     if mission.path.speeds.max() > _PX4_SPEED:
         whose = "a stock PX4 (MPC_XY_VEL_MAX)"
         warnings.append(lateness(mission.id, mission.path, _PX4_SPEED, whose))
