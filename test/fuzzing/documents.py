@@ -12,6 +12,7 @@ from fuzzing.harness import Target
 from uav_planner import load_plan, load_scenario
 from uav_planner.errors import InputError
 from uav_planner.files.mission_state import StateFile
+from uav_planner.files.submissions import load_submission
 from uav_planner.mission.mission import Mission
 from uav_planner.model.settings import Settings
 from uav_planner.ros.bags.reading import open_bag
@@ -62,6 +63,10 @@ def plans(_):
     return [json.dumps(plan, indent=0)]
 
 
+def submissions(folder):
+    return [*plans(folder), '{"uavs": [{"id": "a", "cells": [[0, 0], [0, 1], [0, 0]]}]}']
+
+
 def play(path):
     with contextlib.suppress(DamagedBag):
         list(open_bag(path).records())
@@ -85,6 +90,7 @@ def bags(storage):
 TARGETS = {
     "scenario": Target("scenario.yaml", load_scenario, scenarios),
     "plan": Target("plan.json", load_plan, plans),
+    "submission": Target("plan.json", load_submission, submissions),
     "state": Target("state.npz", restore_with_head, state_head),
     "bag-mcap": Target("bag.mcap", play, bags("MCAP")),
     "bag-sqlite": Target("bag.db3", play, bags("SQLITE3")),

@@ -135,6 +135,14 @@ def test_noisy_walk_at_ten_fixes_a_second_is_still_a_walk(read):
     assert (sweep.track[0, 0], sweep.track[-1, 0]) == pytest.approx((120, 520), abs=8)
 
 
+@pytest.mark.parametrize("every", [1, 5, 10])
+def test_long_walk_with_a_poor_receiver_is_still_a_walk(read, every):
+    corners = (0, 0, 0, 0), (1200, 0, 30, 1000), (1200, 0, 90, 1020), (1200, 500, 90, 1070)
+    rows = journey(*corners, every=every)
+    rows[:, :3] += np.random.default_rng(1).normal(0, 3, (len(rows), 3))
+    assert min(sweep.track[:, 0].min() for sweep in read(gpx(rows))[2]) > 1170
+
+
 @pytest.mark.parametrize("timed", [True, False])
 def test_log_of_only_the_turns_counts_whole(read, timed):
     corners = [(0, 0), (900, 0), (900, 50), (850, 50), (850, 150), (700, 150), (700, 200), (0, 200)]

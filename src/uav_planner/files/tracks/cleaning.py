@@ -24,8 +24,9 @@ _PAUSE = 20.0, 5.0  # seconds at least, and times the log's usual interval
 _WALKING = 2.2  # m/s
 _CLIMBING = 0.7  # m/s, faster than anyone walks uphill
 _WINDOW = 5.0  # seconds either side over which speed is taken, so that noise averages out
+_SPURT = 60.0  # metres
 _HOVER = 60.0  # seconds of slow flight that need no height to vouch for them
-_LOW, _HIGH = 3.0, 8.0  # metres above the ground: still on it, and surely off it
+_LOW, _HIGH = 3.0, 12.0  # metres above the ground: still on it, and surely off it
 
 
 def searched_stretches(
@@ -156,20 +157,15 @@ def _pauses(track: Floats) -> Flags:
 
 def _on_the_ground(track: Floats, height: Floats, relative: bool, gap: Flags) -> Flags:
     """Return the legs that are at no height, or at a walking pace with no sign of being aloft."""
+    before, after = np.r_[height[0], height[:-1]], np.r_[height[1:], height[-1]]
+    height = height.clip(np.minimum(before, after), np.maximum(before, after))  # a median of three
     ground = np.zeros(len(gap), bool)
     if relative or height.max() > _HIGH:  # or else zeros may stand for heights that are unknown
         ground = np.maximum(np.abs(height[:-1]), np.abs(height[1:])) < _LOW
     clock = np.r_[0, np.diff(track[:, 2]).clip(0).cumsum()]
     if not clock[-1]:
         return ground & ~gap
-    middle = (clock[:-1] + clock[1:]) / 2
-    since, until = (middle - _WINDOW).clip(0), (middle + _WINDOW).clip(max=clock[-1])
-    east, north, up = (
-        (np.interp(until, clock, column) - np.interp(since, clock, column)) / (until - since)
-        for column in (track[:, 0], track[:, 1], height)
-    )
-    slow = (np.hypot(east, north) < _WALKING) & ~(np.abs(up) > _CLIMBING) & ~gap
-    runs = _runs(slow)
+    runs = _runs(_slow(track, height, clock, gap))
     around = np.interp(clock[runs] + [-_HOVER / 2, _HOVER / 2], clock, height)
     at_an_end = (runs == 0) | (runs == len(gap))
     around[at_an_end] = 0.0 if relative else np.nan  # such a log starts and ends at no height
@@ -184,3 +180,22 @@ def _on_the_ground(track: Floats, height: Floats, relative: bool, gap: Flags) ->
         ground[:first] |= np.ptp(height[: first + 1]) < _HIGH
         ground[end:] |= np.ptp(height[end:]) < _HIGH
     return ground & ~gap
+
+
+def _slow(track: Floats, height: Floats, clock: Floats, gap: Flags) -> Flags:
+    """Return the legs that could have been walked."""
+    middle = (clock[:-1] + clock[1:]) / 2
+    since, until = (middle - _WINDOW).clip(0), (middle + _WINDOW).clip(max=clock[-1])
+    axes = track[:, 0], track[:, 1], height
+    east, north, up = (
+        (np.interp(until, clock, axis) - np.interp(since, clock, axis)) / (until - since)
+        for axis in axes
+    )
+    slow = (np.hypot(east, north) < _WALKING) & ~(np.abs(up) > _CLIMBING) & ~gap
+    # A moment of speed that gets nowhere is the receiver's noise.
+    spurts = _runs(~slow & ~gap)
+    took, east, north, up = (np.diff(axis[spurts])[:, 0] for axis in (clock, *axes))
+    short = (took <= 4 * _WINDOW) & (np.hypot(east, north) < _SPURT) & ~(np.abs(up) > _HIGH)
+    for first, end in spurts[short]:
+        slow[first:end] = True
+    return slow

@@ -75,6 +75,9 @@ def read(path: Path) -> Log:
     tracks, remarks = _tracks(cells, columns), [CUT_SHORT] * cut
     if cells.keys() & {"time", "date"} and not any(np.isfinite(each.time).any() for each in tracks):
         remarks.append("has no times that can be read, so any walk or pause in it counts as flown")
+    heights = cells.get("relative", []) + cells.get("height", [])
+    if any(heights) and not any(np.isfinite(each.height).any() for each in tracks):
+        remarks.append("has no heights that can be read, so only its speed shows what was flown")
     return Log(tracks, remarks)
 
 
