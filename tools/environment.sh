@@ -19,7 +19,7 @@ inputs_of_messages() {
 inputs_of_links() { echo "$root"/{config,launch}/*.*; }
 inputs_of_kernel() {
   cat "$root/setup.py"
-  find "$root"/src/uav_planner/solvers/{*/kernel,primitives} \( -name '*.py' -o -name '*.pxd' \) \
+  find "$root"/src/uav_planner/solvers/{*/kernel,primitives} \( -name '*.py' -o -name '*.pxd' -o -name '*.h' \) \
     -exec cksum {} + 2>/dev/null | sort
   # A kernel that was deleted, as by `git clean`, is as stale as one that was edited.
   [[ ! -f $state/kernel.files ]] || xargs -r -d '\n' ls <"$state/kernel.files" 2>&1 >/dev/null

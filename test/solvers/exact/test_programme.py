@@ -11,7 +11,7 @@ from uav_planner.errors import NoPlan
 from uav_planner.model.checks import check_routes
 from uav_planner.model.problem import Costs
 from uav_planner.scoring.score import score
-from uav_planner.solvers.exact.library import Search
+from uav_planner.solvers.exact.library import GlpkSearch
 from uav_planner.solvers.exact.network import build_network
 from uav_planner.solvers.exact.programme import build_programme
 
@@ -21,7 +21,7 @@ def optimum(problem, folder, **limits):
     network = dataclasses.replace(build_network(problem), **limits)
     if not len(network.arcs):
         return network.routes([]), 0.0
-    search = Search(build_programme(network), to_beat=-2.0)
+    search = GlpkSearch(build_programme(network), to_beat=-2.0)
     search.relax(60)
     finding = search.branch(60, folder)
     assert finding.proved

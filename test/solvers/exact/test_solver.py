@@ -20,7 +20,7 @@ from uav_planner.solvers import exact as glpk
 from uav_planner.solvers.cells import vns
 from uav_planner.solvers.cells.ways import way_home
 from uav_planner.solvers.exact import process
-from uav_planner.solvers.exact.library import Search
+from uav_planner.solvers.exact.library import GlpkSearch
 from uav_planner.solvers.exact.network import build_network
 from uav_planner.solvers.exact.programme import build_programme
 from uav_planner.solvers.interface import Stop
@@ -92,7 +92,7 @@ def test_missing_library_gives_its_install_command(monkeypatch):
 
 def test_search_that_runs_out_of_time_claims_a_true_bound_and_no_proof(tmp_path):
     problem = build_problem(load_scenario(BENCHMARKS / "paper/n05-t14-r2.yaml"))
-    search = Search(build_programme(build_network(problem)), to_beat=0.0)
+    search = GlpkSearch(build_programme(build_network(problem)), to_beat=0.0)
     relaxed, cut_short = search.relax(60), search.branch(0, tmp_path)
     assert not relaxed.proved
     assert not cut_short.proved

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from uav_planner.errors import NoPlan
 from uav_planner.model.checks import BUDGET_SLACK, is_valid
 from uav_planner.model.problem import Problem, Route, Trip
-from uav_planner.solvers.cells.kernel.chain import Chain
 from uav_planner.solvers.cells.kernel.ground import ground_of
-from uav_planner.solvers.cells.kernel.state import State
+from uav_planner.solvers.cells.kernel.search.greedy import GreedyBuilder
+from uav_planner.solvers.cells.kernel.state import SearchState
 from uav_planner.solvers.cells.last_resort import any_find
 from uav_planner.solvers.cells.ways import way_home
 from uav_planner.solvers.interface import Solution, Stop
@@ -21,7 +21,7 @@ def solve(
     It ignores the stop, the seed and the start, and raises `NoPlan` if a UAV cannot get home.
     """
     trips, ground = problem.trips, ground_of(problem)
-    chain = Chain(State(ground), [_way_home(problem, trip) for trip in trips])
+    builder = GreedyBuilder(SearchState(ground), [_way_home(problem, trip) for trip in trips])
     # One station at a time, so that one field of distances is enough.
     for station in dict.fromkeys(trip.end for trip in trips):
         own = [index for index, trip in enumerate(trips) if trip.end == station]
@@ -30,8 +30,8 @@ def solve(
             reach = max(trips[i].budget / (1 if trips[i].flying else 2) for i in own)
             home, _ = ground.distances_from([station], reach)
         for index in sorted(own, key=lambda i: (not trips[i].flying, trips[i].budget)):
-            chain.add(index, home)
-    routes = chain.finish()
+            builder.add(index, home)
+    routes = builder.finish()
     if problem.alpha == 1 and len(ground.prospects) and not _finds_something(problem, routes):
         routes = _with_any_find(problem, routes)
     return Solution(routes)

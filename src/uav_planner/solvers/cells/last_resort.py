@@ -5,8 +5,7 @@ import numpy as np
 from uav_planner.geometry.moves import MOVES
 from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.solvers.cells.kernel.ground import ground_of
-
-_MOST_STEPS = 3000  # keeps a hopeless search to some tens of milliseconds
+from uav_planner.solvers.cells.tuning import TUNING
 
 
 def any_find(problem: Problem, trip: Trip, taken: set[int]) -> Route | None:
@@ -25,7 +24,7 @@ def any_find(problem: Problem, trip: Trip, taken: set[int]) -> Route | None:
     stations = {ground.index(station) for station in problem.stations}
     # Each entry: an estimate of the whole cost, the cost so far, the walk, its heading, a find.
     stack = [(0.0, 0.0, [ground.index(trip.start)], -1, False)]
-    for _ in range(_MOST_STEPS):
+    for _ in range(TUNING.last_resort_steps):
         if not stack:
             break
         _, spent, walk, heading, found = stack.pop()

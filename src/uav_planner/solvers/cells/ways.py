@@ -10,8 +10,8 @@ from uav_planner.geometry.grid import Cell
 from uav_planner.geometry.moves import direct_way
 from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.solvers.cells.kernel.ground import Ground
-from uav_planner.solvers.cells.kernel.paths import Finder
-from uav_planner.solvers.cells.kernel.state import State
+from uav_planner.solvers.cells.kernel.paths import PathFinder
+from uav_planner.solvers.cells.kernel.state import SearchState
 
 
 def shortest_route(problem: Problem, start: Cell, end: Cell) -> Route | None:
@@ -20,7 +20,7 @@ def shortest_route(problem: Problem, start: Cell, end: Cell) -> Route | None:
         return route
     alone = dataclasses.replace(problem, trips=(Trip("", start, end, 0.0),), revisit=True)
     ground = Ground(alone, crop=False)
-    indexes = Finder(State(ground), exact=True).shortest(0)
+    indexes = PathFinder(SearchState(ground), exact=True).shortest(0)
     return None if indexes is None else ground.cells(indexes)
 
 

@@ -12,8 +12,8 @@ import time
 from pathlib import Path
 
 from uav_planner.errors import PlannerError
-from uav_planner.solvers.exact.library import Finding, Search
-from uav_planner.solvers.exact.process import FINDING, JOB, Job
+from uav_planner.solvers.exact.library import Finding, GlpkSearch
+from uav_planner.solvers.exact.process import FINDING, JOB, GlpkJob
 from uav_planner.solvers.exact.programme import build_programme
 
 _PR_SET_PDEATHSIG = 1
@@ -35,8 +35,8 @@ def _tell(finding: Finding, folder: Path) -> None:
 
 
 def _work(folder: Path) -> None:
-    job: Job = pickle.loads((folder / JOB).read_bytes())
-    search = Search(build_programme(job.network), job.to_beat)
+    job: GlpkJob = pickle.loads((folder / JOB).read_bytes())
+    search = GlpkSearch(build_programme(job.network), job.to_beat)
     relaxed = search.relax(job.until - time.monotonic())
     if relaxed is None:
         return

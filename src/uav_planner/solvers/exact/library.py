@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from uav_planner.errors import PlannerError, require
-from uav_planner.solvers.exact.programme import Programme, Row
+from uav_planner.solvers.exact.programme import Constraint, Programme
 
 # A line of branch-and-bound progress, such as "+  812: mip =  1.25e+02 <=  1.31e+02  4.8% (9; 3)"
 _PROGRESS = re.compile(r"^\+ *\d+: .* <= +(-?\d\.\d+e[-+]\d+)", re.MULTILINE)
@@ -32,7 +32,7 @@ def load_glpk() -> Any:
     return require("swiglpk", "the solver glpk")
 
 
-class Search:
+class GlpkSearch:
     """A search by GLPK for a solution whose objective is above `to_beat`."""
 
     def __init__(self, programme: Programme, to_beat: float) -> None:
@@ -92,7 +92,7 @@ class Search:
         bound = max(best, logged) if code else best
         return Finding((bound + _TOLERANCE) / self._scale, values, proved=not code)
 
-    def _add(self, row: Row) -> None:
+    def _add(self, row: Constraint) -> None:
         glp = self._glp
         number = glp.glp_add_rows(self._problem, 1)
         kind = glp.GLP_FX if row.low == row.high else glp.GLP_DB

@@ -20,7 +20,7 @@ _POLL = 0.02  # seconds between looks at whether the solve is cancelled
 _TO_FINISH = 0.03  # seconds kept back to kill the child and read its finding
 
 
-class Job(NamedTuple):
+class GlpkJob(NamedTuple):
     """Beat an objective on a network, and stop by `until`, a reading of `time.monotonic()`."""
 
     network: Network
@@ -35,7 +35,7 @@ def search_in_child(network: Network, to_beat: float, stop: Stop) -> Finding:
         return Finding()
     kill_at = time.monotonic() + seconds
     # GLPK looks at its clock only now and then, and a killed search has nothing to show.
-    job = Job(network, to_beat, until=kill_at - min(1.0, 0.05 + 0.05 * seconds))
+    job = GlpkJob(network, to_beat, until=kill_at - min(1.0, 0.05 + 0.05 * seconds))
     with tempfile.TemporaryDirectory(prefix="uav-planner-glpk-") as name:
         folder = Path(name)
         (folder / JOB).write_bytes(pickle.dumps(job))

@@ -28,7 +28,7 @@ class Column(NamedTuple):
     whole: bool = True
 
 
-class Row(NamedTuple):
+class Constraint(NamedTuple):
     """The constraint `low <= sum of weight * column <= high`."""
 
     weights: dict[int, float]
@@ -49,7 +49,7 @@ class Programme:
     """
 
     columns: list[Column]
-    rows: list[Row]
+    rows: list[Constraint]
     constant: float
     branch_first: list[int]
 
@@ -67,7 +67,7 @@ def build_programme(network: Network) -> Programme:
     airborne = sum(flow.start != flow.end for flow in network.flows)
     rows = list(_routes(network))
     if network.most_away < math.inf:
-        rows.append(Row(_difference(away), high=network.most_away - airborne))
+        rows.append(Constraint(_difference(away), high=network.most_away - airborne))
     if network.timed:
         rows += _apart(network)
     if not network.revisit:
@@ -83,13 +83,15 @@ def build_programme(network: Network) -> Programme:
         looks = range(len(columns), len(columns) + len(gains))
         # Each look is worth less than the one before, so they fill in order with no rule for it.
         columns += [Column(gain, whole=False) for gain in gains]
-        rows.append(Row(_difference(arcs, looks), low=0, high=0 if once else math.inf))  # (5)
+        rows.append(
+            Constraint(_difference(arcs, looks), low=0, high=0 if once else math.inf)
+        )  # (5)
         if shared and not network.revisit:
             rows += _at_most_one(network, arcs)  # (5)
 
     branch_first, uavs = [], sum(len(flow.trips) for flow in network.flows)
     for arcs in _whereabouts(network):
-        rows.append(Row(_difference(arcs, [len(columns)]), low=0, high=0))
+        rows.append(Constraint(_difference(arcs, [len(columns)]), low=0, high=0))
         branch_first.append(len(columns))
         columns.append(Column(0.0, high=uavs))
     return Programme(columns, rows, -network.step_price * airborne, branch_first)
@@ -108,7 +110,7 @@ def _gains(network: Network, cell: int, looks: int) -> list[float]:
     return gains
 
 
-def _routes(network: Network) -> Iterator[Row]:
+def _routes(network: Network) -> Iterator[Constraint]:
     """(3), (6), (7): a UAV that enters a cell leaves it by one legal move, unless it is home."""
     into, out_of = defaultdict(list), defaultdict(list)
     for arc, (number, step, tail, head) in enumerate(network.arcs.tolist()):
@@ -118,10 +120,10 @@ def _routes(network: Network) -> Iterator[Row]:
         flow = network.flows[number]
         supply = len(flow.trips) if step == 0 else 0
         weights = _difference(leaving, into[number, step, cell])
-        yield Row(weights, low=-math.inf if cell == flow.end else supply, high=supply)
+        yield Constraint(weights, low=-math.inf if cell == flow.end else supply, high=supply)
 
 
-def _apart(network: Network) -> Iterator[Row]:
+def _apart(network: Network) -> Iterator[Constraint]:
     """(4): no two UAVs away from their stations share a cell at a step."""
     into = defaultdict(list)
     for arc, (number, step, _, head) in enumerate(network.arcs.tolist()):
@@ -131,17 +133,17 @@ def _apart(network: Network) -> Iterator[Row]:
         yield from _at_most_one(network, arcs)
 
 
-def _at_most_one(network: Network, arcs: list[int]) -> Iterator[Row]:
+def _at_most_one(network: Network, arcs: list[int]) -> Iterator[Constraint]:
     """Allow one UAV on these arcs, or several that all start in flight and have their layers."""
     grounded: list[int] = []
     flying: dict[int, list[int]] = defaultdict(list)
     for arc, number in zip(arcs, network.arcs[arcs, 0].tolist(), strict=True):
         (flying[number] if network.flows[number].flying else grounded).append(arc)
     for own in list(flying.values()) or [[]]:
-        yield Row(_difference(grounded + own), high=1)
+        yield Constraint(_difference(grounded + own), high=1)
 
 
-def _two_gates_each(network: Network) -> Iterator[Row]:
+def _two_gates_each(network: Network) -> Iterator[Constraint]:
     """With revisit off, a UAV that goes past its station's neighbours uses up two of them.
 
     So a corner station, which has three, has one such UAV out at a time, where the relaxation
@@ -161,7 +163,7 @@ def _two_gates_each(network: Network) -> Iterator[Row]:
         for arc, at in zip(beyond.tolist(), step[beyond].tolist(), strict=True):
             at_step[at].append(arc)
         for arcs in at_step.values():
-            yield Row(_difference(arcs), high=len(gates) // 2)
+            yield Constraint(_difference(arcs), high=len(gates) // 2)
 
 
 def _whereabouts(network: Network) -> Iterator[list[int]]:

@@ -1,10 +1,9 @@
 """The tuning of the search for tours."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class TourTuning:
+class TourTuning(NamedTuple):
     """Temperatures are in units of the mean prize."""
 
     hot: float = 0.8

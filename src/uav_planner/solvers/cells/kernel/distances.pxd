@@ -1,5 +1,5 @@
 cimport cython
-from uav_planner.solvers.cells.kernel.heap cimport Entry, Heap
+from uav_planner.solvers.primitives.heap cimport Entry, Heap
 
 @cython.locals(
     distance="double[::1]", order="int[::1]", queues="int[:, ::1]", settled="unsigned char[::1]",

@@ -4,7 +4,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.uav_planner.solvers.cells.kernel.heap import Entry, Heap, pop, push
+from cython.cimports.uav_planner.solvers.primitives.heap import Entry, Heap, pop, push
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.moves import MOVES
@@ -76,5 +76,5 @@ def _looks_beyond(budgets: Floats, distance: float, straight: float) -> int:
     looks = 0
     for index in range(len(budgets)):
         if budgets[index] >= 2 * distance:
-            looks += cython.cast(cython.long, (budgets[index] - 2 * distance) / straight) + 1
+            looks += cython.cast(cython.longlong, (budgets[index] - 2 * distance) / straight) + 1
     return looks

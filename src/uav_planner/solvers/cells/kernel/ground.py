@@ -13,12 +13,12 @@ from uav_planner.geometry.grid import Cell
 from uav_planner.geometry.moves import exits
 from uav_planner.model.problem import Problem, Route
 from uav_planner.solvers.cells.kernel import distances
+from uav_planner.solvers.cells.tuning import TUNING
 
 Indexes = NDArray[np.int32]
 
 _FAINTEST = 1e-25  # of the richest cell; gains are single precision, and must not round to 0
 _SPARE_MOVES = 32  # a route may pass its budget by a quarter and this, while it is annealed
-_WATER_SHARE = 0.95  # of what can be collected lies at or above the water level
 
 
 class Ground:
@@ -27,10 +27,11 @@ class Ground:
     def __init__(self, problem: Problem, *, crop: bool = True) -> None:
         # A proxy, or the cache below would keep every problem alive.
         self.problem: Problem = weakref.proxy(problem)
-        window = _within_reach(problem) if crop else tuple(slice(0, n) for n in problem.grid.shape)
+        window = _window(problem) if crop else tuple(slice(0, n) for n in problem.grid.shape)
         self.corner = np.array([window[0].start - 1, window[1].start - 1])
         free = np.pad(~problem.blocked[window], 1)
         self.width: int = free.shape[1]
+        self.has_no_fly = bool(problem.blocked[window].any())
         self.exits = exits(~free).ravel()
         reward = np.pad(np.asarray(problem.reward[window], np.float64), 1) * free
         richest = float(reward.max()) or 1.0
@@ -87,20 +88,25 @@ class Ground:
         """The worth of the best looks that the budgets allow, were they all on the way."""
         return self._survey[0]
 
+    @property
+    def within_reach(self) -> Indexes:
+        """The indexes with a reward that a route may get to."""
+        return self._survey[1]
+
     @functools.cached_property
-    def water_level(self) -> float:
+    def marginal_look(self) -> float:
         """The worth of a look that a good plan only just takes."""
         looks = np.sort(self.best_looks)[::-1]
         if not len(looks):
             return math.inf
         total = looks.cumsum()
-        return float(looks[np.searchsorted(total, _WATER_SHARE * total[-1])])
+        return float(looks[np.searchsorted(total, TUNING.marginal_share * total[-1])])
 
     @functools.cached_property
     def prospects(self) -> Indexes:
         """The indexes within reach that are worth a detour."""
-        within = self._survey[1]
-        return within[self.reward[within] >= self.water_level / 8]
+        within = self.within_reach
+        return within[self.reward[within] >= self.marginal_look * TUNING.prospect_share]
 
 
 _GROUNDS: "weakref.WeakKeyDictionary[Problem, Ground]" = weakref.WeakKeyDictionary()
@@ -113,7 +119,7 @@ def ground_of(problem: Problem) -> Ground:
     return _GROUNDS[problem]
 
 
-def _within_reach(problem: Problem) -> tuple[slice, ...]:
+def _window(problem: Problem) -> tuple[slice, ...]:
     """Return the rows and columns that any route can touch."""
     starts = np.array([trip.start for trip in problem.trips])
     ends = np.array([trip.end for trip in problem.trips])

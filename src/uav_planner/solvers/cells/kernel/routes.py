@@ -1,4 +1,4 @@
-"""Whole routes: lay, cut, measure, turn round, appraise, and keep copies."""
+"""Whole routes: lay, cut, measure, turn round, appraise, and keep snapshots."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     NONE,
     Node,
     Route,
-    State,
+    SearchState,
     add_after,
     count_work,
     is_grounded,
@@ -24,11 +24,11 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
 from uav_planner.geometry.grid import Cells
 
 
-class Copy:
+class Snapshot:
     """A plan, as the indexes of each route's cells. Any state on the same ground can restore it."""
 
-    @cython.locals(state=State)
-    def __init__(self, state: State) -> None:
+    @cython.locals(state=SearchState)
+    def __init__(self, state: SearchState) -> None:
         self.state = state
         cells = (state.capacity + 2 * state.route_count) * cython.sizeof(cython.int)
         self.cells = cython.cast(cython.p_int, state.allocate(cells))
@@ -61,20 +61,20 @@ class Copy:
             routes.append(self.state.ground.cells(np.asarray(indexes)))
         return tuple(routes)
 
-    def is_better(self, other: "Copy") -> bool:
+    def is_better(self, other: "Snapshot") -> bool:
         """Whether these routes beat those."""
         return beats(self.worth, other.worth)
 
-    def take(self, other: "Copy", index: int) -> None:
-        """Add one route from another copy."""
+    def take(self, other: "Snapshot", index: int) -> None:
+        """Add one route from another snapshot."""
         listing = other.listings[index]
         memcpy(self.cells + self.size, other.cells + listing.first, 4 * listing.count)
         listing.first = self.size
         self.listings[index] = listing
         self.size += listing.count
 
-    def become(self, other: "Copy") -> None:
-        """Hold the same routes as another copy."""
+    def become(self, other: "Snapshot") -> None:
+        """Hold the same routes as another snapshot."""
         self.empty()
         for index in range(self.state.route_count):
             self.take(other, index)
@@ -103,27 +103,27 @@ class Copy:
             self.record(self.state.routes + index, 0)
 
 
-def restore(state: State, copy: Copy) -> None:
-    """Make the state's routes those of a copy."""
+def restore(state: SearchState, snapshot: Snapshot) -> None:
+    """Make the state's routes those of a snapshot."""
     for index in range(state.route_count):
         cut_between(state, state.routes[index].head, state.routes[index].tail)
     # The nodes are all free, and taking them in order again keeps neighbours close in memory.
     state.spare, state.fresh = cython.NULL, 1 + 2 * state.route_count
     for index in range(state.route_count):
-        route, listing = state.routes + index, copy.listings[index]
-        lay(state, route, copy.cells + listing.first, listing.count)
+        route, listing = state.routes + index, snapshot.listings[index]
+        lay(state, route, snapshot.cells + listing.first, listing.count)
         route.base_price = listing.base_price
     count_work(state, state.used // 2)
 
 
-def restore_one(state: State, route: Route, copy: Copy) -> None:
-    """Make one route that of a copy. There must be room for it."""
-    listing = copy.listings[route.index]
+def restore_one(state: SearchState, route: Route, snapshot: Snapshot) -> None:
+    """Make one route that of a snapshot. There must be room for it."""
+    listing = snapshot.listings[route.index]
     cut_between(state, route.head, route.tail)
-    lay(state, route, copy.cells + listing.first, listing.count)
+    lay(state, route, snapshot.cells + listing.first, listing.count)
 
 
-def lay(state: State, route: Route, cells: Any, count: int) -> None:
+def lay(state: SearchState, route: Route, cells: Any, count: int) -> None:
     """Make a route that has no nodes between its ends go through these indexes."""
     node = route.head
     for step in range(1, count - 1):
@@ -133,7 +133,7 @@ def lay(state: State, route: Route, cells: Any, count: int) -> None:
     measure(state, route)
 
 
-def heading_between(state: State, start: int, end: int) -> int:
+def heading_between(state: SearchState, start: int, end: int) -> int:
     """Return the heading from one index to its neighbour."""
     heading = 0
     while heading < NONE and state.offset[heading] != end - start:
@@ -141,14 +141,14 @@ def heading_between(state: State, start: int, end: int) -> int:
     return heading
 
 
-def cut_between(state: State, start: Node, end: Node) -> None:
+def cut_between(state: SearchState, start: Node, end: Node) -> None:
     """Take out the nodes between two, which leaves a gap."""
     start.heading = NONE
     while start.after != end:
         remove(state, start.after, NONE)
 
 
-def measure(state: State, route: Route) -> int:
+def measure(state: SearchState, route: Route) -> int:
     """Work out a route's cost afresh, and return its turns."""
     cost, turns, node = 0.0, 0, route.head
     while node != route.tail:
@@ -161,7 +161,7 @@ def measure(state: State, route: Route) -> int:
     return turns
 
 
-def cost_between(state: State, node: Node, last: Node) -> float:
+def cost_between(state: SearchState, node: Node, last: Node) -> float:
     """Return the cost of the moves from one node to a later one."""
     cost = 0.0
     while node != last:
@@ -191,7 +191,7 @@ def turn_round(route: Route) -> None:
         route.head.heading, first.heading = opposite(home), opposite(out)
 
 
-def appraise(state: State) -> Worth:
+def appraise(state: SearchState) -> Worth:
     """Return what the routes are worth, free of the rounding that moves add up."""
     value, time, turns = 0.0, 0.0, 0
     for index in range(state.route_count):

@@ -3,11 +3,20 @@
 
 cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
-from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+from uav_planner.solvers.primitives.random cimport next_below, next_bits, next_share
 
 cdef enum:
     NONE = 8  # the heading where there is no move; 0 to 7 index MOVES
-    HURDLES = 1024
+    THRESHOLDS = 1024
+
+# The fields of `tuning.Tuning` that the kernel reads.
+cdef struct KernelTuning:
+    double barren_surcharge, slide_cutoff, imbalance_weight
+    double floor_price, floor_price_with_turns, most_shrinking, overrun_scale, price_rate
+    double linger_share, station_share, detour_overrun
+    double trial_loss, sweeps_at_bound, most_work_at_bound
+    int nearby_cells, most_districts, careful_moves, trim_sweeps, stop_draws, patience
+    int longest_reversal, longest_stepped_reversal, longest_slide, longest_push
 
 # A cell of the ground.
 cdef struct SpotData:
@@ -34,11 +43,11 @@ cdef struct RouteData:
     Node tail  # its station
     double budget
     double cost
-    double wonted  # a cost that a long cooling should not shrink it far below; else 0
+    double target_cost  # a cost that a long cooling should not shrink it far below; else 0
     double limit  # no move may raise the cost past this
     double price  # what a unit of cost is worth now
     double base_price  # and what it would be worth with the cost at the budget
-    double stiffness  # how fast the price rises with the cost
+    double price_slope  # how fast the price rises with the cost
     int index
     bint flying
     bint active  # moves may change it
@@ -59,8 +68,9 @@ cdef struct Label:
 
 
 @cython.final
-cdef class State:
+cdef class SearchState:
     cdef readonly object ground
+    cdef KernelTuning tuning
     cdef list memory
     cdef Spot spots
     cdef double* reward
@@ -75,7 +85,7 @@ cdef class State:
     cdef double corner  # the value lost in each 45° of turn
     cdef double least_price
     cdef double unit  # the value of a typical move
-    cdef bint stepped, once, curvy
+    cdef bint stepped, once, turns_matter
 
     cdef int offset[9]
     cdef double length[9]  # what each move counts as, which is its cost unless that is distorted
@@ -86,8 +96,8 @@ cdef class State:
     cdef Pair detours[9][4]  # two moves that do what one does
     cdef Pair rivals[9][9][8]  # two other moves that do what two do
 
-    cdef float hurdles[HURDLES]
-    cdef double heat
+    cdef float acceptance_thresholds[THRESHOLDS]  # -log of evenly spaced chances
+    cdef double temperature
     cdef uint64_t seed
     cdef long long work  # nodes and cells visited so far
     cdef double until  # on the monotonic clock
@@ -100,35 +110,25 @@ cdef class State:
     cdef void reset_costs(self)
 
 
-cdef inline double now() noexcept nogil:
-    cdef timespec reading
-    clock_gettime(CLOCK_MONOTONIC, &reading)
-    return reading.tv_sec + 1e-9 * reading.tv_nsec
-
-
-cdef inline void count_work(State state, long long visits) noexcept nogil:
+cdef inline void count_work(SearchState state, long long visits) noexcept nogil:
     state.work += visits
 
 
-cdef inline uint64_t random_bits(State state) noexcept nogil:
-    """Return the next 64 bits of Steele, Lea and Flood's SplitMix generator."""
-    state.seed += 0x9E3779B97F4A7C15ULL
-    cdef uint64_t bits = (state.seed ^ (state.seed >> 30)) * 0xBF58476D1CE4E5B9ULL
-    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL
-    return bits ^ (bits >> 31)
+cdef inline uint64_t random_bits(SearchState state) noexcept nogil:
+    return next_bits(&state.seed)
 
 
-cdef inline int random_below(State state, int count) noexcept nogil:
-    return <int>(((random_bits(state) >> 32) * <uint64_t>count) >> 32)
+cdef inline int random_below(SearchState state, int count) noexcept nogil:
+    return next_below(&state.seed, count)
 
 
-cdef inline double random_share(State state) noexcept nogil:
-    return (random_bits(state) >> 11) / 9007199254740992.0
+cdef inline double random_share(SearchState state) noexcept nogil:
+    return next_share(&state.seed)
 
 
-cdef inline bint accepts(State state, double change, uint64_t bits) noexcept nogil:
-    """Metropolis's rule: take any gain, and a loss with probability exp(change / heat)."""
-    return change + state.heat * state.hurdles[bits & (HURDLES - 1)] > 0
+cdef inline bint accepts(SearchState state, double change, uint64_t bits) noexcept nogil:
+    """Metropolis's rule: take any gain, and a loss with chance exp(change / temperature)."""
+    return change + state.temperature * state.acceptance_thresholds[bits & (THRESHOLDS - 1)] > 0
 
 
 cdef inline int is_open(Spot spot, int heading) noexcept nogil:
@@ -139,32 +139,34 @@ cdef inline int opposite(int heading) noexcept nogil:
     return heading ^ 4 if heading != NONE else NONE
 
 
-cdef inline int bend(State state, int before, int heading, int after) noexcept nogil:
+cdef inline int bend(SearchState state, int before, int heading, int after) noexcept nogil:
     """Return the turns at both ends of one move."""
     return state.turns[before][heading] + state.turns[heading][after]
 
 
-cdef inline int bends(State state, int before, int first, int second, int after) noexcept nogil:
+cdef inline int bends(
+    SearchState state, int before, int first, int second, int after
+) noexcept nogil:
     """Return the turns before, between and after two moves."""
     return state.turns[before][first] + bend(state, first, second, after)
 
 
-cdef inline double charge(State state, Route route, double cost, int turns) noexcept nogil:
+cdef inline double charge(SearchState state, Route route, double cost, int turns) noexcept nogil:
     """Return the value that a route gives up for more cost, of which these turns are a part."""
     if route.cost + cost > route.limit and cost > 0:
         return 1e30
     return route.price * cost + state.corner * turns
 
 
-cdef inline void spend(State state, Route route, double cost) noexcept nogil:
+cdef inline void spend(SearchState state, Route route, double cost) noexcept nogil:
     """Add to a route's cost. Its price follows, as in an augmented Lagrangian."""
     route.cost += cost
     route.price = max(
-        state.least_price, route.base_price + route.stiffness * (route.cost - route.budget)
+        state.least_price, route.base_price + route.price_slope * (route.cost - route.budget)
     )
 
 
-cdef inline void revalue(State state, Spot spot) noexcept nogil:
+cdef inline void revalue(SearchState state, Spot spot) noexcept nogil:
     cdef double worth = state.reward[spot - state.spots] * state.detection
     cdef double miss = 1 - state.detection
     if spot.looks == 0:
@@ -175,7 +177,7 @@ cdef inline void revalue(State state, Spot spot) noexcept nogil:
     spot.gain, spot.loss = -1e30 if state.once else worth * miss, worth
 
 
-cdef inline void enter(State state, Node node, Spot spot) noexcept nogil:
+cdef inline void enter(SearchState state, Node node, Spot spot) noexcept nogil:
     """Put a node on a spot, and count its look."""
     node.spot = spot
     if not spot.station:
@@ -184,13 +186,13 @@ cdef inline void enter(State state, Node node, Spot spot) noexcept nogil:
         revalue(state, spot)
 
 
-cdef inline void leave(State state, Node node) noexcept nogil:
+cdef inline void leave(SearchState state, Node node) noexcept nogil:
     if not node.spot.station:
         node.spot.looks -= 1
         revalue(state, node.spot)
 
 
-cdef inline Node visitor(State state, Spot spot) noexcept nogil:
+cdef inline Node visitor(SearchState state, Spot spot) noexcept nogil:
     """Return a node of an active route that looks at this spot, if one is known."""
     cdef Node node = state.nodes + spot.visitor
     return node if node.spot == spot and state.routes[node.route].active else NULL
@@ -200,7 +202,7 @@ cdef inline void link(Node node, int heading, Node after) noexcept nogil:
     node.heading, node.after, after.before = heading, after, node
 
 
-cdef inline Node add_after(State state, Node node, int first, int second) noexcept nogil:
+cdef inline Node add_after(SearchState state, Node node, int first, int second) noexcept nogil:
     """Add a node that `first` leads to and `second` leads on from. There must be room."""
     cdef Node added = state.spare
     if added:
@@ -216,7 +218,7 @@ cdef inline Node add_after(State state, Node node, int first, int second) noexce
     return added
 
 
-cdef inline void remove(State state, Node node, int heading) noexcept nogil:
+cdef inline void remove(SearchState state, Node node, int heading) noexcept nogil:
     """Take a node out, and join its neighbours by this heading."""
     leave(state, node)
     link(node.before, heading, node.after)
@@ -228,7 +230,7 @@ cdef inline bint is_grounded(Route route) noexcept nogil:
     return route.head.heading == NONE
 
 
-cdef inline double beeline(State state, Spot start, Spot end) noexcept nogil:
+cdef inline double beeline(SearchState state, Spot start, Spot end) noexcept nogil:
     """Return the cost of the moves between two spots, were nothing in the way."""
     cdef int a = start - state.spots, b = end - state.spots
     cdef int rows = a // state.width - b // state.width, cols = a % state.width - b % state.width
@@ -243,7 +245,7 @@ cdef struct Change:
 
 
 cdef inline double charge_both(
-    State state, Route route, Change added, Route owner, Change saved
+    SearchState state, Route route, Change added, Route owner, Change saved
 ) noexcept nogil:
     """Return the value given up when a route takes cells from their owner, which may be itself."""
     if owner == route:
@@ -252,10 +254,10 @@ cdef inline double charge_both(
     return loss + charge(state, owner, saved.cost, saved.turns)
 
 
-cdef inline Change insertion(State state, Node node, Pair pair) noexcept nogil:
+cdef inline Change insertion(SearchState state, Node node, Pair pair) noexcept nogil:
     """The change if two moves take the place of the move from a node."""
     cdef int turns = 0, before, after
-    if state.curvy:
+    if state.turns_matter:
         before, after = node.before.heading, node.after.heading
         turns = bends(state, before, pair.first, pair.second, after)
         turns -= bend(state, before, node.heading, after)
@@ -263,10 +265,10 @@ cdef inline Change insertion(State state, Node node, Pair pair) noexcept nogil:
     return Change(cost - state.length[node.heading] + state.turn_cost * turns, turns)
 
 
-cdef inline Change deletion(State state, Node node, int heading) noexcept nogil:
+cdef inline Change deletion(SearchState state, Node node, int heading) noexcept nogil:
     """The change if one move takes the place of the moves to and from a node."""
     cdef int turns = 0, first = node.before.heading, before, after
-    if state.curvy:
+    if state.turns_matter:
         before, after = node.before.before.heading, node.after.heading
         turns = bend(state, before, heading, after)
         turns -= bends(state, before, first, node.heading, after)
@@ -274,10 +276,10 @@ cdef inline Change deletion(State state, Node node, int heading) noexcept nogil:
     return Change(state.length[heading] - cost + state.turn_cost * turns, turns)
 
 
-cdef inline Change replacement(State state, Node node, Pair pair) noexcept nogil:
+cdef inline Change replacement(SearchState state, Node node, Pair pair) noexcept nogil:
     """The change if two other moves take the place of the moves to and from a node."""
     cdef int turns = 0, first = node.before.heading, before, after
-    if state.curvy:
+    if state.turns_matter:
         before, after = node.before.before.heading, node.after.heading
         turns = bends(state, before, pair.first, pair.second, after)
         turns -= bends(state, before, first, node.heading, after)
@@ -286,11 +288,11 @@ cdef inline Change replacement(State state, Node node, Pair pair) noexcept nogil
     return Change(cost + state.turn_cost * turns, turns)
 
 
-cdef inline int can_fly(State state, Spot spot, Pair pair) noexcept nogil:
+cdef inline int can_fly(SearchState state, Spot spot, Pair pair) noexcept nogil:
     return is_open(spot, pair.first) & is_open(spot + state.offset[pair.first], pair.second)
 
 
-cdef inline void move_node(State state, Node node, Pair pair) noexcept nogil:
+cdef inline void move_node(SearchState state, Node node, Pair pair) noexcept nogil:
     """Reach a node, and leave it, by two other moves."""
     leave(state, node)
     enter(state, node, node.before.spot + state.offset[pair.first])

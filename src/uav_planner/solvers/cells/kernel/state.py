@@ -7,8 +7,8 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.uav_planner.solvers.cells.kernel.state import (
-    HURDLES,
     NONE,
+    THRESHOLDS,
     Node,
     NodeData,
     Route,
@@ -22,9 +22,10 @@ from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.moves import MOVES
 from uav_planner.solvers.cells.kernel import tables
 from uav_planner.solvers.cells.kernel.ground import Ground
+from uav_planner.solvers.cells.tuning import TUNING
 
 
-class State:
+class SearchState:
     """Every UAV starts with no moves. One thread at a time may use a state."""
 
     memory: list[Any]
@@ -33,16 +34,17 @@ class State:
     def __init__(self, ground: Ground, seed: int = 0) -> None:
         problem = ground.problem
         self.ground, self.memory, self.seed, self.until = ground, [], seed, math.inf
+        self.tuning = TUNING._asdict()
         self.stepped, self.once = problem.stepped, not problem.revisit
         self.detection, self.time_price = problem.detection, ground.time_price
         self.straight, self.diagonal = problem.costs.straight, problem.costs.diagonal
         self.turn = problem.costs.turn
-        self.curvy = problem.costs.turn > 0 or problem.corner_loss > 0
+        self.turns_matter = problem.costs.turn > 0 or problem.corner_loss > 0
         self.width, self.size = ground.width, len(ground.reward)
         self.offset = [*(down * ground.width + right for down, right in MOVES), 0]
         self.turns, self.shortcut, self.closing = tables.TURNS, tables.SHORTCUT, tables.CLOSING
         self.detours, self.rivals = tables.DETOURS, tables.RIVALS
-        self.hurdles = -np.log((np.arange(HURDLES) + 0.5) / HURDLES)
+        self.acceptance_thresholds = -np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS)
         self._lay_spots(ground)
         self._lay_routes(ground)
         self.reset_costs()
@@ -72,7 +74,7 @@ class State:
 
     def allocate(self, size: int) -> Any:
         """Return zeroed memory that lasts as long as this state. Untouched pages cost nothing."""
-        # Straight from the system: malloc would clear, and then hoard, what is mostly never used.
+        # Straight from the system: malloc would clear, and never return, what is mostly never used.
         self.memory.append(mmap.mmap(-1, size + 1, access=mmap.ACCESS_COPY))
         view = cython.declare(cython.uchar[::1], self.memory[len(self.memory) - 1])
         return cython.address(view[0])

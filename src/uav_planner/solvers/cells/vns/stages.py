@@ -1,34 +1,31 @@
 """Spend a solve's time: on combing where turns cost, on trials, then on one long cooling."""
 
+from uav_planner.solvers.cells.tuning import TUNING
 from uav_planner.solvers.cells.vns.combing import blurred_if_combable, comb
 from uav_planner.solvers.cells.vns.cooling import conclude, cool
-from uav_planner.solvers.cells.vns.heats import heats_for, stiffness
-from uav_planner.solvers.cells.vns.pace import Pace
+from uav_planner.solvers.cells.vns.effort import Effort
 from uav_planner.solvers.cells.vns.team import Team
+from uav_planner.solvers.cells.vns.temperatures import temperatures_for, turn_weight
 from uav_planner.solvers.cells.vns.trials import explore
-
-COMB_SWEEPS = 5  # for each node, at most
-QUICKEST_COMB = 600  # sweeps
-LAST_SHARE = 0.5  # of what combing leaves, at most, for the last cooling
-LAST_SWEEPS = 100  # for each node, at most
-LAST_STEPS = 12  # sweeps' worth of time that is kept back to make a plan of the last cooling
 
 
 def run_stages(team: Team) -> bool:
     """Run every stage once. Return whether there is time to run them all again."""
-    pace = Pace(team.stop, team.work, spare=LAST_STEPS * team.size)
-    heats = heats_for(stiffness(team.problem.costs))
+    effort = Effort(team.stop, team.work, spare=TUNING.concluding_sweeps * team.size)
+    temperatures = temperatures_for(turn_weight(team.problem.costs))
     if (smooth := blurred_if_combable(team)) is not None:
-        for end in _comb_ends(pace.whole / team.size, team.size):
+        for end in _comb_ends(effort.whole / team.size, team.size):
             if not team.is_done():
-                comb(team, pace, smooth, end)
-    last = min(LAST_SHARE * (1 - pace.progress), LAST_SWEEPS * team.size**2 / pace.whole)
-    explore(team, pace, heats, 1 - last)
-    if not team.is_done() and pace.progress < 1:
+                comb(team, effort, smooth, end)
+    last = min(
+        TUNING.last_share * (1 - effort.progress), TUNING.last_sweeps * team.size**2 / effort.whole
+    )
+    explore(team, effort, temperatures, 1 - last)
+    if not team.is_done() and effort.progress < 1:
         team.follow_leader()
-        cool(team, pace, heats.hot, heats.cold, 1.0)
+        cool(team, effort, temperatures.hot, temperatures.cold, 1.0)
         conclude(team)
-    return pace.is_capped and not team.is_done()
+    return effort.is_capped and not team.is_done()
 
 
 def _comb_ends(sweeps: float, size: int) -> list[float]:
@@ -36,8 +33,8 @@ def _comb_ends(sweeps: float, size: int) -> list[float]:
 
     A combing has no plan until it ends, so a long one comes after quicker ones.
     """
-    share = COMB_SWEEPS * size / sweeps
+    share = TUNING.comb_sweeps * size / sweeps
     ends = [share if share < 0.5 else 1.0]  # less than half would be too little for the rest
-    while ends[0] / 12 * sweeps > QUICKEST_COMB:
+    while ends[0] / 12 * sweeps > TUNING.quickest_comb:
         ends.insert(0, ends[0] / 12)
     return ends

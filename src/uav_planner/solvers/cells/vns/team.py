@@ -10,8 +10,8 @@ import numpy as np
 from uav_planner.model.problem import Problem, Route
 from uav_planner.scoring.score import score
 from uav_planner.solvers.cells.kernel.ground import ground_of
-from uav_planner.solvers.cells.kernel.routes import Copy
-from uav_planner.solvers.cells.kernel.search import Search
+from uav_planner.solvers.cells.kernel.routes import Snapshot
+from uav_planner.solvers.cells.kernel.search.trials import Search
 from uav_planner.solvers.interface import Solution, Stop
 
 _POLL = 0.02  # seconds between looks at the cancel flag
@@ -33,7 +33,10 @@ class Team(futures.ThreadPoolExecutor):
         self._kept, self._kept_score = Solution(start), score(problem, start)
         self._reported_score, self._reported_at = self._kept_score, time.monotonic()
         seeds = self.random.integers(2**63, size=threads).tolist()
-        self.searches = list(self.map(lambda own: Search(ground, start, own, stop.bound), seeds))
+        unit = ground.best_looks.mean()
+        self.searches = list(
+            self.map(lambda own: Search(ground, start, own, stop.bound, unit), seeds)
+        )
 
     def round(self, job: Callable[[int, Search], None], grace: float = 0.0) -> None:
         """Have every search do a job, given its number. A cancel or Ctrl-C cuts them short.
@@ -61,7 +64,7 @@ class Team(futures.ThreadPoolExecutor):
         return not self.stop.remaining() or any(search.is_done() for search in self.searches)
 
     @property
-    def leader(self) -> Copy:
+    def leader(self) -> Snapshot:
         """The best routes that any search has found."""
         return _best_of([search.leader for search in self.searches])
 
@@ -95,8 +98,8 @@ def _is_homing(problem: Problem, index: int, route: Route) -> bool:
     return trip.flying and costs.turn > 0 and math.isclose(costs.of(route), trip.budget)
 
 
-def _best_of(copies: list[Copy]) -> Copy:
-    best = copies[0]
-    for copy in copies[1:]:
-        best = copy if copy.is_better(best) else best
+def _best_of(snapshots: list[Snapshot]) -> Snapshot:
+    best = snapshots[0]
+    for snapshot in snapshots[1:]:
+        best = snapshot if snapshot.is_better(best) else best
     return best

@@ -4,7 +4,6 @@ The ruin follows Christiaens and Vanden Berghe's string removals (SISR, Transpor
 2020). Stops are put back with budgets that give, and the poorest are then dropped until they hold.
 """
 
-import dataclasses
 from collections.abc import Sequence
 
 import cython
@@ -14,8 +13,8 @@ from cython.cimports.uav_planner.solvers.primitives.clock import now
 from cython.cimports.uav_planner.solvers.primitives.random import next_below, next_share
 from cython.cimports.uav_planner.solvers.tours.kernel.tours import Tours
 
-from uav_planner.solvers.tours import tuning
 from uav_planner.solvers.tours.graph import Graph
+from uav_planner.solvers.tours.tuning import TUNING
 
 
 class TourSearch:
@@ -26,7 +25,7 @@ class TourSearch:
     def __init__(
         self, graph: Graph, start: Sequence[Sequence[int]] | None, cost_price: float, seed: int
     ) -> None:
-        self.tuning = dataclasses.asdict(tuning.TUNING)
+        self.tuning = TUNING._asdict()
         self.stops, self.nearest, self.seed = graph.stops, graph.nearest, seed
         self.cost_price, self.mean_prize = cost_price, graph.prizes[graph.stops].mean()
         self.pool, self.keys = np.zeros(len(graph.stops), np.int32), np.zeros(len(graph.stops))

@@ -3,12 +3,12 @@
 Each move works out its change in value from a few loads, and takes its random choices from `bits`.
 """
 
-from cython.cimports.uav_planner.solvers.cells.kernel.exchanges import reconnect, take_over
-from cython.cimports.uav_planner.solvers.cells.kernel.lanes import pull_in, push_out, slide
+from cython.cimports.uav_planner.solvers.cells.kernel.moves.exchanges import reconnect, take_over
+from cython.cimports.uav_planner.solvers.cells.kernel.moves.lanes import pull_in, push_out, slide
 from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     Node,
     Route,
-    State,
+    SearchState,
     accepts,
     add_after,
     can_fly,
@@ -26,13 +26,13 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
 )
 
 
-def sweep(state: State, route: Route) -> None:
+def sweep(state: SearchState, route: Route) -> None:
     """Go along a route once, and try the moves at each node."""
     node, spent, passed, tried = route.head, 0.0, 4, 0
     while node != route.tail and not is_grounded(route):
         bits = random_bits(state)
         # Where turns cost, little can change in the middle of a straight leg.
-        if not state.curvy or _is_by_corner(node) or bits >> 58 == 0:
+        if not state.turns_matter or _is_by_corner(node) or bits >> 58 == 0:
             tried += 1
             if insert(state, route, node, bits):
                 spent += state.length[node.heading]
@@ -45,14 +45,14 @@ def sweep(state: State, route: Route) -> None:
         node = node.after
         node.spot.visitor = 0 if node.spot.station else node - state.nodes
         passed += 1
-    count_work(state, tried * (2 if state.curvy else 1) + passed // 4)
+    count_work(state, tried * (2 if state.turns_matter else 1) + passed // 4)
 
 
 def _is_by_corner(node: Node) -> bool:
     return node.before.heading != node.heading or node.heading != node.after.heading
 
 
-def _try_other_moves(state: State, route: Route, node: Node, bits: int) -> None:
+def _try_other_moves(state: SearchState, route: Route, node: Node, bits: int) -> None:
     if node.after != route.tail and not delete(state, route, node.after, bits >> 12):
         replace(state, route, node.after, bits >> 22)
     if bits >> 36 & 1:
@@ -63,11 +63,11 @@ def _try_other_moves(state: State, route: Route, node: Node, bits: int) -> None:
         push_out(state, route, node, random_bits(state))
     else:
         pull_in(state, route, node, random_bits(state))
-    if state.curvy or bits >> 38 & 15 == 0:
+    if state.turns_matter or bits >> 38 & 15 == 0:
         slide(state, route, node.after, random_bits(state))
 
 
-def insert(state: State, route: Route, node: Node, bits: int) -> bool:
+def insert(state: SearchState, route: Route, node: Node, bits: int) -> bool:
     """Go through one more cell on the way from a node to the next."""
     pair = state.detours[node.heading][bits >> 10 & 3]
     spot, change = node.spot + state.offset[pair.first], insertion(state, node, pair)
@@ -81,7 +81,7 @@ def insert(state: State, route: Route, node: Node, bits: int) -> bool:
     return False
 
 
-def delete(state: State, route: Route, node: Node, bits: int) -> bool:
+def delete(state: SearchState, route: Route, node: Node, bits: int) -> bool:
     """Leave out a node whose neighbours are side by side."""
     heading = state.shortcut[node.before.heading][node.heading]
     change = deletion(state, node, heading)
@@ -93,7 +93,7 @@ def delete(state: State, route: Route, node: Node, bits: int) -> bool:
     return False
 
 
-def replace(state: State, route: Route, node: Node, bits: int) -> None:
+def replace(state: SearchState, route: Route, node: Node, bits: int) -> None:
     """Go through another cell between a node's neighbours."""
     start = node.before.spot
     pair = state.rivals[node.before.heading][node.heading][bits >> 10 & 7]

@@ -5,9 +5,9 @@ much seldom share cells at all. It is made to hold here, at almost no cost.
 """
 
 import cython
-from cython.cimports.uav_planner.solvers.cells.kernel.fitting import drop_cheapest
+from cython.cimports.uav_planner.solvers.cells.kernel.moves.fitting import drop_cheapest
 from cython.cimports.uav_planner.solvers.cells.kernel.routes import (
-    Copy,
+    Snapshot,
     cut_between,
     measure,
     turn_round,
@@ -15,8 +15,8 @@ from cython.cimports.uav_planner.solvers.cells.kernel.routes import (
 from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     Node,
     Route,
+    SearchState,
     Spot,
-    State,
     can_fly,
     count_work,
     move_node,
@@ -24,7 +24,7 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
 )
 
 
-def schedule(state: State, plan: Copy) -> None:
+def schedule(state: SearchState, plan: Snapshot) -> None:
     """Write the state's routes into a plan that breaks no rule. The routes may be changed."""
     plan.empty()
     for index in range(state.route_count):
@@ -39,7 +39,7 @@ def schedule(state: State, plan: Copy) -> None:
     count_work(state, state.used // 2)
 
 
-def _put_likely_cells_first(state: State, route: Route) -> None:
+def _put_likely_cells_first(state: SearchState, route: Route) -> None:
     """Fly a loop in the direction that finds sooner."""
     node, time, found, moment = route.head, 0.0, 0.0, 0.0
     while node != route.tail:
@@ -53,7 +53,7 @@ def _put_likely_cells_first(state: State, route: Route) -> None:
         turn_round(route)
 
 
-def _find_slot(state: State, plan: Copy, route: Route) -> int:
+def _find_slot(state: SearchState, plan: Snapshot, route: Route) -> int:
     """Return a delay at which a route clashes with none in the plan, changing it if need be."""
     measure(state, route)
     while True:
@@ -68,7 +68,7 @@ def _find_slot(state: State, plan: Copy, route: Route) -> int:
             measure(state, route)
 
 
-def _first_clash(state: State, plan: Copy, route: Route, delay: int) -> Node:
+def _first_clash(state: SearchState, plan: Snapshot, route: Route, delay: int) -> Node:
     """Return where a route first meets another, or NULL. A cell with one look is its alone."""
     node, step = route.head.after, delay + 1
     while node != route.tail:
@@ -79,7 +79,7 @@ def _first_clash(state: State, plan: Copy, route: Route, delay: int) -> Node:
     return cython.NULL
 
 
-def _is_taken(state: State, plan: Copy, spot: Spot, step: int) -> bool:
+def _is_taken(state: SearchState, plan: Snapshot, spot: Spot, step: int) -> bool:
     for index in range(state.route_count):
         listing = plan.listings[index]
         at = step - listing.delay
@@ -90,7 +90,7 @@ def _is_taken(state: State, plan: Copy, spot: Spot, step: int) -> bool:
     return False
 
 
-def _sidestep(state: State, plan: Copy, route: Route) -> bool:
+def _sidestep(state: SearchState, plan: Snapshot, route: Route) -> bool:
     """Dodge a route's first clash through the best cell beside it, if that loses little."""
     node, step = _first_clash(state, plan, route, 0), 0
     behind = node

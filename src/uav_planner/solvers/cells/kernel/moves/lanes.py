@@ -6,7 +6,7 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     Change,
     Node,
     Route,
-    State,
+    SearchState,
     accepts,
     add_after,
     bend,
@@ -24,12 +24,8 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     visitor,
 )
 
-LONGEST_SLIDE = 24  # nodes
-LONGEST_PUSH = 20  # cells
-HOPE = 1.2  # typical moves: a slide that is this far behind is given up
 
-
-def push_out(state: State, route: Route, node: Node, bits: int) -> None:
+def push_out(state: SearchState, route: Route, node: Node, bits: int) -> None:
     """Move a leg aside, which lengthens a U-turn. One that is in the way may retreat before it."""
     before, heading, after = node.before.heading, node.heading, node.after.heading
     side = cython.cast(cython.int, (heading + 2 + (bits >> 10 & 4)) & 7)
@@ -39,14 +35,14 @@ def push_out(state: State, route: Route, node: Node, bits: int) -> None:
         side = opposite(after)
     if side & 3 == heading & 3:
         return
-    for _ in range(1 + random_below(state, LONGEST_PUSH)):
+    for _ in range(1 + random_below(state, state.tuning.longest_push)):
         if not _push(state, route, node, side, bits):
             return
         count_work(state, 1)
         node, bits = node.after, random_bits(state)
 
 
-def _push(state: State, route: Route, node: Node, side: int, bits: int) -> bool:
+def _push(state: SearchState, route: Route, node: Node, side: int, bits: int) -> bool:
     """Try to move a leg by one cell. Return whether that drove another back, as it may again."""
     before, heading, after = node.before.heading, node.heading, node.after.heading
     if not is_open(node.spot, side) & is_open(node.after.spot, side):
@@ -76,7 +72,7 @@ def _push(state: State, route: Route, node: Node, side: int, bits: int) -> bool:
     return False
 
 
-def pull_in(state: State, route: Route, node: Node, bits: int) -> None:
+def pull_in(state: SearchState, route: Route, node: Node, bits: int) -> None:
     """Leave out the two nodes after this one, if they are the tip of a U-turn."""
     tip = node.after
     if _is_tip(tip):
@@ -94,27 +90,27 @@ def _is_tip(first: Node) -> bool:
     return side == opposite(first.after.heading) and is_open(first.before.spot, first.heading)
 
 
-def _bulge(state: State, before: int, side: int, heading: int, after: int) -> Change:
+def _bulge(state: SearchState, before: int, side: int, heading: int, after: int) -> Change:
     turns = bend(state, before, side, heading) + bend(state, heading, opposite(side), after)
     turns -= bend(state, before, heading, after)
     return Change(2 * state.length[side] + state.turn_cost * turns, turns)
 
 
-def _retreat(state: State, first: Node) -> Change:
+def _retreat(state: SearchState, first: Node) -> Change:
     before, after = first.before.before.heading, first.after.after.heading
     bulge = _bulge(state, before, first.before.heading, first.heading, after)
     return Change(-bulge.cost, -bulge.turns)
 
 
-def _remove_tip(state: State, first: Node) -> None:
+def _remove_tip(state: SearchState, first: Node) -> None:
     heading = first.heading
     remove(state, first.after, NONE)
     remove(state, first, heading)
 
 
-def slide(state: State, route: Route, first: Node, bits: int) -> None:
+def slide(state: SearchState, route: Route, first: Node, bits: int) -> None:
     """Shift a few nodes sideways together, which moves a straight leg without bending it."""
-    if _is_hemmed_in(state, first):
+    if _is_between_searched(state, first):
         return
     last = _end_of_slide(state, route, first, bits >> 16)
     if last == first:
@@ -137,7 +133,7 @@ def slide(state: State, route: Route, first: Node, bits: int) -> None:
         if node.spot.station and state.once:
             return  # the stretch may pass it twice, and no other cell may be entered twice
         gain += (node.spot + shift).gain - node.spot.loss
-        if not accepts(state, gain + HOPE * state.unit, bits):
+        if not accepts(state, gain + state.tuning.slide_cutoff * state.unit, bits):
             return
         node = node.after
     if not accepts(state, gain, bits):
@@ -151,21 +147,22 @@ def slide(state: State, route: Route, first: Node, bits: int) -> None:
     spend(state, route, cost)
 
 
-def _is_hemmed_in(state: State, node: Node) -> bool:
+def _is_between_searched(state: SearchState, node: Node) -> bool:
     """Whether a node finds something, and the cells on both sides of it have nothing left."""
     side = state.offset[(node.heading + 2) & 7]
     return node.spot.loss > 0 and (node.spot + side).gain <= 0 and (node.spot - side).gain <= 0
 
 
-def _end_of_slide(state: State, route: Route, first: Node, bits: int) -> Node:
+def _end_of_slide(state: SearchState, route: Route, first: Node, bits: int) -> Node:
     """Return the last node to slide: a few nodes on, or where a straight leg ends."""
     last, count = first, cython.cast(cython.int, 1 + (bits >> 2) % 7)
-    if state.curvy and bits & 1:
-        count = LONGEST_SLIDE
+    whole_leg = state.turns_matter & cython.cast(cython.int, bits & 1)
+    if whole_leg:
+        count = state.tuning.longest_slide
     for _ in range(count):
         if last == route.tail or last.after == route.tail:
             break
-        if count == LONGEST_SLIDE and (last.after if bits & 2 else last).heading != first.heading:
+        if whole_leg and (last.after if bits & 2 else last).heading != first.heading:
             break
         last = last.after
     return last

@@ -1,6 +1,7 @@
 """The local move that has two UAVs finish each other's routes.
 
-Where turns cost, one route is a wall across another's lanes. This lets the two untangle.
+Where turns cost, no local move can shift one route across another's lanes. This removes the
+crossing.
 """
 
 import cython
@@ -9,7 +10,7 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     NONE,
     Node,
     Route,
-    State,
+    SearchState,
     accepts,
     bend,
     count_work,
@@ -19,10 +20,8 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     spend,
 )
 
-RIGOUR = 0.3  # the share that is charged of what uneven budgets will cost to mend
 
-
-def swap_tails(state: State, node: Node, heading: int, joint: Node, bits: int) -> None:
+def swap_tails(state: SearchState, node: Node, heading: int, joint: Node, bits: int) -> None:
     """Fly from a node to one beside it on another route, and on along that, either way round.
 
     The other UAV leaves its route just before the joint, and takes up the rest of this one.
@@ -60,7 +59,7 @@ def swap_tails(state: State, node: Node, heading: int, joint: Node, bits: int) -
         _measure_both(state, route, other)
 
 
-def _unevenness(state: State, node: Node, joint: Node, backward: bool) -> float:
+def _unevenness(state: SearchState, node: Node, joint: Node, backward: bool) -> float:
     """Return the value lost as a swap leaves one route further over its budget than the other."""
     route, other = state.routes + node.route, state.routes + joint.route
     taken = joint.spent if backward else other.cost - joint.spent
@@ -68,7 +67,13 @@ def _unevenness(state: State, node: Node, joint: Node, backward: bool) -> float:
     if route.cost + more > route.limit or other.cost - more > other.limit:
         return 1e30
     ahead = (route.cost - route.budget) - (other.cost - other.budget)
-    return RIGOUR * (route.stiffness + other.stiffness) / 2 * more * (more + ahead)
+    return (
+        state.tuning.imbalance_weight
+        * (route.price_slope + other.price_slope)
+        / 2
+        * more
+        * (more + ahead)
+    )
 
 
 def _hand_over(route: Route, node: Node) -> None:
@@ -78,7 +83,7 @@ def _hand_over(route: Route, node: Node) -> None:
     node.route, route.tail = route.index, node
 
 
-def _measure_both(state: State, route: Route, other: Route) -> None:
+def _measure_both(state: SearchState, route: Route, other: Route) -> None:
     measure(state, route)
     measure(state, other)
     spend(state, route, 0.0)

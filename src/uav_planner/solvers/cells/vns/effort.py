@@ -5,13 +5,10 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from uav_planner.solvers.cells.tuning import TUNING
 from uav_planner.solvers.interface import Stop
 
 WORK_IN_AN_ITERATION = 1000  # nodes that each thread visits
-
-_GUESSED_RATE = 1.5e7  # nodes a second, until that has been measured
-_SPARE_SHARE = 0.01  # of the time, for a busy machine
-_LONGEST = 120.0  # seconds; a longer solve goes through its stages again
 
 
 class Allowance(NamedTuple):
@@ -21,7 +18,7 @@ class Allowance(NamedTuple):
     seconds: float
 
 
-class Pace:
+class Effort:
     """Progress runs from 0 to 1, by the work that `done` tells of or else by the clock."""
 
     def __init__(self, stop: Stop, done: Callable[[], float], spare: float) -> None:
@@ -29,9 +26,11 @@ class Pace:
         self._stop, self._done = stop, done
         self._first, self._started = done(), time.monotonic()
         self._work = None if stop.iterations is None else stop.iterations * WORK_IN_AN_ITERATION
-        seconds = stop.remaining() * (1 - _SPARE_SHARE) - spare / _GUESSED_RATE
-        self._seconds = min(seconds, _LONGEST)
-        self.is_capped = self._work is None and seconds > _LONGEST  # there is time for more
+        seconds = stop.remaining() * (1 - TUNING.spare_share) - spare / TUNING.guessed_rate
+        self._seconds = min(seconds, TUNING.longest_pass)
+        self.is_capped = (
+            self._work is None and seconds > TUNING.longest_pass
+        )  # there is time for more
 
     @property
     def progress(self) -> float:
@@ -49,7 +48,7 @@ class Pace:
             return self._work
         progress = self.progress
         if progress < 0.1 or self._done() == self._first:
-            return max(self._seconds * _GUESSED_RATE, 1.0)
+            return max(self._seconds * TUNING.guessed_rate, 1.0)
         return (self._done() - self._first) / progress
 
     def allowance(self, share: float) -> Allowance:

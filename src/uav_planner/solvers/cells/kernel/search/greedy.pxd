@@ -1,10 +1,7 @@
 cimport cython
-from uav_planner.solvers.cells.kernel.paths cimport Finder
-from uav_planner.solvers.cells.kernel.routes cimport Copy
-from uav_planner.solvers.cells.kernel.state cimport Node, Route, Spot, State
-
-cdef double FAVOUR
-cdef int MOST_DISTRICTS
+from uav_planner.solvers.cells.kernel.paths cimport PathFinder
+from uav_planner.solvers.cells.kernel.routes cimport Snapshot
+from uav_planner.solvers.cells.kernel.state cimport Node, Route, SearchState, Spot
 
 # A square of cells, as it was when last counted. Looks since then can only have made it poorer.
 cdef struct District:
@@ -15,10 +12,10 @@ cdef struct District:
 
 
 @cython.final
-cdef class Chain:
-    cdef State state
-    cdef Finder finder
-    cdef Copy fallback
+cdef class GreedyBuilder:
+    cdef SearchState state
+    cdef PathFinder finder
+    cdef Snapshot fallback
     cdef District* districts
     cdef int side, across, count
     cdef double level

@@ -4,12 +4,13 @@ They gain nothing in themselves. They save cost, and open the way for the moves 
 """
 
 import cython
+from cython.cimports.uav_planner.solvers.cells.kernel.moves.tails import swap_tails
 from cython.cimports.uav_planner.solvers.cells.kernel.routes import reverse
 from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     NONE,
     Node,
     Route,
-    State,
+    SearchState,
     accepts,
     bend,
     can_fly,
@@ -23,13 +24,9 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     spend,
     visitor,
 )
-from cython.cimports.uav_planner.solvers.cells.kernel.tails import swap_tails
-
-SPAN = 3000  # the most nodes that are reversed
-STEPPED_SPAN = 16  # where every move costs the same, every reversal is accepted, and takes time
 
 
-def take_over(state: State, route: Route, node: Node, bits: int) -> None:
+def take_over(state: SearchState, route: Route, node: Node, bits: int) -> None:
     """Move a cell beside the leg from a node into that leg, from whichever route has it."""
     pair = state.detours[node.heading][bits >> 10 & 3]
     other = visitor(state, node.spot + state.offset[pair.first])
@@ -51,7 +48,7 @@ def take_over(state: State, route: Route, node: Node, bits: int) -> None:
         spend(state, route, added.cost)
 
 
-def reconnect(state: State, route: Route, node: Node, bits: int) -> None:
+def reconnect(state: SearchState, route: Route, node: Node, bits: int) -> None:
     """Fly from a node to one beside it, of this route or another, and mend the rest: 2-opt."""
     heading = cython.cast(cython.int, bits >> 10 & 7)
     beside = visitor(state, node.spot + state.offset[heading])
@@ -59,17 +56,17 @@ def reconnect(state: State, route: Route, node: Node, bits: int) -> None:
         return
     if beside.route == node.route:
         _reverse_stretch(state, route, node, heading, beside, bits)
-    elif state.curvy and route.stiffness and not state.once:  # it needs budgets that give
+    elif state.turns_matter and route.price_slope and not state.once:  # it needs soft budgets
         swap_tails(state, node, heading, beside, bits)
 
 
 def _reverse_stretch(
-    state: State, route: Route, node: Node, heading: int, last: Node, bits: int
+    state: SearchState, route: Route, node: Node, heading: int, last: Node, bits: int
 ) -> None:
     """Fly from a node to a later one, back along the route, and on from there."""
     first = node.after
     onward = state.closing[heading][last.heading][node.heading]
-    span = STEPPED_SPAN if state.stepped else SPAN
+    span = state.tuning.longest_stepped_reversal if state.stepped else state.tuning.longest_reversal
     if not is_open(first.spot, onward) or not 0 <= last.spent - node.spent <= span * state.straight:
         return
     before, after = node.before.heading, last.after.heading

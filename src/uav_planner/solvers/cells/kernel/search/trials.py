@@ -4,35 +4,30 @@ import math
 from collections.abc import Sequence
 
 import cython
-from cython.cimports.uav_planner.solvers.cells.kernel.annealing import anneal, settle
+from cython.cimports.uav_planner.solvers.cells.kernel.moves.annealing import anneal, settle
 from cython.cimports.uav_planner.solvers.cells.kernel.routes import (
-    Copy,
+    Snapshot,
     Worth,
     appraise,
     beats,
+    cut_between,
     measure,
     restore,
     restore_one,
 )
-from cython.cimports.uav_planner.solvers.cells.kernel.schedule import schedule
-from cython.cimports.uav_planner.solvers.cells.kernel.shake import Shaker
+from cython.cimports.uav_planner.solvers.cells.kernel.search.schedule import schedule
+from cython.cimports.uav_planner.solvers.cells.kernel.search.shake import WIDEST, Shaker
 from cython.cimports.uav_planner.solvers.cells.kernel.state import (
-    HURDLES,
-    State,
+    THRESHOLDS,
+    SearchState,
     count_work,
-    now,
     random_below,
 )
+from cython.cimports.uav_planner.solvers.primitives.clock import now
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Cells
-from uav_planner.solvers.cells.kernel.ground import Ground
-
-WIDEST = 6  # neighbourhood
-LEEWAY = 5.0  # over the nodes, it is how many typical moves a trial may lose and be gone on from
-PATIENCE = 2  # trials for each node that may fail to better the leader, before it starts afresh
-LAST_SWEEPS = 3000  # that are spent on taking less time, once the bound is reached
-MOST_LAST_WORK = 2e6
+from uav_planner.solvers.cells.kernel.ground import Ground, Indexes
 
 
 class Search:
@@ -40,13 +35,16 @@ class Search:
 
     failures: int
 
-    def __init__(self, ground: Ground, routes: Sequence[Cells], seed: int, bound: float) -> None:
-        self.state = State(ground, seed)
+    def __init__(
+        self, ground: Ground, routes: Sequence[Cells], seed: int, bound: float, unit: float
+    ) -> None:
+        """`unit` is what a typical move finds, in the ground's units."""
+        self.state = SearchState(ground, seed)
         self.shaker, self.reach = Shaker(self.state), 1
-        self.current, self.spare = Copy(self.state), Copy(self.state)
-        self.leader, self.best = Copy(self.state), Copy(self.state)
+        self.current, self.spare = Snapshot(self.state), Snapshot(self.state)
+        self.leader, self.best = Snapshot(self.state), Snapshot(self.state)
         self.goal, self.last_work = bound / ground.scale * (1 - 1e-12), math.inf
-        self.state.unit = ground.best_looks.mean()
+        self.state.unit = unit
         self.state.corner = ground.problem.corner_loss * self.state.unit
         if self.state.stepped:  # a step at the station is no time away, and local moves should know
             for index in range(self.state.route_count):
@@ -63,16 +61,36 @@ class Search:
         return self.state.work
 
     def is_done(self) -> bool:
-        """Whether it has reached the bound, and had its while to save time."""
+        """Whether it has reached the bound, and spent its work on taking less time."""
         return self.state.work >= self.last_work
 
     def allow(self, seconds: float) -> None:
         """Set when all work must end, finished or not. Any thread may call this."""
         self.state.until = now() + cython.cast(cython.double, seconds)
 
-    def adopt(self, routes: Copy) -> None:
+    def adopt(self, routes: Snapshot) -> None:
         """Go on from these routes, which may be another search's."""
         self.current.become(routes)
+
+    def lay_through(self, stops: Sequence[Indexes | None]) -> list[float] | None:
+        """Go on from routes through these indexes, in order. None keeps the best plan's route.
+
+        Return each route's cost, which may be past its budget, or None if one is cut off.
+        """
+        with cython.nogil:
+            restore(self.state, self.best)
+        for index in range(self.state.route_count):
+            route = self.state.routes + index
+            if stops[index] is not None:
+                cut_between(self.state, route.head, route.tail)
+        costs = []
+        for index in range(self.state.route_count):
+            route = self.state.routes + index
+            if stops[index] is not None and not self.shaker.call_at(route, stops[index]):
+                return None
+            costs.append(route.cost)
+        self.keep(self.current, Worth(-math.inf, 0.0))
+        return costs
 
     def set_reward(self, values: Floats) -> None:
         """Cool as if the ground had these rewards. Set its own again before a plan is made."""
@@ -103,30 +121,31 @@ class Search:
             self.leader.become(self.best)
 
     def explore(
-        self, awake: int, sweeps: float, hot: float, cold: float, work: float, seconds: float
+        self, active: int, sweeps: float, hot: float, cold: float, work: float, seconds: float
     ) -> None:
         """Make trials until the work or the time is spent. The last one is finished first."""
         with cython.nogil:
             last, until = self.state.work + work, now() + seconds
             while self.state.work < min(last, self.last_work):
-                self.trial(awake, sweeps, hot, cold)
+                self.trial(active, sweeps, hot, cold)
                 if now() >= min(until, self.state.until):
                     break
 
-    def trial(self, awake: int, sweeps: float, hot: float, cold: float) -> None:
+    def trial(self, active: int, sweeps: float, hot: float, cold: float) -> None:
         """Shake the current routes and improve them. Keep the result if it is good enough."""
         count_work(self.state, 20)
         restore(self.state, self.current)
         self.failures += 1
-        if self.failures > PATIENCE * (self.state.used + 10):  # take the widest shake, good or bad
+        if self.failures > self.state.tuning.patience * (self.state.used + 10):
+            # Restart: take the widest shake, good or bad.
             self.current.worth.value, self.reach, self.failures = -1e300, WIDEST, 0
         reach = self.reach
         self.reach = reach % WIDEST + 1
-        if not self.shaker.shake(reach, awake):
+        if not self.shaker.shake(reach, active):
             return
         moves = 1.0
         for index in range(self.state.route_count):
-            self.state.routes[index].wonted = 0.0
+            self.state.routes[index].target_cost = 0.0
             if self.state.routes[index].active:
                 moves += self.state.routes[index].budget / self.state.straight
         work = sweeps * min(moves, 2.0 * self.state.used + 1)
@@ -139,9 +158,9 @@ class Search:
         worth = appraise(self.state)
         if beats(worth, self.current.worth):
             self.reach = 1
-        # Small problems have few optima, far apart. Large ones have no time to wander.
-        leeway = LEEWAY * self.state.unit / (self.state.used + 10)
-        leeway *= self.state.hurdles[random_below(self.state, HURDLES)]
+        # Small problems have few optima, far apart. Large ones cannot win a loss back in time.
+        leeway = self.state.tuning.trial_loss * self.state.unit / (self.state.used + 10)
+        leeway *= self.state.acceptance_thresholds[random_below(self.state, THRESHOLDS)]
         if worth.value + leeway >= self.current.worth.value:
             self.keep(self.current, worth)
         if beats(worth, self.leader.worth):
@@ -156,13 +175,14 @@ class Search:
             for index in range(self.state.route_count):
                 self.best.listings[index].delay = self.spare.listings[index].delay
             if worth.value >= self.goal:
-                more = min(LAST_SWEEPS * (self.state.used + 1), MOST_LAST_WORK)
+                more = self.state.tuning.sweeps_at_bound * (self.state.used + 1)
+                more = min(more, self.state.tuning.most_work_at_bound)
                 self.last_work = min(self.last_work, self.state.work + more)
 
-    def keep(self, copy: Copy, worth: Worth) -> None:
-        """Store the state's routes in a copy."""
-        copy.store()
-        copy.worth = worth
+    def keep(self, snapshot: Snapshot, worth: Worth) -> None:
+        """Store the state's routes in a snapshot."""
+        snapshot.store()
+        snapshot.worth = worth
 
     def cool(
         self, indexes: list[int], hot: float, cold: float, work: float, seconds: float
@@ -171,7 +191,7 @@ class Search:
         for index in range(self.state.route_count):
             route, moves = self.state.routes + index, self.best.listings[index].count - 1
             route.active = index in indexes
-            route.wonted = min(moves * self.state.straight, 0.9 * route.budget)
+            route.target_cost = min(moves * self.state.straight, 0.9 * route.budget)
         if indexes:
             with cython.nogil:
                 until = now() + seconds

@@ -5,7 +5,7 @@ from cython.cimports.uav_planner.solvers.cells.kernel.routes import measure
 from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     Node,
     Route,
-    State,
+    SearchState,
     add_after,
     can_fly,
     count_work,
@@ -18,7 +18,7 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
 )
 
 
-def drop_cheapest(state: State, route: Route) -> bool:
+def drop_cheapest(state: SearchState, route: Route) -> bool:
     """Leave out the node that finds least for its cost. Return False if none can go."""
     best, least, node, visits = cython.cast(Node, cython.NULL), 1e300, route.head.after, 0
     while node != route.tail:
@@ -47,7 +47,7 @@ def drop_cheapest(state: State, route: Route) -> bool:
     return True
 
 
-def add_best(state: State, route: Route) -> bool:
+def add_best(state: SearchState, route: Route) -> bool:
     """Add the cell that finds most for its cost. Return False if none fits, or is worth it."""
     if is_grounded(route):
         return _hop(state, route)
@@ -73,7 +73,7 @@ def add_best(state: State, route: Route) -> bool:
     return True
 
 
-def _hop(state: State, route: Route) -> bool:
+def _hop(state: SearchState, route: Route) -> bool:
     """Send a UAV that stays on the ground to the best cell beside it and back, if one pays."""
     best, most, station = -1, 0.0, route.head.spot
     for heading in range(8):

@@ -4,20 +4,20 @@ Local moves alone never reach another hotspot.
 """
 
 import cython
-from cython.cimports.uav_planner.solvers.cells.kernel.paths import Finder, Taste
+from cython.cimports.uav_planner.solvers.cells.kernel.paths import PathFinder, PathWeights
 from cython.cimports.uav_planner.solvers.cells.kernel.routes import (
     cost_between,
     cut_between,
     measure,
     turn_round,
 )
-from cython.cimports.uav_planner.solvers.cells.kernel.shake import MOST_ROUTES
+from cython.cimports.uav_planner.solvers.cells.kernel.search.shake import MOST_ROUTES
 from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     NONE,
     Node,
     Route,
+    SearchState,
     Spot,
-    State,
     beeline,
     count_work,
     random_below,
@@ -25,10 +25,7 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     remove,
 )
 
-LINGERING = 0.7  # the share of stops at which the ground around is searched before going on
-OVERDRAFT = 0.4  # the most of its budget that a route may have to give back for a detour
-CALLING = 0.05  # the share of stops that are the station, which may be the only place to turn
-DRAWS = 64  # cells that a stop is chosen from
+from uav_planner.solvers.cells.kernel.ground import Indexes
 
 
 class Shaker:
@@ -36,27 +33,27 @@ class Shaker:
 
     gaps: list[Node]  # the node before each cut
 
-    def __init__(self, state: State) -> None:
-        self.state, self.finder, self.prospects = state, Finder(state), state.ground.prospects
+    def __init__(self, state: SearchState) -> None:
+        self.state, self.finder, self.prospects = state, PathFinder(state), state.ground.prospects
 
-    def shake(self, reach: int, awake: int) -> bool:
-        """Shake in neighbourhood 1 to 6. Each cuts more than the last. Return False on failure."""
+    def shake(self, reach: int, active: int) -> bool:
+        """Shake in neighbourhood 1 to `WIDEST`: a wider cuts more. Return False on failure."""
         for index in range(self.state.route_count):
             self.state.routes[index].active = False
         count = min((reach + 1) // 2, MOST_ROUTES, self.state.route_count)
         for index in range(count):  # all are cut first, so that each can take another's ground
             share = random_share(self.state) * (0.5 if reach % 2 else 1.3)
-            self.gaps[index] = self.cut(self.wake_one(), share)
+            self.gaps[index] = self.cut(self.activate_one(), share)
         for index in range(count):
             if not self.rebuild(self.gaps[index], random_below(self.state, 4)):
                 return False
-        for _ in range(min(awake, self.state.route_count) - count):
-            self.wake_one()
+        for _ in range(min(active, self.state.route_count) - count):
+            self.activate_one()
         for index in range(self.state.route_count):
             measure(self.state, self.state.routes + index)
         return True
 
-    def wake_one(self) -> Route:
+    def activate_one(self) -> Route:
         """Make one more route active, at random, and return it."""
         while True:
             route = self.state.routes + random_below(self.state, self.state.route_count)
@@ -84,17 +81,17 @@ class Shaker:
     def rebuild(self, node: Node, stops: int) -> bool:
         """Close the gap after a node, through some cells that are still worth a look."""
         route = self.state.routes + node.route
-        favour, noise = 0.01 + 2 * random_share(self.state), random_share(self.state)
-        taste = Taste(favour, self.state.unit, noise)
+        surcharge, noise = 0.01 + 2 * random_share(self.state), random_share(self.state)
+        weights = PathWeights(surcharge, self.state.unit, noise)
         for index in range(stops):
             measure(self.state, route)
             stop = self.draw_stop(node, route.budget - route.cost)
-            if random_share(self.state) < CALLING:
+            if random_share(self.state) < self.state.tuning.station_share:
                 stop = route.tail.spot
-            last = self.finder.go(node, stop, taste, route.budget) if stop else node
+            last = self.finder.go(node, stop, weights, route.budget) if stop else node
             node = last if last else node
-            if stop and last and random_share(self.state) < LINGERING:
-                node = self.linger(node, taste, 1.0 / (stops - index))
+            if stop and last and random_share(self.state) < self.state.tuning.linger_share:
+                node = self.linger(node, weights, 1.0 / (stops - index))
         # Ends that meet need no path: one of the two goes.
         while node.spot == node.after.spot and node != route.head:
             node = node.before
@@ -102,16 +99,35 @@ class Shaker:
         if node.spot == node.after.spot and node.after != route.tail:
             remove(self.state, node.after, node.after.heading)
             return True
-        return self.finder.join(node, taste, 2 * route.budget)
+        return self.finder.join(node, weights, 2 * route.budget)
 
-    def linger(self, node: Node, taste: Taste, share: float) -> Node:
+    def call_at(self, route: Route, stops: Indexes) -> bool:
+        """Lead a route with no nodes through some indexes and home. Return False if it is cut off.
+
+        A stop that cannot be reached, or has nothing left to find, is passed over.
+        """
+        with cython.nogil:
+            # So small a surcharge only breaks ties: for rewards on the way, and for few turns.
+            node, weights = route.head, PathWeights(1e-3, self.state.unit, 0)
+            for index in range(len(stops)):
+                stop = self.state.spots + stops[index]
+                if stop.gain > 0 and stop != node.spot:
+                    last = self.finder.go(node, stop, weights, route.budget)
+                    node = last if last else node
+            is_home = self.finder.join(node, weights, 2 * route.budget)
+            measure(self.state, route)
+        return is_home
+
+    def linger(self, node: Node, weights: PathWeights, share: float) -> Node:
         """Spend a share of the spare budget on the rich cells round a node. Return the last."""
         route = self.state.routes + node.route
         measure(self.state, route)
         left = share * (route.budget - route.cost - beeline(self.state, node.spot, node.after.spot))
-        taste = Taste(taste.favour, (0.2 + 0.5 * random_share(self.state)) * node.spot.loss, 0)
-        while left > 0 and taste.rich > 0:
-            last = self.finder.go(node, cython.NULL, taste, route.budget)
+        weights = PathWeights(
+            weights.surcharge, (0.2 + 0.5 * random_share(self.state)) * node.spot.loss, 0
+        )
+        while left > 0 and weights.rich > 0:
+            last = self.finder.go(node, cython.NULL, weights, route.budget)
             if not last:
                 break
             left -= cost_between(self.state, node, last)
@@ -121,9 +137,9 @@ class Shaker:
     def draw_stop(self, node: Node, left: float) -> Spot:
         """Draw a cell by the square of its gain, from those that a gap can take in, or NULL."""
         route, end = self.state.routes + node.route, node.after.spot
-        left += OVERDRAFT * route.budget * random_share(self.state)
+        left += self.state.tuning.detour_overrun * route.budget * random_share(self.state)
         chosen, total = cython.cast(Spot, cython.NULL), 0.0
-        draws = min(DRAWS, 2 * len(self.prospects))
+        draws = min(self.state.tuning.stop_draws, 2 * len(self.prospects))
         count_work(self.state, draws // 3)
         for _ in range(draws):
             spot = self.state.spots + self.prospects[random_below(self.state, len(self.prospects))]

@@ -4,39 +4,41 @@ import math
 from collections.abc import Sequence
 
 import cython
-from cython.cimports.uav_planner.solvers.cells.kernel.annealing import grow
-from cython.cimports.uav_planner.solvers.cells.kernel.chain import District
-from cython.cimports.uav_planner.solvers.cells.kernel.paths import Finder, Taste
+from cython.cimports.uav_planner.solvers.cells.kernel.moves.annealing import grow
+from cython.cimports.uav_planner.solvers.cells.kernel.paths import PathFinder, PathWeights
 from cython.cimports.uav_planner.solvers.cells.kernel.routes import (
-    Copy,
+    Snapshot,
     cost_between,
     cut_between,
     measure,
     restore,
     restore_one,
 )
-from cython.cimports.uav_planner.solvers.cells.kernel.schedule import schedule
-from cython.cimports.uav_planner.solvers.cells.kernel.state import Node, Route, Spot, State, beeline
+from cython.cimports.uav_planner.solvers.cells.kernel.search.greedy import District
+from cython.cimports.uav_planner.solvers.cells.kernel.search.schedule import schedule
+from cython.cimports.uav_planner.solvers.cells.kernel.state import (
+    Node,
+    Route,
+    SearchState,
+    Spot,
+    beeline,
+)
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Cells
 
-FAVOUR = 1.0  # a move to a barren cell counts as two
-MOST_DISTRICTS = 1024  # squares of the map that far targets are chosen from
 
-
-class Chain:
+class GreedyBuilder:
     """Builds routes one by one. Until then, and where it fails, each is its `ways_home`."""
 
-    @cython.locals(state=State)
-    def __init__(self, state: State, ways_home: Sequence[Cells]) -> None:
-        self.state, self.finder, self.fallback = state, Finder(state), Copy(state)
+    @cython.locals(state=SearchState)
+    def __init__(self, state: SearchState, ways_home: Sequence[Cells]) -> None:
+        self.state, self.finder, self.fallback = state, PathFinder(state), Snapshot(state)
         self.fallback.write(ways_home)
         restore(state, self.fallback)
-        self.level = state.unit = min(state.ground.water_level, 1.0)
-        self.side = max(
-            2, math.ceil(math.sqrt(state.size / cython.cast(cython.double, MOST_DISTRICTS)))
-        )
+        self.level = state.unit = min(state.ground.marginal_look, 1.0)
+        cells = cython.cast(cython.double, state.size) / state.tuning.most_districts
+        self.side = max(2, math.ceil(math.sqrt(cells)))
         self.across = (state.width - 1) // self.side + 1
         self.count = self.across * ((state.size // state.width - 1) // self.side + 1)
         districts = state.allocate(self.count * cython.sizeof(District))
@@ -58,7 +60,7 @@ class Chain:
 
     def finish(self) -> tuple[Cells, ...]:
         """Return the plan."""
-        plan = cython.declare(Copy, Copy(self.state))
+        plan = cython.declare(Snapshot, Snapshot(self.state))
         with cython.nogil:
             schedule(self.state, plan)
         return plan.read()
@@ -80,18 +82,21 @@ class Chain:
     def collect(self, route: Route) -> Node:
         """Go from rich cell to rich cell while home stays in reach, and return the last node."""
         node, left, least = route.head, route.budget, self.state.time_price * self.state.straight
-        taste, nowhere = Taste(FAVOUR, max(self.level, least), 0), cython.cast(Spot, cython.NULL)
+        weights, nowhere = (
+            PathWeights(self.state.tuning.barren_surcharge, max(self.level, least), 0),
+            cython.cast(Spot, cython.NULL),
+        )
         failures = 0
         while failures < 8:
-            last = self.finder.go(node, nowhere, taste, left)
+            last = self.finder.go(node, nowhere, weights, left)
             if not last:
                 district = self.best_district(route, node.spot, left)
                 if district:
-                    taste.rich = max(min(self.level, 0.7 * district.gain), least)
-                    last = self.finder.go(node, district.best, taste, left)
+                    weights.rich = max(min(self.level, 0.7 * district.gain), least)
+                    last = self.finder.go(node, district.best, weights, left)
                     district.barred = 0 if last else route.index + 1
                 else:  # nothing far is left, so be content with less nearby
-                    taste.rich = max(taste.rich / 2 if failures < 6 else 1e-35, least)
+                    weights.rich = max(weights.rich / 2 if failures < 6 else 1e-35, least)
             failures = 0 if last else failures + 1
             if last:
                 left -= cost_between(self.state, node, last)
@@ -141,8 +146,10 @@ class Chain:
             for attempt in range(2):
                 cut_between(self.state, node, route.tail)
                 measure(self.state, route)
-                taste = Taste(FAVOUR if attempt == 0 else 0.0, self.level, 0)
-                if self.finder.join(node, taste, route.budget - route.cost):
+                weights = PathWeights(
+                    self.state.tuning.barren_surcharge if attempt == 0 else 0.0, self.level, 0
+                )
+                if self.finder.join(node, weights, route.budget - route.cost):
                     measure(self.state, route)
                     if route.cost <= route.budget:
                         return True

@@ -1,0 +1,1 @@
+"""Whole plans: `greedy.py` builds the first, and `trials.py` shakes and improves it."""
