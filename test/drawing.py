@@ -1,5 +1,6 @@
 """Small problems for tests: drawn as text, drawn at random, and solved by brute force."""
 
+import dataclasses
 import itertools
 import math
 
@@ -9,7 +10,7 @@ from uav_planner.errors import InvalidPlan
 from uav_planner.geometry.grid import Cell, Grid
 from uav_planner.geometry.moves import MOVES
 from uav_planner.model.checks import check_routes
-from uav_planner.model.problem import Costs, Problem, Trip
+from uav_planner.model.problem import CellDrift, Costs, Problem, Trip
 from uav_planner.model.scenario import Scenario
 from uav_planner.scoring.score import score
 
@@ -76,6 +77,22 @@ def random_problem(seed, *, side=7, most_uavs=5, most_moves=16, flying=0.0):
     )  # fmt: skip
 
 
+def random_timed_problem(seed, **sizes):
+    """Return an awkward stepped problem with drift, or routes that do not come home, or both."""
+    problem, rng = random_problem(seed, **sizes), np.random.default_rng([seed, 1])
+    trips = tuple(dataclasses.replace(trip, budget=int(trip.budget)) for trip in problem.trips)
+    drift, count = None, rng.integers(1, 3 * problem.reward.size)
+    if seed % 4:
+        steps = rng.integers(-1, 2, (max(trip.budget for trip in trips) + 1, count, 2))
+        row, col = (rng.integers(problem.grid.shape, size=(count, 2)) + steps.cumsum(axis=0)).T
+        is_on = (row >= 0) & (row < problem.grid.rows) & (col >= 0) & (col < problem.grid.cols)
+        cells = np.where(is_on, row * problem.grid.cols + col, -1).T.astype(np.int32)
+        drift = CellDrift(cells, rng.dirichlet(np.ones(count)))
+    return dataclasses.replace(
+        problem, trips=trips, costs=Costs(), stepped=True, drift=drift, return_home=seed % 4 > 1
+    )
+
+
 def is_valid(problem, routes):
     try:
         check_routes(problem, routes)
@@ -94,12 +111,14 @@ def every_route(problem, trip):
         row, col = walk[-1]
         spent = len(walk) - 1 if problem.stepped else problem.costs.of(np.array(walk))
         way_home = max(abs(row - trip.end.row), abs(col - trip.end.col)) * problem.costs.straight
-        if spent + way_home > trip.budget + 1e-9:
+        if spent + way_home * problem.return_home > trip.budget + 1e-9:
             return
-        if walk[-1] == trip.end:
+        if not problem.return_home:
+            yield np.array(walk)
+        elif walk[-1] == trip.end:
             if walk[-2:] != [trip.end] * 2:
                 yield np.array(walk)
-            if problem.stepped and len(problem.trips) > 1:
+            if problem.stepped and (len(problem.trips) > 1 or problem.drift is not None):
                 yield from extend([*walk, trip.end])
         for down, right in MOVES:
             if free(row + down, col + right) and free(row + down, col) and free(row, col + right):

@@ -2,6 +2,8 @@
 
 import dataclasses
 
+import numpy as np
+
 from uav_planner.model.problem import Problem
 from uav_planner.scoring.score import score
 from uav_planner.solvers.cells import dijkstra
@@ -17,8 +19,8 @@ def break_even_alphas(problem: Problem) -> list[float | None]:
     eager = dataclasses.replace(problem, alpha=1.0)
     routes = dijkstra.solve(eager, Stop(), 0).routes
     whole, alphas = score(eager, routes), []
-    for index, route in enumerate(routes):
-        without = score(eager, [*routes[:index], route[-1:], *routes[index + 1 :]])
+    for index, trip in enumerate(problem.trips):
+        without = score(eager, [*routes[:index], np.array([trip.end]), *routes[index + 1 :]])
         found, time = whole.probability - without.probability, whole.time_used - without.time_used
         alphas.append(time / (found + time) if found > 0 else None)
     return alphas

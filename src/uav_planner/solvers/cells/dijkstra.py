@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from uav_planner.errors import NoPlan
 from uav_planner.model.checks import BUDGET_SLACK, is_valid
 from uav_planner.model.problem import Problem, Route, Trip
@@ -9,6 +11,7 @@ from uav_planner.solvers.cells.kernel.ground import ground_of
 from uav_planner.solvers.cells.kernel.search.greedy import GreedyBuilder
 from uav_planner.solvers.cells.kernel.state import SearchState
 from uav_planner.solvers.cells.last_resort import any_find
+from uav_planner.solvers.cells.timed.search import first_routes, is_timed
 from uav_planner.solvers.cells.ways import way_home
 from uav_planner.solvers.interface import Solution, Stop
 
@@ -21,7 +24,10 @@ def solve(
     It ignores the stop, the seed and the start, and raises `NoPlan` if a UAV cannot get home.
     """
     trips, ground = problem.trips, ground_of(problem)
-    builder = GreedyBuilder(SearchState(ground), [_way_home(problem, trip) for trip in trips])
+    idle = [_idle_route(problem, trip) for trip in trips]
+    if is_timed(problem):
+        return Solution(first_routes(problem, idle))
+    builder = GreedyBuilder(SearchState(ground), idle)
     # One station at a time, so that one field of distances is enough.
     for station in dict.fromkeys(trip.end for trip in trips):
         own = [index for index, trip in enumerate(trips) if trip.end == station]
@@ -59,7 +65,10 @@ def _with_any_find(problem: Problem, routes: tuple[Route, ...]) -> tuple[Route, 
     return routes
 
 
-def _way_home(problem: Problem, trip: Trip) -> Route:
+def _idle_route(problem: Problem, trip: Trip) -> Route:
+    """Return the route of a UAV that searches nothing: its way home, if it has to return."""
+    if not problem.return_home:
+        return np.array([trip.start], np.int64)
     route = way_home(problem, trip)
     if route is None:
         raise NoPlan(f"no-fly cells cut {trip.id} off from its station in cell {trip.end}")

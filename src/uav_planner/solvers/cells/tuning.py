@@ -89,7 +89,30 @@ class Tuning(NamedTuple):
     comb_hot: float = 1.5  # times a plain cooling's, since a lane shifts only as a whole
     comb_cold: float = 1.25
 
+    # Tours through far stops
+    transit_level: float = 0.1  # of the mean, below which a move into a cell is only transit
+    toured_from: float = 0.5  # the share of the first plan's moves that are transit
+    shortest_toured: int = 24  # moves; a shake is enough to rebuild a shorter route
+    tour_share: float = 0.9  # of the solve, times the square of the share in transit
+    tour_rounds: tuple[float, ...] = (0.6, 0.85, 1.0)  # where each ends, as a share of that
+    tour_cooling: float = 0.25  # of a round, for the routes that its tours are laid as
+    stop_level: float = 0.5  # what a look must find to be part of a cluster
+    most_stops: int = 800
+    cells_per_stop: int = 10  # times the stops, it is the cells that they are chosen from
+    largest_cluster: int = 50  # cells
+    turns_per_stop: float = 3.0  # of 45°, at a stop and on the way to it
+    flooded_share: float = 0.25  # of the work, in cells, for the ways round no-fly areas
+
+    # Drift, and routes that do not come home. A sweep tries one edit at each step.
+    chase_stay: float = 4.0  # steps that a chase expects to spend at a target
+    timed_hot: float = 0.15
+    timed_cold: float = 0.005
+    timed_trials: int = 30  # of the present length, that the work so far would have paid for
+    timed_sweeps: int = 100  # in a trial, for each step, at most
+    timed_last_sweeps: int = 100  # for each step, at most
+
     # The clock
+    report_gap: float = 0.25  # seconds
     guessed_rate: float = 1.5e7  # nodes a second, until that has been measured
     spare_share: float = 0.01  # of the time, for a busy machine
     longest_pass: float = 120.0  # seconds; a longer solve goes through its stages again

@@ -1,4 +1,4 @@
-"""What every compiled kernel inlines: a clock, random numbers and a heap.
+"""What the compiled kernels share: a clock, random numbers, a heap and raw memory.
 
-They are .pxd files alone, so they are reached by `cimport`, and need no module of their own.
+The first three are .pxd files alone, which are reached by `cimport` and inlined.
 """

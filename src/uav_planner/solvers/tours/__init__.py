@@ -11,13 +11,13 @@ import numpy as np
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.solvers.interface import Stop
+from uav_planner.solvers.threads import run_together
 from uav_planner.solvers.tours.graph import Graph, Traveller
 from uav_planner.solvers.tours.kernel.search import TourSearch
 
 __all__ = ["Traveller", "solve_tours"]
 
 WORK_IN_AN_ITERATION = 25_000  # legs tried on each thread: about as long as an iteration on cells
-_POLL = 0.02  # seconds between looks at the cancel flag
 
 
 def solve_tours(
@@ -45,15 +45,8 @@ def solve_tours(
     searches = [TourSearch(graph, start_from, cost_price, own) for own in seeds]
     work = math.inf if stop.iterations is None else stop.iterations * WORK_IN_AN_ITERATION
     with futures.ThreadPoolExecutor(len(searches), "tours") as pool:
-        jobs = [pool.submit(search.run, work, stop.remaining()) for search in searches]
-        try:
-            while futures.wait(jobs, _POLL).not_done and not stop.cancel.is_set():
-                pass
-        finally:
-            for search in searches:
-                search.halt()
+        run_together(pool, searches, lambda _, search: search.run(work), stop)
     best = searches[0]
-    for job, search in zip(jobs, searches, strict=True):
-        job.result()
+    for search in searches[1:]:
         best = search if search.is_better(best) else best
     return best.read()

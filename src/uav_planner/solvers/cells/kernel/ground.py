@@ -124,6 +124,8 @@ def _window(problem: Problem) -> tuple[slice, ...]:
     starts = np.array([trip.start for trip in problem.trips])
     ends = np.array([trip.end for trip in problem.trips])
     moves = np.array([[trip.budget / problem.costs.straight] for trip in problem.trips])
+    if not problem.return_home:  # it reaches as far as one that returns with these moves
+        moves = 2 * moves + np.abs(starts - ends)
     reach = np.maximum(moves, np.abs(starts - ends)) / 2 + 1
     low = np.maximum(((starts + ends) / 2 - reach).min(axis=0), 0)
     high = np.minimum(((starts + ends) / 2 + reach).max(axis=0) + 1, problem.grid.shape)

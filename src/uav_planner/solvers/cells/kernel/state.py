@@ -1,7 +1,6 @@
 """The routes of one search, and the looks that they take. The fields are in state.pxd."""
 
 import math
-import mmap
 from typing import Any
 
 import cython
@@ -23,6 +22,7 @@ from uav_planner.geometry.moves import MOVES
 from uav_planner.solvers.cells.kernel import tables
 from uav_planner.solvers.cells.kernel.ground import Ground
 from uav_planner.solvers.cells.tuning import TUNING
+from uav_planner.solvers.primitives.memory import zeroed
 
 
 class SearchState:
@@ -73,9 +73,8 @@ class SearchState:
             route.budget = route.limit = trip.budget * (1 + 1e-9)
 
     def allocate(self, size: int) -> Any:
-        """Return zeroed memory that lasts as long as this state. Untouched pages cost nothing."""
-        # Straight from the system: malloc would clear, and never return, what is mostly never used.
-        self.memory.append(mmap.mmap(-1, size + 1, access=mmap.ACCESS_COPY))
+        """Return zeroed memory that lasts as long as this state."""
+        self.memory.append(zeroed(size))
         view = cython.declare(cython.uchar[::1], self.memory[len(self.memory) - 1])
         return cython.address(view[0])
 

@@ -12,11 +12,11 @@ import numpy as np
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.model.problem import Route, headings
+from uav_planner.solvers.cells.effort import Effort
 from uav_planner.solvers.cells.kernel.blurring import blurred
 from uav_planner.solvers.cells.kernel.ground import ground_of
 from uav_planner.solvers.cells.tuning import TUNING
 from uav_planner.solvers.cells.vns.cooling import conclude, cool
-from uav_planner.solvers.cells.vns.effort import Effort
 from uav_planner.solvers.cells.vns.team import Team
 from uav_planner.solvers.cells.vns.temperatures import temperatures_for, turn_weight
 from uav_planner.solvers.cells.vns.trials import explore

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from uav_planner.solvers.cells.effort import Effort
 from uav_planner.solvers.cells.kernel.search.trials import Search
 from uav_planner.solvers.cells.tuning import TUNING
-from uav_planner.solvers.cells.vns.effort import Effort
 from uav_planner.solvers.cells.vns.team import Team
 
 

@@ -1,11 +1,12 @@
-"""Spend a solve's time: on combing where turns cost, on trials, then on one long cooling."""
+"""Spend a solve's time: on tours or combing if they suit, on trials, then on a long cooling."""
 
+from uav_planner.solvers.cells.effort import Effort
 from uav_planner.solvers.cells.tuning import TUNING
 from uav_planner.solvers.cells.vns.combing import blurred_if_combable, comb
 from uav_planner.solvers.cells.vns.cooling import conclude, cool
-from uav_planner.solvers.cells.vns.effort import Effort
 from uav_planner.solvers.cells.vns.team import Team
 from uav_planner.solvers.cells.vns.temperatures import temperatures_for, turn_weight
+from uav_planner.solvers.cells.vns.touring import tour
 from uav_planner.solvers.cells.vns.trials import explore
 
 
@@ -13,7 +14,9 @@ def run_stages(team: Team) -> bool:
     """Run every stage once. Return whether there is time to run them all again."""
     effort = Effort(team.stop, team.work, spare=TUNING.concluding_sweeps * team.size)
     temperatures = temperatures_for(turn_weight(team.problem.costs))
-    if (smooth := blurred_if_combable(team)) is not None:
+    if team.transit >= TUNING.toured_from:
+        tour(team, effort, temperatures, TUNING.tour_share * team.transit**2)
+    elif (smooth := blurred_if_combable(team)) is not None:
         for end in _comb_ends(effort.whole / team.size, team.size):
             if not team.is_done():
                 comb(team, effort, smooth, end)

@@ -12,10 +12,9 @@ from uav_planner.scoring.score import score
 from uav_planner.solvers.cells.kernel.ground import ground_of
 from uav_planner.solvers.cells.kernel.routes import Snapshot
 from uav_planner.solvers.cells.kernel.search.trials import Search
+from uav_planner.solvers.cells.tuning import TUNING
 from uav_planner.solvers.interface import Solution, Stop
-
-_POLL = 0.02  # seconds between looks at the cancel flag
-_REPORT_GAP = 0.25  # seconds
+from uav_planner.solvers.threads import run_together
 
 
 class Team(futures.ThreadPoolExecutor):
@@ -33,31 +32,21 @@ class Team(futures.ThreadPoolExecutor):
         self._kept, self._kept_score = Solution(start), score(problem, start)
         self._reported_score, self._reported_at = self._kept_score, time.monotonic()
         seeds = self.random.integers(2**63, size=threads).tolist()
-        unit = ground.best_looks.mean()
+        self.unit, self.transit = float(ground.best_looks.mean()), _share_in_transit(problem, start)
+        if self.transit >= TUNING.toured_from:  # most moves find nothing, and are typical too
+            self.unit = min(self.unit, float(ground.best_looks.sum()) / self.size)
+        self.other_work = 0.0  # that was not done by the searches
         self.searches = list(
-            self.map(lambda own: Search(ground, start, own, stop.bound, unit), seeds)
+            self.map(lambda own: Search(ground, start, own, stop.bound, self.unit), seeds)
         )
 
     def round(self, job: Callable[[int, Search], None], grace: float = 0.0) -> None:
-        """Have every search do a job, given its number. A cancel or Ctrl-C cuts them short.
-
-        So does the stop, once the seconds of grace are over too.
-        """
-        for search in self.searches:
-            search.allow(self.stop.remaining() + grace)
-        jobs = [self.submit(job, *numbered) for numbered in enumerate(self.searches)]
-        try:
-            while futures.wait(jobs, _POLL).not_done and not self.stop.cancel.is_set():
-                pass
-        finally:
-            for search in self.searches:
-                search.allow(0.0)
-        for done in jobs:
-            done.result()
+        """Have every search do a job, given its number."""
+        run_together(self, self.searches, job, self.stop, grace)
 
     def work(self) -> float:
-        """Return the nodes that the busiest search has visited."""
-        return max(search.work for search in self.searches)
+        """Return the nodes that the busiest search has visited, or their equal in other work."""
+        return self.other_work + max(search.work for search in self.searches)
 
     def is_done(self) -> bool:
         """Whether the time is up, or a search has reached the bound."""
@@ -85,7 +74,7 @@ class Team(futures.ThreadPoolExecutor):
 
     def report(self) -> None:
         """Tell of the best plan, if that is wanted, new, and not too soon after the last."""
-        if self.stop.report and time.monotonic() > self._reported_at + _REPORT_GAP:
+        if self.stop.report and time.monotonic() > self._reported_at + TUNING.report_gap:
             solution = self.solution()
             if self._kept_score.beats(self._reported_score):
                 self.stop.report(solution)
@@ -96,6 +85,14 @@ def _is_homing(problem: Problem, index: int, route: Route) -> bool:
     """Whether a UAV's budget is just its way home, which a cooling could leave and not regain."""
     trip, costs = problem.trips[index], problem.costs
     return trip.flying and costs.turn > 0 and math.isclose(costs.of(route), trip.budget)
+
+
+def _share_in_transit(problem: Problem, routes: tuple[Route, ...]) -> float:
+    """Return the share of moves that enter cells far poorer than the mean. 0 on short routes."""
+    if max(trip.budget for trip in problem.trips) < TUNING.shortest_toured * problem.costs.straight:
+        return 0.0
+    rewards = problem.reward.ravel()[problem.flat(np.concatenate([r[1:] for r in routes]))]
+    return float(np.mean(rewards <= TUNING.transit_level * rewards.mean())) if len(rewards) else 1.0
 
 
 def _best_of(snapshots: list[Snapshot]) -> Snapshot:

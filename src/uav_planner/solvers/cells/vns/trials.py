@@ -1,8 +1,8 @@
 """Trials: many quick ones, then fewer and slower. They settle which hotspots each UAV visits."""
 
+from uav_planner.solvers.cells.effort import Effort
 from uav_planner.solvers.cells.kernel.search.trials import Search
 from uav_planner.solvers.cells.tuning import TUNING, Temperatures
-from uav_planner.solvers.cells.vns.effort import Effort
 from uav_planner.solvers.cells.vns.team import Team
 
 

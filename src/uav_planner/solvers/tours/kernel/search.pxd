@@ -19,10 +19,9 @@ cdef class TourSearch:
     cdef int pooled
     cdef double cost_price, mean_prize
     cdef double until  # on the monotonic clock
-    cdef bint halted
     cdef uint64_t seed
 
-    cpdef void run(self, double work, double seconds)
+    cpdef void run(self, double work)
     cpdef bint is_better(self, TourSearch other)
     cdef bint beats(self, Tours tours, Tours other) noexcept nogil
     cdef bint cool(self, double last_work) noexcept nogil

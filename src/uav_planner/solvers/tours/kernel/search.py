@@ -35,19 +35,16 @@ class TourSearch:
         if self.beats(self.trial, self.best):
             self.best.become(self.trial)
 
-    def run(self, work: float, seconds: float) -> None:
+    def allow(self, seconds: float) -> None:
+        """Set when all work must end, finished or not. Any thread may call this."""
+        self.until = now() + cython.cast(cython.double, seconds)
+
+    def run(self, work: float) -> None:
         """Cool again and again, until the work or the time is spent, or nothing improves."""
-        self.until = now() + seconds
         failures = 0
         with cython.nogil:
-            while failures < self.tuning.patience and self.trial.work < work:
+            while failures < self.tuning.patience and self.trial.work < work and now() < self.until:
                 failures = 0 if self.cool(work) else failures + 1
-                if self.halted or now() >= self.until:
-                    break
-
-    def halt(self) -> None:
-        """End the run at once. Any thread may call this."""
-        self.halted = True
 
     def read(self) -> list[list[int]]:
         """Return the stops of the best tours."""
@@ -69,7 +66,7 @@ class TourSearch:
         """Anneal once, faster if the work or the time is short. Return whether the best rose."""
         first, started, improved = self.trial.work, now(), False
         steps, progress, ratio = 0.0, 0.0, self.tuning.cold / self.tuning.hot
-        while progress < 1 and not self.halted:
+        while progress < 1:
             temperature = self.mean_prize * self.tuning.hot * ratio**progress
             for _ in range(8):
                 improved |= self.step(temperature)

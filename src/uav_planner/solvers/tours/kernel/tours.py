@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import cython
-import numpy as np
 from cython.cimports.libc.string import memcpy, memmove
 from cython.cimports.uav_planner.solvers.tours.kernel.tours import Insertion, Tour, TourData
 
+from uav_planner.solvers.primitives.memory import zeroed
 from uav_planner.solvers.tours.graph import Graph
 
 SHORTER = 1e-9  # the share of a tour's cost that a reversal must save, so that it is no rounding
@@ -51,7 +51,7 @@ class Tours:
 
     def allocate(self, size: int) -> Any:
         """Return zeroed memory that lasts as long as these tours."""
-        block = np.zeros(size + 1, np.uint8)
+        block = zeroed(size)
         self.memory.append(block)
         view = cython.declare(cython.uchar[::1], block)
         return cython.address(view[0])
