@@ -13,12 +13,16 @@ from setuptools.command.build_ext import build_ext
 NAME = "uav_planner"
 MANIFEST = ElementTree.parse("package.xml")
 SOLVERS = Path("src/uav_planner/solvers")
+CHECKED = bool(os.environ.get("UAV_PLANNER_CHECK_KERNELS"))  # see tools/check_kernels.sh
+# For GCC and Clang. The last two let loops with a square root or a comparison be vectorised.
+FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+CHECKED_FLAGS = ["-O1", "-g1", "-fsanitize=address", "-fno-omit-frame-pointer"]
 DIRECTIVES = {
     "language_level": 3,
-    "boundscheck": False,
+    "boundscheck": CHECKED,
     "wraparound": False,
     "cdivision": True,
-    "initializedcheck": False,
+    "initializedcheck": CHECKED,
     "infer_types": True,
     "cpow": True,
     "annotation_typing": False,  # the annotations are for mypy; the .pxd files have the C types
@@ -68,6 +72,8 @@ class BuildKernel(build_ext):
         )
         for extension, in_c in zip(self.extensions, translated, strict=True):
             extension.sources = in_c.sources
+            if self.compiler.compiler_type != "msvc":
+                extension.extra_compile_args = CHECKED_FLAGS if CHECKED else FLAGS
         super().build_extensions()
 
 
@@ -76,12 +82,8 @@ def kernel_modules():
     if os.environ.get("UAV_PLANNER_SKIP_KERNEL"):  # ./run compiles it in a step of its own
         return []
     return [
-        Extension(
-            ".".join(source.with_suffix("").parts[1:]),
-            [str(source)],
-            extra_compile_args=["-O3", "-g0"],
-        )
-        for source in sorted(SOLVERS.glob("*/kernel/*.py"))
+        Extension(".".join(source.with_suffix("").parts[1:]), [str(source)])
+        for source in sorted(SOLVERS.glob("*/kernel/**/*.py"))
         if source.with_suffix(".pxd").exists() and source.stem != "__init__"
     ]
 

@@ -93,7 +93,9 @@ class Editor:
             index = self.proposal[step]
             differences += 1 if index != self.walks.cells[uav, step] else 0
         if last < self.walks.moves[uav]:
-            return differences > 0 and self.walks.is_move(uav, index, self.walks.cells[uav, last + 1])
+            return differences > 0 and self.walks.is_move(
+                uav, index, self.walks.cells[uav, last + 1]
+            )
         return differences > 0
 
     def attempt(self, uav: int, first: int, last: int, temperature: float) -> None:
