@@ -37,6 +37,14 @@ def test_bare_cells_are_scored():
     assert "it has no waypoints" in succeeds("score", "s.yaml", plan).out
 
 
+def test_on_legs_waypoints_will_do_without_cells():
+    plan = own_plan("--swath", 20, "--half-life", 60)
+    bare = saved({"uavs": [{key: uav[key] for key in ("id", "waypoints")} for uav in plan["uavs"]]})
+    ran = succeeds("score", "s.yaml", bare, "--json", "--swath", 20, "--half-life", 60)
+    assert json.loads(ran.out)["objective"] == pytest.approx(plan["objective"], rel=1e-3)
+    assert "needs each UAV's cells" in refusal("score", "s.yaml", bare)
+
+
 @pytest.mark.parametrize("flags", [(), ("--swath", 20)])
 def test_own_plan_scores_what_it_says(flags):
     plan = own_plan(*flags)

@@ -4,10 +4,12 @@ import dataclasses
 import os
 import shutil
 
+import numpy as np
 import pytest
 
 import uav_planner
 from drawing import drawn_scenario
+from uav_planner.model.drift import Drift
 from uav_planner.report.page import write_report
 
 ODD = '<b>&"x</script>'
@@ -26,6 +28,7 @@ def plan_and_path(tmp_path_factory):
     fleet = dataclasses.replace(scenario.fleet[0], id=ODD), scenario.fleet[1]
     scenario = dataclasses.replace(scenario, fleet=fleet)
     plan = uav_planner.plan(scenario, iterations=20, threads=1)
+    plan = dataclasses.replace(plan, warnings=(ODD,))
     path = tmp_path_factory.mktemp("report") / "plan.html"
     write_report(scenario, plan, path)
     return plan, path
@@ -64,6 +67,32 @@ def test_figures_are_the_plans_with_the_detection_beside_them(page, plan_and_pat
 
 def test_it_warns_of_a_straight_return_over_the_wall(page):
     assert "failsafe return would cross a no-fly area" in page.inner_text("#warnings")
+
+
+def test_the_plans_own_warnings_come_first_in_the_box(page):
+    assert page.locator("#warnings li").first.inner_text() == ODD
+
+
+def test_slider_moves_a_drifting_cloud_and_takes_away_those_found(page, plan_and_path, tmp_path):
+    start = np.random.default_rng(0).normal((60, 60), 15, (200, 2))
+    drift = Drift(
+        np.array([0, 900.0]), np.array([start, start + np.array([900, 0])]), np.full(200, 0.005)
+    )
+    scenario = dataclasses.replace(drawn_scenario(PICTURE, range=900, swath=30), drift=drift)
+    plan = uav_planner.plan(scenario, solver="dijkstra")
+    write_report(scenario, plan, tmp_path / "drift.html")
+    page.goto((tmp_path / "drift.html").as_uri())
+
+    def dots(time):
+        page.fill("#time", str(time))
+        return [
+            float(dot.split(",")[0]) for dot in page.get_attribute("#cloud", "d").split("M")[1:]
+        ]
+
+    first, last = dots(0), dots(page.get_attribute("#time", "max"))
+    page.goto(plan_and_path[1].as_uri())
+    assert min(last) > np.mean(first)
+    assert 1 - len(last) / len(first) == pytest.approx(plan.probability, abs=0.05)
 
 
 def test_slider_moves_the_uavs_and_the_probability(page, plan_and_path):

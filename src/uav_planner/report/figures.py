@@ -1,5 +1,6 @@
 """The figures that a report adds to a plan's own."""
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from uav_planner.geometry.frames import Floats
 from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
 from uav_planner.planning import planner
+from uav_planner.report.clouds import map_during
 from uav_planner.scoring.finds import Scorer
 
 _PLACINGS = 24  # of a pattern, in all: small fleets get several rounds, and large ones one
@@ -25,10 +27,14 @@ def found_over_time(scenario: Scenario, plan: Plan, end: float) -> Floats:
 
 
 def lawnmower_plan(scenario: Scenario, plan: Plan) -> Plan | None:
-    """Return the lawnmower's plan for the same search, or None where it has none."""
+    """Return the lawnmower's plan for the same search, or None where it has none.
+
+    It is placed where a drift will be on average, not where that starts.
+    """
     if plan.solver == "lawnmower":
         return plan
     rounds = max(1, _PLACINGS // len(scenario.fleet))
+    scenario = dataclasses.replace(scenario, map=map_during(scenario, plan))
     try:
         pattern = planner.plan(scenario, solver="lawnmower", iterations=rounds)
     except PlannerError:
