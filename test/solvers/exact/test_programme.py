@@ -6,7 +6,14 @@ import math
 
 import pytest
 
-from drawing import brute_force, drawn, every_plan, every_route, random_problem
+from drawing import (
+    brute_force,
+    drawn,
+    every_plan,
+    every_route,
+    random_problem,
+    random_timed_problem,
+)
 from uav_planner.errors import NoPlan
 from uav_planner.model.checks import check_routes
 from uav_planner.model.problem import Costs
@@ -28,18 +35,20 @@ def optimum(problem, folder, **limits):
     return network.routes(finding.values[: len(network.arcs)]), finding.bound
 
 
-def tiny_problems():
+def tiny_problems(draw):
     """Yield random horizon problems that have a plan, and few enough plans to list."""
     for seed in itertools.count():
-        problem = random_problem(seed, side=4, most_uavs=3, most_moves=5, flying=0.3)
+        problem = draw(seed, side=4, most_uavs=3, most_moves=5, flying=0.3)
         if problem.costs == Costs() and problem.reward.any():
-            plans = math.prod(len(list(every_route(problem, trip))) for trip in problem.trips)
+            routes = (itertools.islice(every_route(problem, trip), 400) for trip in problem.trips)
+            plans = math.prod(len(list(own)) for own in routes)
             if 3 < plans < 400 and (best := brute_force(problem)) is not None:
                 yield problem, best
 
 
-def test_optimum_is_that_of_brute_force_with_the_rules_mixed(tmp_path):
-    for problem, best in itertools.islice(tiny_problems(), 50):
+@pytest.mark.parametrize("draw", [random_problem, random_timed_problem])
+def test_optimum_is_that_of_brute_force_with_the_rules_mixed(tmp_path, draw):
+    for problem, best in itertools.islice(tiny_problems(draw), 50):
         routes, bound = optimum(problem, tmp_path)
         check_routes(problem, routes)
         assert score(problem, routes).objective == pytest.approx(best, abs=1e-9)

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from uav_planner.errors import NoPlan, Unsupported
 from uav_planner.geometry.moves import neighbours
-from uav_planner.model.problem import Problem, Route
+from uav_planner.model.problem import CellDrift, Problem, Route
 
 MAX_ARCS = 100_000
+MAX_SIGHTINGS = 200_000  # steps times particles
 
 
 class Flow(NamedTuple):
@@ -27,15 +28,22 @@ class Flow(NamedTuple):
     flying: bool
 
 
+class Target(NamedTuple):
+    """Particles that the same arcs look at, and what a certain find of them adds."""
+
+    worth: float
+    arcs: list[int]
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """All that the programme needs of a problem. Its size does not depend on the map's.
 
     Each row of `arcs` is (flow, step, tail, head): a UAV of that flow leaves cell `tail` and is in
     cell `head` at `step`. `worth` is what a certain find in each cell adds to the objective, and
-    `step_price` what a step away from the station takes from it. `timed` says whether two UAVs
-    can clash in a way that waiting would mend. `most_away` caps the fleet's steps away from its
-    stations.
+    `step_price` what a step away from the station takes from it. Under drift, `targets` take the
+    place of `worth`. `timed` says whether two UAVs can clash in a way that waiting would mend.
+    `most_away` caps the fleet's steps away from its stations.
     """
 
     flows: tuple[Flow, ...]
@@ -46,6 +54,8 @@ class Network:
     revisit: bool
     timed: bool
     cols: int
+    return_home: bool
+    targets: list[Target] | None
     most_away: float = math.inf
 
     def routes(self, uavs_on_arc: Iterable[float]) -> tuple[Route, ...]:
@@ -73,12 +83,15 @@ def build_network(problem: Problem) -> Network:
     flows = _flows(problem)
     # With revisit off, the only cells that two UAVs may both enter are stations.
     timed = len(problem.trips) > 1 and (problem.revisit or len(problem.stations) > 1)
+    waits = problem.return_home and (timed or problem.drift is not None)
     around = _flat_neighbours(problem)
     arcs: list[tuple[int, int, int, int]] = []
     for number, flow in enumerate(flows):
-        layers = _forward(problem, flow, around, timed, room=MAX_ARCS - len(arcs))
-        own = [(number, *arc) for arc in _leading_home(layers, flow.end)]
-        if not own and flow.start != flow.end:
+        layers = _forward(problem, flow, around, waits, room=MAX_ARCS - len(arcs))
+        if problem.return_home:
+            layers = _leading_home(layers, flow.end)
+        own = [(number, step, *move) for step, layer in enumerate(layers, 1) for move in layer]
+        if problem.return_home and not own and flow.start != flow.end:
             raise NoPlan(f"{problem.trips[flow.trips[0]].id} cannot get home within its budget")
         arcs += own
     table = np.array(arcs, np.int64).reshape(-1, 4)
@@ -92,7 +105,32 @@ def build_network(problem: Problem) -> Network:
         revisit=problem.revisit,
         timed=timed,
         cols=problem.grid.cols,
+        return_home=problem.return_home,
+        targets=None if problem.drift is None else _targets(problem, problem.drift, table),
     )
+
+
+def _targets(problem: Problem, drift: CellDrift, arcs: NDArray[np.int64]) -> list[Target]:
+    """Return the particles that some arc looks at, with those that always keep together as one."""
+    into = defaultdict(list)
+    for arc, (_, step, tail, head) in enumerate(arcs.tolist()):
+        if tail != head:  # a wait is no look
+            into[step, head].append(arc)
+    seen = np.full(drift.cells.shape, -1, np.int32)
+    for step in np.unique(arcs[:, 1]).tolist():
+        cells, heads = drift.cells[step], arcs[(arcs[:, 1] == step) & (arcs[:, 2] != arcs[:, 3]), 3]
+        seen[step] = np.where(np.isin(cells, heads), cells, -1)
+    worth: dict[bytes, float] = defaultdict(float)
+    for particle in np.flatnonzero((seen >= 0).any(axis=0) & (drift.weights > 0)).tolist():
+        worth[seen[:, particle].tobytes()] += problem.alpha * drift.weights.item(particle)
+        if len(worth) * len(seen) > MAX_SIGHTINGS:
+            raise Unsupported(
+                f"this drift is too large for glpk: the horizon times the particles within reach "
+                f"is over {MAX_SIGHTINGS:,}. Use the solver vns, or fewer particles"
+            )
+    tracks = (enumerate(np.frombuffer(key, np.int32).tolist()) for key in worth)
+    looks = ([arc for node in track for arc in into.get(node, ())] for track in tracks)
+    return list(map(Target, worth.values(), looks))
 
 
 def _flows(problem: Problem) -> tuple[Flow, ...]:
@@ -128,7 +166,7 @@ def _forward(
     @cache
     def way_home(cell: int) -> int:
         row, col = divmod(cell, problem.grid.cols)
-        return max(abs(row - end_row), abs(col - end_col))
+        return max(abs(row - end_row), abs(col - end_col)) if problem.return_home else 0
 
     layers, cells = [], [flow.start]
     for left in reversed(range(flow.moves)):
@@ -148,11 +186,10 @@ def _forward(
     return layers
 
 
-def _leading_home(layers: list[list[tuple[int, int]]], end: int) -> list[tuple[int, int, int]]:
-    """Return the (step, tail, head) moves from which the station can be reached in time."""
+def _leading_home(layers: list[list[tuple[int, int]]], end: int) -> list[list[tuple[int, int]]]:
+    """Return each step's moves from which the station can be reached in time."""
     kept, safe = [], {end}
-    for step in range(len(layers), 0, -1):
-        moves = [(step, tail, head) for tail, head in layers[step - 1] if head in safe]
-        safe = {end, *(tail for _, tail, _ in moves)}
-        kept += moves
+    for layer in reversed(layers):
+        kept.append([(tail, head) for tail, head in layer if head in safe])
+        safe = {end, *(tail for tail, _ in kept[-1])}
     return kept[::-1]

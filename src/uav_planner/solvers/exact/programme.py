@@ -4,6 +4,8 @@ The paper has a variable for each UAV in each cell at each step. Here the variab
 that cell, and interchangeable UAVs share it. The plans are the same, but the linear relaxation is
 far tighter, and GLPK does not search each plan once for every order of the fleet. Numbers in
 brackets are the paper's equations.
+
+Drift extends it: (1) sums over particles in place of cells, each with the moves that meet it.
 """
 
 import math
@@ -70,24 +72,29 @@ def build_programme(network: Network) -> Programme:
         rows.append(Constraint(_difference(away), high=network.most_away - airborne))
     if network.timed:
         rows += _apart(network)
-    if not network.revisit:
+    if not network.revisit and network.return_home:
         rows += _two_gates_each(network)
 
-    stations = {flow.end for flow in network.flows}
+    def count_looks(arcs: list[int], gains: list[float], high: float = math.inf) -> None:
+        """Each look is worth less than the last, so they fill in order with no rule for it."""
+        looks = range(len(columns), len(columns) + len(gains))
+        columns.extend(Column(gain, whole=False) for gain in gains)
+        rows.append(Constraint(_difference(arcs, looks), low=0, high=high))
+
+    stations = {flow.end for flow in network.flows if network.return_home}
     shared = sum(flow.flying for flow in network.flows) > 1
     for cell, arcs in entries.items():
         if cell in stations:
             continue
-        once = not network.revisit and not shared
-        gains = _gains(network, cell, 1 if once else _most_looks(network, arcs))  # (1)
-        looks = range(len(columns), len(columns) + len(gains))
-        # Each look is worth less than the one before, so they fill in order with no rule for it.
-        columns += [Column(gain, whole=False) for gain in gains]
-        rows.append(
-            Constraint(_difference(arcs, looks), low=0, high=0 if once else math.inf)
-        )  # (5)
-        if shared and not network.revisit:
+        if network.targets is None and not network.revisit and not shared:
+            count_looks(arcs, _gains(network, network.worth[cell], 1), high=0)  # (1), (5)
+            continue
+        if network.targets is None:
+            count_looks(arcs, _gains(network, network.worth[cell], _most_looks(network, arcs)))
+        if not network.revisit:
             rows += _at_most_one(network, arcs)  # (5)
+    for worth, arcs in network.targets or ():
+        count_looks(arcs, _gains(network, worth, _most_looks(network, arcs)))
 
     branch_first, uavs = [], sum(len(flow.trips) for flow in network.flows)
     for arcs in _whereabouts(network):
@@ -98,20 +105,22 @@ def build_programme(network: Network) -> Programme:
 
 
 def _most_looks(network: Network, arcs: list[int]) -> int:
-    """A flow can enter a cell once at each step."""
-    return len({(flow, step) for flow, step, _, _ in network.arcs[arcs].tolist()})
+    """A flow can enter a cell once at each step, but all its UAVs can enter their station."""
+    entries = {(flow, step, head) for flow, step, _, head in network.arcs[arcs].tolist()}
+    flows = network.flows
+    return sum(len(flows[n].trips) if head == flows[n].end else 1 for n, _, head in entries)
 
 
-def _gains(network: Network, cell: int, looks: int) -> list[float]:
-    """Return what the first, second… look at a cell adds to the objective."""
-    gains = [network.worth[cell] * network.detection]
+def _gains(network: Network, worth: float, looks: int) -> list[float]:
+    """Return what the first, second… look at a cell, or at particles, adds to the objective."""
+    gains = [worth * network.detection]
     while len(gains) < looks and (gain := gains[-1] * (1 - network.detection)) > _NEGLIGIBLE:
         gains.append(gain)
     return gains
 
 
 def _routes(network: Network) -> Iterator[Constraint]:
-    """(3), (6), (7): a UAV that enters a cell leaves it by one legal move, unless it is home."""
+    """(3), (6), (7): a UAV that enters a cell leaves it by one legal move, unless it may end."""
     into, out_of = defaultdict(list), defaultdict(list)
     for arc, (number, step, tail, head) in enumerate(network.arcs.tolist()):
         into[number, step, head].append(arc)
@@ -120,7 +129,8 @@ def _routes(network: Network) -> Iterator[Constraint]:
         flow = network.flows[number]
         supply = len(flow.trips) if step == 0 else 0
         weights = _difference(leaving, into[number, step, cell])
-        yield Constraint(weights, low=-math.inf if cell == flow.end else supply, high=supply)
+        may_end = cell == flow.end or not network.return_home
+        yield Constraint(weights, low=-math.inf if may_end else supply, high=supply)
 
 
 def _apart(network: Network) -> Iterator[Constraint]:

@@ -13,7 +13,7 @@ from cython.cimports.uav_planner.solvers.primitives.random import next_below, ne
 from uav_planner.solvers.cells.timed.table import ParticleTable
 from uav_planner.solvers.cells.tuning import TUNING
 
-WORK_PER_NODE = 32  # of the walks' own count, which takes as long as a node does on a still map
+WORK_PER_NODE = 16  # of the walks' own count, which takes as long as a node does on a still map
 CLOCK_WORK = 50_000  # of that count, between readings of the clock
 
 
