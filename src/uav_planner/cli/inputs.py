@@ -137,7 +137,8 @@ def merged_document(args: argparse.Namespace) -> dict[str, Any]:
     if not (args.scenario or args.drift or args.last_seen or args.radii or args.area):
         raise InputError("name a scenario file or a map, or give --last-seen and --radii")
     in_file = is_scenario_file(args.scenario)
-    document = read_yaml(args.scenario) if in_file else {"map": {"file": args.scenario}}
+    bare: dict[str, Any] = {"map": {"file": args.scenario}}
+    document = read_yaml(args.scenario) if in_file else bare
     settings = given(args, Settings)
     for rivals in _RIVALS:
         if settings.keys() & set(rivals):

@@ -148,3 +148,9 @@ def test_bare_picture_needs_a_resolution_and_darker_is_more(tmp_path):
     assert read_map(tmp_path / "m.pgm", resolution=5).map.values[0] == pytest.approx(
         [0.75, 0.25, 0]
     )
+
+
+def test_grid_far_longer_than_its_header_says_is_refused_unread(tmp_path):
+    text = "ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n" + "1 1\n" * 300_000
+    with pytest.raises(InputError, match="far too long"):
+        read_map(written(tmp_path / "m.asc", text))

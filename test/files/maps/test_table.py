@@ -159,3 +159,9 @@ def test_huge_matrix_is_refused_before_its_end_is_read(tmp_path, rows, cols):
     path = written(tmp_path / "m.csv", ("1," * cols + "\n") * rows + "\0")
     with pytest.raises(TooLarge):
         read_map(path, resolution=1)
+
+
+@pytest.mark.parametrize("text", ["name;lat;x;p\nTotal;;;0\n", "A;B\nTotal;1\nSum;2\n"])
+def test_table_of_nothing_but_totals_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match="no rows of numbers"):
+        read_map(written(tmp_path / "m.csv", text), resolution=1)

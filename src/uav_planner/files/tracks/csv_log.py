@@ -5,6 +5,7 @@ import itertools
 import math
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from uav_planner.errors import InputError
 from uav_planner.files.maps.tables.delimited import MAX_TEXT_BYTES, TOTAL, Numbers, split_rows
 from uav_planner.files.parsing.coordinates import parse_degrees
 from uav_planner.files.parsing.quantities import FOOT, parse_quantity
-from uav_planner.files.parsing.text import read_text
+from uav_planner.files.parsing.text import encoding_of, read_text
 from uav_planner.files.tracks.log import CUT_SHORT, Fixes, Log, as_numbers
 from uav_planner.files.tracks.times import DATED, as_seconds
 from uav_planner.geometry.frames import Floats
@@ -39,6 +40,7 @@ _SCALES = {
 }  # fmt: skip
 _TRUTHS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 _HEAD = 50  # rows among which the header is looked for
+_PREVIEW_BYTES = 1 << 18
 _SLOWEST_LOGGER = 100  # seconds between rows
 
 
@@ -49,13 +51,13 @@ class _Column(NamedTuple):
 
 def read(path: Path) -> Log:
     """Read a row for each fix. A column such as `uav` parts them into a track for each vehicle."""
+    if path.stat().st_size > _PREVIEW_BYTES:  # so that what is no log is not read whole
+        with path.open("rb") as file:
+            start = file.read(_PREVIEW_BYTES)
+        _header(start.decode(encoding_of(start), errors="replace").replace("\r", "\n").strip("\0"))
     text = read_text(path, MAX_TEXT_BYTES, padded=True)
-    rows = (row.cells for row in split_rows(text)[0] if any(row.cells))
-    for titles in itertools.islice(rows, _HEAD):
-        if {"lat", "lon"} <= (columns := _columns(titles)).keys():
-            break
-    else:
-        raise InputError("it has no header that names a latitude and a longitude, as a log has")
+    titles, rows = _header(text)
+    columns = _columns(titles)
     cells: dict[str, list[str]] = {name: [] for name in columns}
     widths = [0, 0]
     for number, row in enumerate(rows):
@@ -79,6 +81,15 @@ def read(path: Path) -> Log:
     if any(heights) and not any(np.isfinite(each.height).any() for each in tracks):
         remarks.append("has no heights that can be read, so only its speed shows what was flown")
     return Log(tracks, remarks)
+
+
+def _header(text: str) -> tuple[list[str], Iterator[list[str]]]:
+    """Return the titles, and the rows under them."""
+    rows = (row.cells for row in split_rows(text)[0] if any(row.cells))
+    for titles in itertools.islice(rows, _HEAD):
+        if {"lat", "lon"} <= _columns(titles).keys():
+            return titles, rows
+    raise InputError("it has no header that names a latitude and a longitude, as a log has")
 
 
 def _columns(titles: list[str]) -> dict[str, _Column]:

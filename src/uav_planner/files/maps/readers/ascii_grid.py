@@ -16,6 +16,7 @@ from uav_planner.geometry.grid import check_size
 _KEYS = "ncols|nrows|[xy]llcorner|[xy]llcent(?:er|re)|cellsize|d[xy]|nodata(?:_value)?"
 _HEADER_LINE = re.compile(rf"(?im)^[^\S\n]*({_KEYS})[^\S\n]+(\S+).*$")
 _HEADER_BYTES = 4096
+_MOST_BYTES_A_VALUE, _SPARE_BYTES = 200, 1_000_000
 
 
 def read(path: Path, settings: MapSettings) -> Sheet:
@@ -24,6 +25,8 @@ def read(path: Path, settings: MapSettings) -> Sheet:
         header = _header(decode(file.read(_HEADER_BYTES)))[0]
     rows, cols = _count(header, "nrows"), _count(header, "ncols")
     check_size(rows, cols)
+    if path.stat().st_size > _SPARE_BYTES + rows * cols * _MOST_BYTES_A_VALUE:
+        raise InputError(f"it is far too long for its header's {rows} x {cols}: export it again")
     text = read_text(path, MAX_TEXT_BYTES)
     end = _header(text[:_HEADER_BYTES])[1]
     lines = [line.partition("#")[0].split() for line in text[end:].split("\n")]
