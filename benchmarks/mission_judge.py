@@ -15,6 +15,7 @@ OFFENCES = ("crashed", "too_close", "in_no_fly", "into_reserve", "climbed_back",
 
 CLOSE = 0.8  # share of the separation
 GRAZE = 1.0  # metres into a no-fly area, or back up, that are not counted
+SUNK = 3.0  # metres down over its pad, and below the altitude, by which a descent has begun
 REACTION = 1.0  # seconds from news to braking
 BRAKING = 2.0  # metres a second squared
 SURPRISE = 8.0  # seconds from a takeover, in which others cannot be clear of where the pilot goes
@@ -36,6 +37,7 @@ class Body:
     battery: float = 0.0
     reserve: float = 0.0
     flying: bool = False
+    highest: float = -math.inf  # since it came over its pad
     lowest: float = math.inf  # since its descent began
     deaf_until: float = -1.0  # silent, or in a pilot's hands
     taken_over: float = -math.inf
@@ -92,7 +94,8 @@ class Judge:
     def on_take_off(self, name):
         """Fix a UAV's reserve."""
         body = self.bodies[name]
-        body.reserve, body.short, body.lowest = body.reserve_share * body.battery, False, math.inf
+        body.reserve, body.short = body.reserve_share * body.battery, False
+        body.highest, body.lowest = -math.inf, math.inf
 
     def on_landing(self, name):
         """Judge what a UAV has left, and where it is."""
@@ -114,11 +117,10 @@ class Judge:
         by_pad = math.hypot(x - body.pad[0], y - body.pad[1]) < 5.0
         if self.ground and not by_pad and z < self.ground(x, y):
             self.note("crashed", f"{name} has hit the ground", astray)
-        if self.now < body.taken_over + SURPRISE:
-            body.lowest = math.inf
-        elif body.lowest < math.inf or (
-            by_pad and body.velocity[2] < 0 and z < body.pad[2] + body.altitude - 5.0
-        ):
+        body.highest = max(body.highest, z) if by_pad else -math.inf
+        if body.taken_over > 0 and self.now < max(body.deaf_until, body.taken_over + SURPRISE):
+            body.highest, body.lowest = -math.inf, math.inf
+        elif body.lowest < math.inf or z < min(body.highest, body.pad[2] + body.altitude) - SUNK:
             body.lowest = min(body.lowest, z)
             if z > body.lowest + GRAZE:
                 self.note("climbed_back", f"{name} has climbed from {body.lowest:.0f} m", astray)

@@ -19,14 +19,13 @@ from mission_judge import OFFENCES, Body, Judge
 
 from uav_planner.errors import InputError
 from uav_planner.files.mission_state import StateFile
-from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.mission.replanning.orders import Request
 from uav_planner.mission.situation import NO_FLY_MAP
 from uav_planner.model.scenario import Scenario, as_probability
-from uav_planner.model.settings import Options
+from uav_planner.model.settings import Options, Settings
 from uav_planner.studies.rehearsal import TICK, Rehearsal, mission_for
 from uav_planner.vehicles.simulation.faults import Fault
-from uav_planner.vehicles.trajectory import Performance
 
 EVENTS = (
     "new_map", "no_fly", "no_fly_ahead", "no_fly_ahead", "bad_no_fly", "request", "request",
@@ -76,7 +75,10 @@ class RandomMission:
         self.down_until = self.busy_until = 0.0
         self.grounded_from = math.inf
         bodies = {each.id: self.body_of(each) for each in self.flight.airframes}
-        self.judge = Judge(bodies, self.mask, self.resolution, self.scenario.settings.separation)
+        separation, hills = self.scenario.settings.separation, self.flight.mission.world.terrain
+        self.judge = Judge(
+            bodies, self.mask, self.resolution, separation, hills and ground_of(hills)
+        )
 
     def pick(self, *choices):
         return choices[self.random.integers(len(choices))]
@@ -112,17 +114,50 @@ class RandomMission:
         )
         settings |= {"altitude": self.pick(20, 30), "descent_rate": self.pick(1.5, 2, 3)}
         settings |= {"speed": self.pick(8, 10, 10, 12), "climb_rate": self.pick(2, 3)}
-        for name, value in (("detection", 0.6), ("revisit", False), ("alpha", 0.8)):
-            if self.random.random() < 0.12:
-                settings[name] = value
+        extras = {"detection": 0.6, "alpha": 0.8, "no_fly_margin": 3.0}
+        free_legs = "horizon" not in settings and self.pick(True, False)
+        if free_legs:
+            extras |= {"half_life": 60.0, "sorties": 2, "airspeed": settings["speed"] + 2}
+            settings |= {"swap_time": 10.0, "wind_speed": self.pick(0, 0, 3), "wind_from": 250}
+        else:
+            extras |= {"revisit": False}
+        settings |= {name: value for name, value in extras.items() if self.random.random() < 0.15}
         count = self.pick(1, 2, 2, 3, 3, 4)
-        return Scenario.from_array(
+        scenario = Scenario.from_array(
             self.draw_map(),
             resolution=self.resolution,
             stations=[tuple(self.stations[n % len(self.stations)]) for n in range(count)],
             no_fly=self.mask,
             **settings,
         )
+        if free_legs and self.pick(True, False):
+            scenario = dataclasses.replace(scenario, fleet=tuple(map(self.unlike, scenario.fleet)))
+        return self.on_hills(scenario) if free_legs and self.pick(True, False, False) else scenario
+
+    def unlike(self, uav):
+        own = {
+            "speed": self.pick(7, 13),
+            "climb_rate": 4,
+            "descent_rate": 2.5,
+            "altitude": 35,
+            "swath": 1.8 * self.resolution,
+            "detection": 0.8,
+            "reserve": 0.25,
+        }
+        return dataclasses.replace(uav, own={k: v for k, v in own.items() if self.pick(0, 0, 1)})
+
+    def on_hills(self, scenario):
+        """Put a scenario on ground with slopes of up to one in five, to be followed or not."""
+        grid = Grid(
+            40, 40, self.side * self.resolution / 30, *[-self.side * self.resolution / 6] * 2
+        )
+        rows, cols = (
+            np.indices(grid.shape) * grid.resolution / 100 + self.random.random((2, 1, 1)) * 6
+        )
+        follows = self.pick(True, True, False)
+        heights = (14 if follows else 4) * (np.sin(rows) + np.sin(cols))
+        settings = dataclasses.replace(scenario.settings, follow_terrain=follows, clearance=8)
+        return dataclasses.replace(scenario, terrain=Raster(grid, 300 + heights), settings=settings)
 
     def draw_fault(self):
         kind, uav = self.pick(*AMOUNTS, "pilot", "silent"), self.pick(*self.scenario.fleet)
@@ -209,12 +244,12 @@ class RandomMission:
             self.flight.mission.step_clock(seconds)
 
     def wind(self):
-        if self.scenario.settings.horizon:
+        if self.scenario.settings.horizon or not self.scenario.settings.revisit:
             return
         wind = {"wind_speed": self.random.uniform(0, 4), "wind_from": self.random.uniform(0, 360)}
         self.publish("set_wind", *wind.values())
         for name, uav in self.flight.fleet.uavs.items():
-            uav.set_performance(Performance.of(self.flight.mission.world.settings_of(name)))
+            self.flight.fleet.configure(name, self.flight.mission.world.settings_of(name))
             self.judge.bodies[name].speed = self.body_of(uav.airframe).speed
         self.judge.on_change()
 
@@ -299,16 +334,33 @@ class RandomMission:
         judge.look(now, now >= self.down_until)
         return any(body.flying for body in judge.bodies.values())
 
+    def describe(self):
+        settings, usual = vars(self.scenario.settings), vars(Settings(range=0))
+        unusual = {name: value for name, value in settings.items() if value != usual[name]}
+        own, hills = [uav.own for uav in self.scenario.fleet], bool(self.scenario.terrain)
+        return f"{self.resolution} m cells, {hills=}, {unusual}, {own=}"
+
     def say(self, text):
         if self.verbose:
             print(f"{self.flight.now:6.1f} {text}")
+
+
+def ground_of(terrain):
+    """Return a function that gives the z of the ground at x and y."""
+    heights, grid = terrain.values[::-1].tolist(), terrain.grid
+
+    def ground(x, y):
+        row, col = (y - grid.y) // grid.resolution, (x - grid.x) // grid.resolution
+        return heights[int(row)][int(col)] if (row, col) in grid else -math.inf
+
+    return ground
 
 
 def judged(seed, verbose=False):
     """Return a mission's offences and what was unavoidable, each as words by kind."""
     with tempfile.TemporaryDirectory() as folder:
         mission = RandomMission(seed, folder, verbose)
-        mission.say(f"{mission.resolution} m cells, {mission.options}, {mission.scenario.settings}")
+        mission.say(mission.describe())
         try:
             mission.fly()
         except Exception:

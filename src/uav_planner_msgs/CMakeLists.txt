@@ -13,7 +13,10 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/FleetStatus.msg
   msg/ProbabilityGrid.msg
   msg/SearchPlan.msg
+  msg/TerrainGrid.msg
   msg/UavPlan.msg
+  msg/UavProfile.msg
+  msg/UavProfiles.msg
   msg/UavStatus.msg
   srv/PlanSearch.srv
   action/OptimizeSearch.action

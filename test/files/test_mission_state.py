@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from uav_planner.files.mission_state import StateFile
+from uav_planner.geometry.grid import Raster
 from uav_planner.mission.mission import Mission
+from uav_planner.mission.replanning.orders import Request
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
 from uav_planner.studies.rehearsal import Rehearsal
@@ -55,6 +57,26 @@ def test_recall_outlasts_a_restart(flight, path):
     assert all(uav.homing for uav in flight.plans[-1].plan.uavs)
 
 
+def test_requests_no_fly_map_and_new_evidence_outlast_a_restart(flight, path):
+    grid, mission = SCENARIO.map.grid, flight.mission
+    published, requested = (Raster(grid, np.eye(12, k=k, dtype=bool)) for k in (10, 8))
+    mission.set_no_fly(published)
+    flight.job = mission.request(Request(no_fly=requested), flight.now, 1.0)
+    flight.fly_until(73)
+    values = np.zeros(grid.shape)
+    values.flat[mission.remaining_map().values.argmin()] = 1.0
+    clue = Raster(grid, values)
+    mission.set_map(clue)
+    StateFile(path).save(mission)
+    restarted = Mission(SCENARIO.settings, OPTIONS)
+    StateFile(path).restore(restarted)
+    restarted.set_no_fly(published)  # latched, so it is heard again
+    restarted.set_map(clue)
+    (mask,) = restarted.world.no_fly.masks()
+    assert np.array_equal(mask.values, requested.values)
+    assert restarted.probability_found() == mission.probability_found() == 0
+
+
 def test_missing_file_starts_a_new_mission_which_can_be_saved_at_once(tmp_path):
     state = StateFile(tmp_path / "state")
     assert not state.restore(new_mission())
@@ -79,9 +101,10 @@ def test_damaged_file_is_reported_and_left_until_it_is_moved_away(path, damage):
     state.save(mission)
     assert "damaged" in state.problem and str(path) in state.problem
     assert path.read_bytes() == damaged and mission.probability_found() == 0
+    assert "cannot be recalled" in mission.grounded
     path.unlink()
     state.save(mission)
-    assert path.exists() and not state.problem
+    assert path.exists() and not state.problem and not mission.grounded
 
 
 def test_newer_version_is_named(tmp_path):

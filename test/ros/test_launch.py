@@ -14,6 +14,7 @@ from uav_planner.ros.startup import nodes_for
 
 ROOT = Path(__file__).parents[2]
 SCENARIO = ROOT / "benchmarks" / "field" / "six-hotspots-30.yaml"
+PLAIN = "file: map.csv, resolution: 30, origin: {lat: 47.4, lon: 8.5}"
 
 
 def test_with_no_arguments_the_planner_starts_alone_and_nothing_overrides_its_file():
@@ -85,3 +86,26 @@ def test_ros2_launch_plans_a_scenario_and_ends_on_ctrl_c(peer, tmp_path):
     os.killpg(launch.pid, signal.SIGINT)  # as a terminal does
     assert launch.wait(20) == 0
     assert "Traceback" not in peer.output(launch) and "[ERROR]" not in peer.output(launch)
+
+
+@pytest.mark.parametrize(
+    ("place", "station", "refused"),
+    [
+        ("last_seen: {lat: 47.4, lon: 8.5}", "{lat: 47.4, lon: 8.5}", True),
+        (PLAIN, "{lat: 47.4002, lon: 8.5002}", True),
+        (PLAIN, "[0, 0]", False),
+    ],
+)
+def test_origin_may_not_move_what_has_its_own_place_on_earth(tmp_path, place, station, refused):
+    (tmp_path / "map.csv").write_text("1,2\n3,4\n")
+    radii = ", radii: [100, 200, 300, 400]" * ("last_seen" in place)
+    path = tmp_path / "search.yaml"
+    path.write_text(f"map: {{{place}{radii}}}\nrange: 900\nfleet: [{{station: {station}}}]\n")
+    own = nodes_for({"scenario": str(path)})["planner_node"]["origin.lat"]
+    assert nodes_for({"scenario": str(path), "origin.lat": f"{own:.7f}"})
+    arguments = {"scenario": str(path), "origin.lat": "47.3999", "origin.lon": "8.5"}
+    if refused:
+        with pytest.raises(InputError, match="own place on Earth"):
+            nodes_for(arguments)
+    else:
+        assert nodes_for(arguments)["planner_node"]["origin.lat"] == 47.3999

@@ -206,7 +206,7 @@ def _tracked(entry: dict[str, Any], waypoints: Floats) -> TrackedUav:
         lowest=math.inf if endurance is None else endurance,
     )
     if len(waypoints) > 1:
-        uav.course = Course(waypoints)
+        uav.course = Course(waypoints, layer)
         uav.course.resume(_number(entry["progress"]), uav.heard)
     return uav
 

@@ -15,7 +15,7 @@ from uav_planner.geometry.frames import Point
 from uav_planner.geometry.legs import is_clear
 from uav_planner.mission import diagnostics
 from uav_planner.mission.fleet.roster import Roster
-from uav_planner.mission.fleet.tracked import Phase
+from uav_planner.mission.fleet.tracked import Pace, Phase
 from uav_planner.mission.replanning import reasons
 from uav_planner.mission.replanning.forecast import Forecaster
 from uav_planner.mission.replanning.job import Job, Outcome
@@ -282,6 +282,8 @@ class Mission(Situation):
             if uav.flying or route.id not in job.forecast.approaches or not uav.resting:
                 uav.assign(route, routes[route.id], now)  # unless it has landed in the meantime
                 uav.resting = uav.resting and uav.course is None
+                if (share := job.forecast.paces.get(uav.id, 1.0)) < uav.pace.share:
+                    uav.pace = Pace(share)
                 uav.planned_spare = uav.to_spare(job.world.settings_of(uav.id))
                 masks = job.world.no_fly.masks()
                 uav.escaping = bool(route.trouble) and not is_clear(masks, route.waypoints)

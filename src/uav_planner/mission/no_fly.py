@@ -1,6 +1,7 @@
 """A mission's no-fly areas, by where each came from."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from uav_planner.geometry.legs import in_no_fly
 from uav_planner.geometry.resampling import round_outward
 
 _MOST_CELLS = 2048  # along a side of masks that are merged
+_PARTS = 8  # along a side of their finest cell, where their lines do not meet
 
 
 def same_raster(one: Raster | None, other: Raster | None) -> bool:
@@ -75,7 +77,8 @@ def merged(masks: Sequence[Raster], grid: Grid) -> Raster:
     sizes = [mask.grid.resolution / grid.resolution for mask in masks]
     lines, most = np.append(places, sizes), max(int(_MOST_CELLS // sides.max()), 1)
     exact = (n for n in range(1, most) if np.allclose(lines * n, np.rint(lines * n), 0, 1e-4))
-    size = max(1 / next(exact, most), sides.max() / MAX_SIDE)
+    enough = min(math.ceil(_PARTS / min(sizes)), most)
+    size = max(1 / next(exact, enough), sides.max() / MAX_SIDE)
     rows, cols = np.ceil(sides / size - 1e-6).astype(int).tolist()
     x, y = map(float, south_first.to_map(*low))
     fine = Grid(rows, cols, grid.resolution * size, x, y, grid.yaw, "south")

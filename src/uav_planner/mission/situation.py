@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from uav_planner.errors import TooLarge
+from uav_planner.errors import MAX_UAVS, TooLarge
 from uav_planner.geometry.frames import GeoOrigin
 from uav_planner.geometry.grid import Raster
 from uav_planner.mission.fleet.roster import Roster
@@ -27,6 +27,7 @@ NO_FLY_MAP = "the no-fly map"  # an input that can ground the fleet
 _JITTER = 0.5  # seconds that a clock may slip back without having been stepped
 _LEAP = 300.0  # seconds between two readings that, with UAVs in the air, cannot really have passed
 _CLOCK_SET = 1000.0  # seconds: a clock that goes from 0 past this at once has only now been set
+_MOST_PROFILES = 2 * MAX_UAVS
 _NEW_WIND = 1.0  # metres a second by which the air's velocity must change, to count
 
 
@@ -82,7 +83,10 @@ class Situation:
         return "; ".join(self._grounded.values())
 
     def _change(self, reason: Reason | None, **parts: Any) -> None:
-        self.world = dataclasses.replace(self.world, **parts)
+        world = dataclasses.replace(self.world, **parts)
+        if parts.keys() & {"configured", "wind", "visibility", "profiles"}:
+            world.check()  # now, since every replan would fail
+        self.world = world
         if reason:
             self._agenda.add(reason)
 
@@ -137,7 +141,7 @@ class Situation:
         self._warnings = [warning] if warning else self._warnings
         return warning
 
-    def set_terrain(self, heights: Raster) -> None:
+    def set_terrain(self, heights: Raster | None) -> None:
         """Take the ground's z in the map frame."""
         if not same_raster(heights, self.world.terrain):
             self._change(reasons.NEW_TERRAIN, terrain=heights)
@@ -156,8 +160,9 @@ class Situation:
 
     def set_profile(self, profile: Uav) -> None:
         """Take a UAV's own settings, budget and area. Any that clash raise `InputError`."""
-        profile.settings(self.settings)
         known = self.world.profiles.get(profile.id)
+        if not known and len(self.world.profiles) >= _MOST_PROFILES:
+            raise TooLarge(f"there is no room for it: the limit is {_MOST_PROFILES} profiles")
         bare = dataclasses.replace(profile, no_fly=())
         if known and len(known.no_fly) == len(profile.no_fly):
             same_area = all(map(same_raster, known.no_fly, profile.no_fly))

@@ -1,16 +1,24 @@
 """What a mission plans in: its maps, its settings, and each UAV's own."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
+from uav_planner.errors import MAX_UAVS
+from uav_planner.flight.ground import height_at
 from uav_planner.geometry.frames import GeoOrigin, Point
-from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.geometry.margins import with_margin
 from uav_planner.mission.no_fly import NoFlyAreas
 from uav_planner.mission.replanning.orders import Request
 from uav_planner.model.fleet import Uav
+from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import BUDGETS, Settings
+from uav_planner.planning.preparation import needs_legs
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +58,25 @@ class World:
             map=request.map or self.map,
             no_fly=dataclasses.replace(areas, requested=request.no_fly or areas.requested),
         )
+
+    @cached_property
+    def barred(self) -> tuple[Raster, ...]:
+        """The no-fly areas, with their margins."""
+        masks, margin = self.no_fly.masks(), self.settings.no_fly_margin
+        return tuple(with_margin(m, margin, self.map.grid) for m in masks) if self.map else masks
+
+    def check(self) -> None:
+        """Raise `InputError` if no plan could take these settings, this wind and these UAVs."""
+        fleet = tuple(map(self.profile, self.profiles or ["any"]))
+        anywhere = Raster(Grid(1, 1, 1.0), np.ones((1, 1)))
+        for first in range(0, len(fleet), MAX_UAVS):
+            some = fleet[first : first + MAX_UAVS]
+            needs_legs(Scenario(anywhere, some, self.settings, visibility=self.visibility))
+
+    def ground_at(self, point: Point, home: Point) -> float:
+        """Return the z of the ground under a point. Where that is unknown, it is a home's."""
+        z = float(height_at(self.terrain, np.array([point]))[0]) if self.terrain else math.nan
+        return home.z if math.isnan(z) else z
 
     def profile(self, name: str) -> Uav:
         """Return a UAV with its own settings, and its own budget if that is of the fleet's kind."""

@@ -46,7 +46,7 @@ def build_problem(scenario: Scenario) -> Problem:
 
 def prepare(scenario: Scenario) -> Task:
     """Bar what cannot be flown, place pads and layers, and work out each UAV's trips."""
-    legs = _needs_legs(scenario)
+    legs = needs_legs(scenario)
     for uav in scenario.fleet:
         check_station(scenario, uav)
     margin = scenario.settings.no_fly_margin
@@ -69,7 +69,7 @@ def prepare(scenario: Scenario) -> Task:
     return Task(scenario, limits, layers, problem, assignments, leg_task)
 
 
-def _needs_legs(scenario: Scenario) -> bool:
+def needs_legs(scenario: Scenario) -> bool:
     """Whether routes are free legs. Settings that need both legs and cells are refused."""
     fleet = scenario.settings
     needs = {"map.visibility"} if scenario.visibility else set()

@@ -63,7 +63,7 @@ def _frames(log: FlightLog, no_fly: Sequence[Raster], settings: Settings) -> Ite
             unheard = bool(flown[uav]) and uav not in log.landings and now > flown[uav][-1][-1, 3]
             route = _latest(log.routes[uav], now) if log.routes[uav] else np.zeros((0, 4))
             scene.move(uav, tracks, route, unheard)
-        found = probability_under(so_far.values(), log, probability, settings)
+        found = probability_under(so_far, log, probability, settings)
         minutes, seconds = divmod(int(now - times[0]), 60)
         plans = sum(time <= now for time, _ in log.events)
         caption = f"Plan {plans}: {_latest(log.events, now)}" if plans else ""

@@ -1,13 +1,18 @@
 """Which nodes a mission needs, with which parameters. The launch file and the demo share it."""
 
+import contextlib
 import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from uav_planner.errors import InputError
 from uav_planner.files.parsing.quantities import parse_setting
-from uav_planner.files.scenario import load_scenario
+from uav_planner.files.parsing.yaml_file import read_yaml
+from uav_planner.files.scenario import load_scenario, map_section, read_document
 from uav_planner.flight.terrain import with_terrain
+from uav_planner.geometry.frames import GeoOrigin
+from uav_planner.mission.no_fly import same_raster
 from uav_planner.mission.rules import MissionRules
 from uav_planner.model.declaration import Declaration, declared
 from uav_planner.model.scenario import Scenario
@@ -31,6 +36,7 @@ _BRIDGE = {
 }
 PLANNER = {**_SHARED, **declared(Options), **declared(MissionRules)}
 ARGUMENTS = {**_BRIDGE, **PLANNER}
+_SAME_ORIGIN = {"lat": 1e-6, "lon": 1e-6, "alt": 0.1}  # degrees and metres, as they get typed
 _RIVALS = (BUDGETS, ("swath", "camera_fov"))  # giving one of these takes the others away
 
 
@@ -43,7 +49,10 @@ def nodes_for(arguments: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     values: dict[str, Any] = {}
     if "scenario" in given:
         given["scenario"] = str(Path(given["scenario"]).expanduser().absolute())
-        values = _alone(_parameters_of(with_terrain(load_scenario(given["scenario"]))))
+        scenario = with_terrain(load_scenario(given["scenario"]))
+        place = {name: given[key] for name in _SAME_ORIGIN if (key := f"origin.{name}") in given}
+        check_origin(given["scenario"], scenario, place)
+        values = _alone(_parameters_of(scenario))
     values.update(_alone(given))
 
     nodes = {"planner_node": {name: values[name] for name in values if name in PLANNER}}
@@ -59,6 +68,39 @@ def nodes_for(arguments: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
         for name in nodes.keys() - {"fleet_bridge"}:
             nodes[name]["use_sim_time"] = True
     return nodes
+
+
+def check_origin(path: str, scenario: Scenario, place: Mapping[str, float]) -> None:
+    """Refuse an origin that would move a scenario's ground from where its files put it on Earth.
+
+    `place` has any of lat, lon and alt. A map in plain metres may be put anywhere.
+    """
+    if scenario.origin is None:
+        return
+    own = vars(scenario.origin)
+    wanted = own | dict(place)
+    # With no terrain, nothing in a scenario is tied to a height above the sea.
+    tied = [name for name in _SAME_ORIGIN if name != "alt" or scenario.terrain]
+    if all(abs(wanted[name] - own[name]) <= _SAME_ORIGIN[name] for name in tied):
+        return
+    document = read_yaml(path)
+    document["map"] = {**map_section(document), "origin": wanted}
+    with contextlib.suppress(InputError):
+        moved = with_terrain(read_document(document, Path(path).parent).scenario)
+        if moved.origin == GeoOrigin(**wanted) and _has_same_ground(moved, scenario):
+            return
+    raise InputError(
+        f"{path} has its own place on Earth, with its origin at lat {own['lat']:.7f}, lon "
+        f"{own['lon']:.7f} and alt {own['alt']:.1f} m. Another origin would move its map and its "
+        "no-fly areas: leave origin.lat, origin.lon and origin.alt out"
+    )
+
+
+def _has_same_ground(one: Scenario, other: Scenario) -> bool:
+    rasters = [(each.map, each.terrain, *each.no_fly) for each in (one, other)]
+    stations = [[uav.station for uav in each.fleet] for each in (one, other)]
+    alike = len(rasters[0]) == len(rasters[1]) and all(map(same_raster, *rasters))
+    return alike and stations[0] == stations[1]
 
 
 def _parsed(name: str, value: Any) -> Any:

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from uav_planner.flight.terrain import on_the_ground, with_terrain
 from uav_planner.flight.waypoints import delayed
-from uav_planner.mission.mission import Mission
+from uav_planner.mission.mission import URGENT_DEADLINE, Mission
 from uav_planner.mission.replanning.job import Job
 from uav_planner.mission.replanning.orders import Orders
 from uav_planner.mission.rules import MissionRules
@@ -23,6 +24,7 @@ def mission_for(scenario: Scenario, options: Options, rules: MissionRules | None
     """Return a mission that has heard all that `scenario_publisher` sends, but for the fleet."""
     mission = Mission(scenario.settings, options, rules, scenario.origin)
     mission.set_scenario_no_fly(scenario.no_fly)
+    mission.set_terrain(on_the_ground(scenario).terrain)
     for uav in scenario.fleet:
         mission.set_profile(uav)
     if scenario.visibility:
@@ -46,7 +48,7 @@ class Rehearsal:
         noise: float = 0.0,
     ) -> None:
         """`battery` is each UAV's in seconds, and `noise` is on reported positions, in metres."""
-        self.airframes = airframes_of(scenario, battery, recharge_time)
+        self.airframes = airframes_of(with_terrain(scenario), battery, recharge_time)
         performance = Performance.of(scenario.settings)
         self.fleet = KinematicFleet(
             self.airframes, performance, faults, noise=noise, seed=options.seed
@@ -83,7 +85,10 @@ class Rehearsal:
         mission.tick(now)
         job = self.job and (mission.again(self.job, now) or self.job)
         self.job = job = job or mission.due(now, self._options.deadline)
-        if job is None or now < job.made + job.lead - TICK / 2:
+        if job is None:
+            return
+        seconds = min(job.lead, URGENT_DEADLINE) if mission.urgent else job.lead
+        if now < job.made + seconds - TICK / 2:
             return
         outcome = job.run()
         self.job = mission.again(job, now, outcome)

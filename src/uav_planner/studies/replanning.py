@@ -78,7 +78,7 @@ def disturbed(scenario: Scenario, options: Options) -> Trial:
         flight.fly_to_the_end()
         flights.append(flight)
     flying_on, replanning = (
-        probability_under(log.flown().values(), log, final, scenario.settings)
+        probability_under(log.flown(), log, final, scenario.settings)
         for log in (each.bridge.log for each in flights)
     )
     log = flight.bridge.log

@@ -1,14 +1,17 @@
 """The flight check: how closely a fleet flew what was planned."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from uav_planner.flight.ground import height_at
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.routes import nearest_on_legs
+from uav_planner.mission.fleet.tracked import BY_THE_PAD
+from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Settings
 from uav_planner.scoring.finds import finds_among
 from uav_planner.scoring.looks import Sweep
@@ -27,6 +30,7 @@ class UavCheck:
     landing_error: float | None  # metres from its pad; None if it was not seen to land
     planned_time: float  # seconds
     flight_time: float
+    heights: tuple[float, float] | None = None  # least and greatest above the terrain, off its pad
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,17 +54,22 @@ class FlightCheck:
         return float(self.separations.min(initial=math.inf))
 
 
-def check_flight(log: FlightLog, settings: Settings) -> FlightCheck:
-    """Compare a flight with its plans. Probabilities are of the last map in the log."""
+def check_flight(
+    log: FlightLog, settings: Settings, scenario: Scenario | None = None
+) -> FlightCheck:
+    """Compare a flight with its plans. Probabilities are of the last map in the log.
+
+    A scenario gives each UAV's own camera, the visibility, and the terrain in the map frame.
+    """
     planned, flown = log.planned(), log.flown()
     uavs = {
-        uav: _check_uav(log, uav, np.vstack(flown[uav]))
+        uav: _check_uav(log, uav, np.vstack(flown[uav]), scenario and scenario.terrain)
         for uav in log.uavs
         if planned[uav] and flown[uav]
     }
     times, positions = log.samples()
     planned_probability, covered_probability = (
-        probability_under(tracks.values(), log, log.maps[-1][1], settings) if log.maps else None
+        probability_under(tracks, log, log.maps[-1][1], settings, scenario) if log.maps else None
         for tracks in (planned, flown)
     )
     return FlightCheck(
@@ -69,18 +78,24 @@ def check_flight(log: FlightLog, settings: Settings) -> FlightCheck:
 
 
 def probability_under(
-    fleet_tracks: Iterable[Sequence[Floats]],
+    fleet_tracks: Mapping[str, Sequence[Floats]],
     log: FlightLog,
     probability: Raster,
     settings: Settings,
+    scenario: Scenario | None = None,
 ) -> float:
     """Return what each UAV's tracks find, as the planner counts: by swath, or else by cell."""
-    grid, width = probability.grid, settings.swath_width
-    swath = (width or grid.resolution) * (1 - settings.sidelap)
-    sweeps = [Sweep(track, swath, settings.detection) for own in fleet_tracks for track in own]
-    if settings.needing_legs:
-        return finds_among(StillPeople(probability, swath), sweeps).probability
-    cells, missed = missed_at_centres(grid, sweeps)
+    grid, visibility = probability.grid, scenario and scenario.visibility
+    own = {uav.id: uav.settings(settings) for uav in scenario.fleet} if scenario else {}
+    sweeps = []
+    for uav, tracks in fleet_tracks.items():
+        camera = own.get(uav, settings)
+        swath = (camera.swath_width or grid.resolution) * (1 - camera.sidelap)
+        sweeps += [Sweep(track, swath, camera.detection) for track in tracks]
+    if settings.needing_legs or any(each != settings for each in own.values()):
+        narrowest = min((sweep.swath for sweep in sweeps), default=grid.resolution)
+        return finds_among(StillPeople(probability, narrowest), sweeps, visibility).probability
+    cells, missed = missed_at_centres(grid, sweeps, visibility)
     pads = [np.ravel_multi_index(grid.nearest_cell(pad), grid.shape) for pad in log.pads()]
     return float((probability.values.flat[cells] * (1.0 - missed))[~np.isin(cells, pads)].sum())
 
@@ -102,6 +117,8 @@ def describe(check: FlightCheck) -> str:
     lines.append(f"  Cross-track error: {check.cross_track_rms:.2f} m RMS")
     if math.isfinite(check.least_separation):
         lines.append(f"  Least separation: {check.least_separation:.2f} m")
+    if heights := [height for uav in check.uavs.values() for height in uav.heights or ()]:
+        lines.append(f"  Height above the ground: {min(heights):.1f} to {max(heights):.1f} m")
     if check.planned_probability and check.covered_probability is not None:
         lines.append(
             f"  Probability: {check.planned_probability:.2%} planned, "
@@ -115,9 +132,12 @@ def _rms(values: Floats) -> float:
     return math.sqrt(np.mean(values**2)) if len(values) else 0.0
 
 
-def _check_uav(log: FlightLog, uav: str, flown: Floats) -> UavCheck:
+def _check_uav(log: FlightLog, uav: str, flown: Floats, terrain: Raster | None) -> UavCheck:
     planned, landing = log.followed(uav), log.landings.get(uav)
     feet = np.array([nearest_on_legs(planned, Point(x, y, z), t)[1] for x, y, z, t in flown])
+    away = flown[np.hypot(*(flown[:, :2] - planned[-1, :2]).T) > BY_THE_PAD]
+    above = away[:, 2] - height_at(terrain, away) if terrain else np.zeros(0)
+    above = above[~np.isnan(above)]
     return UavCheck(
         times=flown[:, 3],
         cross_track=np.linalg.norm(flown[:, :3] - feet[:, :3], axis=1),
@@ -125,6 +145,7 @@ def _check_uav(log: FlightLog, uav: str, flown: Floats) -> UavCheck:
         landing_error=None if landing is None else math.dist(landing[:2], planned[-1, :2]),
         planned_time=log.planned_seconds(uav),
         flight_time=log.flight_seconds[uav],
+        heights=(float(above.min()), float(above.max())) if len(above) else None,
     )
 
 

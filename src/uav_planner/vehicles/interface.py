@@ -9,6 +9,7 @@ from typing import Protocol, runtime_checkable
 from uav_planner.errors import PlannerError
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.mission.status import State, Status
+from uav_planner.model.settings import Settings
 
 STILL = Point(0.0, 0.0, 0.0)
 
@@ -44,6 +45,9 @@ class Vehicles(Protocol):
         `waypoints` has an (x, y, z, t) in each row, with t on the clock of `now`. The route may
         have begun already. One of fewer than two rows means: stay on the ground.
         """
+
+    def configure(self, uav: str, settings: Settings) -> None:
+        """Give a vehicle its own settings, with the wind in force."""
 
     def launch(self) -> str:
         """Let the vehicles that have landed take off once more, and say what that did.

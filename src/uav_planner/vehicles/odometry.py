@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from uav_planner.errors import InputError, unknown
 from uav_planner.geometry.frames import Floats, GeoOrigin, Point
 from uav_planner.mission.status import OFF_THE_GROUND, State
+from uav_planner.model.settings import Settings
 from uav_planner.vehicles.interface import STILL, Report
 from uav_planner.vehicles.settings import listed
 from uav_planner.vehicles.trajectory import moved
@@ -112,6 +113,9 @@ class OdometryFleet:
 
     def fly(self, uav: str, waypoints: Floats, now: float) -> None:
         """The user's own controller reads the paths."""
+
+    def configure(self, uav: str, settings: Settings) -> None:
+        """Another program flies the routes, at speeds of its own."""
 
     def launch(self) -> str:
         raise InputError("the odometry back end flies nothing, so it has nothing to launch")

@@ -21,8 +21,8 @@ class Course:
     It `sets_off` from over its first point, `arrives` over its pad, and `descends` after any hold.
     """
 
-    def __init__(self, waypoints: Floats) -> None:
-        self.waypoints = waypoints
+    def __init__(self, waypoints: Floats, layer: float | None = None) -> None:
+        self.waypoints, self.layer = waypoints, layer
         self._times: list[float] = waypoints[:, 3].tolist()
         away = [np.flatnonzero((waypoints[:, :2] != end).any(1)) for end in waypoints[[0, -1], :2]]
         self.descends = self._times[-2]
@@ -32,7 +32,7 @@ class Course:
         self.miss = 0.0
         self._furthest = self.progress
         self._lateness = 0.0
-        self._followed = self.progress
+        self.followed = self.progress
 
     @property
     def seconds_left(self) -> float:
@@ -43,30 +43,30 @@ class Course:
         """Whether the descent will have begun, this long after the UAV was last followed."""
         reached = self.progress + seconds
         # Some autopilots leave a hold at its stated time, however late they came to it.
-        on_time = reached >= self.arrives and self._followed + seconds > self.descends
+        on_time = reached >= self.arrives and self.followed + seconds > self.descends
         return reached > self.descends or on_time
 
     def resume(self, progress: float, now: float) -> None:
         """Count from a UAV's being this far along at a time, however early or late that is."""
         self.progress = self._furthest = progress
-        self._lateness, self._followed = now - progress, now
+        self._lateness, self.followed = now - progress, now
 
     def shifted(self, seconds: float) -> "Course":
         """Return the same course on a clock that reads this much more."""
-        course = Course(delayed(self.waypoints, seconds))
-        course.resume(self.progress + seconds, self._followed + seconds)
+        course = Course(delayed(self.waypoints, seconds), self.layer)
+        course.resume(self.progress + seconds, self.followed + seconds)
         return course
 
     def follow(self, position: Point, now: float) -> list[list[float]]:
         """Find a UAV on the course, and return the points of it that are newly behind."""
-        times, elapsed = self._times, max(now - self._followed, 0.0)
+        times, elapsed = self._times, max(now - self.followed, 0.0)
         expected = min(max(now - self._lateness, times[0]), times[-1])
         first = max(bisect.bisect_left(times, expected - _WINDOW - elapsed) - 1, 0)
         rows = self.waypoints[first : bisect.bisect(times, expected + _WINDOW) + 1]
         foot = nearest_on_legs(rows, position, expected, _TIME_ERROR)[1].tolist()
         self.progress, self.miss = foot[3], math.dist(foot[:3], position)
         self._lateness += (now - self.progress - self._lateness) * min(elapsed / _SETTLING, 1.0)
-        self._followed = max(now, self._followed)
+        self.followed = max(now, self.followed)
         if self.progress <= self._furthest:
             return []
         passed = [row for row in rows.tolist() if self._furthest < row[3] < self.progress]

@@ -3,7 +3,8 @@
 import enum
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from uav_planner.model.settings import DEFAULT_ENDURANCE, Settings
 BY_THE_PAD = 10.0  # metres, seen from above
 
 _SILENCE = 1.5  # seconds unheard, in which a route may have been missed
+_STEADILY = 20.0  # seconds of searching, after which its pace is known
+_SLOW, _SLOWEST = 0.87, 0.3  # shares of its pace: the most that counts, and the least planned for
 _SINKING = 0.2  # metres a second
 _SMOOTHING = 2.0  # seconds over which the noise in reported positions is averaged
 _JUMP = 12.0  # metres from where a UAV was expected: more than noise
@@ -57,6 +60,28 @@ class Spent:
             self.x, self.y = x, y
 
 
+class Pace(NamedTuple):
+    """How a UAV keeps up: the `planned` seconds of route that it has flown in `elapsed` ones.
+
+    `share` is that of its stated pace for which those routes were timed.
+    """
+
+    share: float = 1.0
+    planned: float = 0.0
+    elapsed: float = 0.0
+
+    def after(self, planned: float, elapsed: float) -> "Pace":
+        """Return the pace with one more stretch in it. Older ones fade."""
+        kept = math.exp(-max(elapsed, 0.0) / (3 * _STEADILY))
+        return Pace(self.share, self.planned * kept + planned, self.elapsed * kept + elapsed)
+
+    @property
+    def shortfall(self) -> float:
+        """The share of its route's pace that it makes, if it is steadily slower, and else 1."""
+        slow = self.elapsed >= _STEADILY and self.planned < _SLOW * self.elapsed
+        return max(self.planned / self.elapsed, _SLOWEST / self.share) if slow else 1.0
+
+
 @dataclass(eq=False)
 class TrackedUav:
     """A UAV that the mission has heard of. Times are on the mission's clock."""
@@ -86,6 +111,7 @@ class TrackedUav:
     lowest: float = math.inf  # endurance since its last recharge
     rose: float = 0.0  # when its endurance last went up
     reports_velocity: bool = False
+    pace: Pace = field(default_factory=Pace)
 
     @classmethod
     def first_heard(cls, status: Status, now: float) -> "TrackedUav":
@@ -113,8 +139,9 @@ class TrackedUav:
         before, self.absence = self._locate(status, now), ""
         if status.state == State.FLYING:
             self.home = status.home or self.home
-            if now > since + _SILENCE and courses:
+            if courses and (now > since + _SILENCE or not (self.course or self.flying)):
                 self.course = min(courses, key=lambda course: course.miss_at(self.position, now))
+                self.layer = self.layer if self.course.layer is None else self.course.layer
             self._fly(before, since)
             return "is heard again" if since < self.assigned < now - _SILENCE else ""
         self.home = status.home or status.position
@@ -161,7 +188,7 @@ class TrackedUav:
             self.spent = Spent(took_off, *before.position[:2])
             self.charge = before.endurance if seen_to_leave else None
             self.phase = Phase.TAKE_OFF if seen_to_leave else Phase.SEARCH
-            self.resting, self.called = False, False
+            self.resting, self.called, self.pace = False, False, Pace()
             self.lowest, self.strays, self.overruns = math.inf, 0, 0
         if self.status.endurance is not None:
             self.lowest = self.status.endurance
@@ -195,8 +222,11 @@ class TrackedUav:
         """Find a flying UAV on its course, and bring its phase and what it has spent up to date."""
         if self.spent is None:
             return
+        progress, since = (self.course.progress, self.course.followed) if self.course else (0, 0)
         passed = self.course.follow(self.position, self.heard) if self.course else []
         if self.course and self.course.miss <= stray_distance:
+            if self.phase is Phase.SEARCH and self.astray_since is None and since > self.assigned:
+                self.pace = self.pace.after(self.course.progress - progress, self.heard - since)
             self.astray_since = None
             self.spent.travel(passed, yaw)
             self._advance(self.course)
@@ -224,10 +254,10 @@ class TrackedUav:
         """Give it its part of a plan, with the waypoints on the mission's clock."""
         if self.heard >= self.assigned:  # else the last course may not have reached it either
             self.earlier = self.course
-        self.course, self.assigned = Course(waypoints) if len(waypoints) > 1 else None, now
+        self.course = Course(waypoints, route.layer) if len(waypoints) > 1 else None
+        self.assigned = now
         self.homing, self.trouble, self.astray_since = route.homing, route.trouble, None
-        if np.ptp(route.waypoints[:, :2], axis=0).max() > BY_THE_PAD:
-            self.layer = float(waypoints[-2, 2])
+        self.layer = self.layer if route.layer is None else route.layer
 
     def endurance(self, settings: Settings, now: float) -> float:
         """Return the seconds that it can stay up from a time on, the reserve included."""
@@ -245,7 +275,7 @@ class TrackedUav:
 
     def to_spare(self, settings: Settings) -> float:
         """Return the seconds that it will have beyond its reserve, at the end of its course."""
-        needed = self.course.seconds_left if self.course else 0.0
+        needed = self.course.seconds_left / self.pace.shortfall if self.course else 0.0
         return self.endurance(settings, self.heard) - self.reserve(settings) - needed
 
     def may_be_up(self, settings: Settings, now: float) -> bool:

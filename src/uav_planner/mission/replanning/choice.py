@@ -66,10 +66,10 @@ def in_force(new: Plan, forecast: Forecast, world: World) -> Judged | None:
     """Return what is left of the plan in force, unless some UAV cannot go on with it."""
     if forecast.diverted or not forecast.routes:
         return None
-    pads, uavs = {uav.id: uav.station for uav in forecast.fleet}, []
+    fleet, uavs = {uav.id: uav for uav in forecast.fleet}, []
     for uav in new.uavs:
         if uav.id not in forecast.landings:
-            rest = forecast.routes.get(uav.id, np.array([[*pads[uav.id], 0.0]]))
+            rest = forecast.routes.get(uav.id, np.array([[*fleet[uav.id].station, 0.0]]))
             uav = UavPlan(uav.id, cells_under(new.grid, rest), rest)
         uavs.append(uav)
     troubles = " ".join(uav.trouble for uav in new.uavs)

@@ -45,6 +45,7 @@ class Forecast:
     routes: dict[str, Floats] = field(default_factory=dict)  # what is left of the plan in force
     landings: dict[str, Floats] = field(default_factory=dict)
     diverted: set[str] = field(default_factory=set)  # those that will not be on `routes`
+    paces: dict[str, float] = field(default_factory=dict)  # shares of their stated ones, if slow
     reserved_layers: list[float] = field(default_factory=list)
     traffic: dict[str, Floats] = field(default_factory=dict)  # of UAVs that have left the fleet
     keep_out: list[Raster] = field(default_factory=list)  # round those that follow no route
@@ -105,7 +106,7 @@ class Forecaster:
 
     @cached_property
     def _barred(self) -> list[Raster]:
-        return [*self.world.no_fly.masks(), *self._keep_out]
+        return [*self.world.barred, *self._keep_out]
 
     def _barred_to(self, uav: TrackedUav, way: Floats) -> list[Raster]:
         """Return the areas to stop for. One that it is already being led out of is none."""
@@ -136,9 +137,9 @@ class Forecaster:
             if uav.may_be_up(self.world.settings_of(uav.id), self.epoch):
                 self._add_absent(forecast, uav)
         under_way = any(uav.flying and uav.course for uav in self.roster)
+        called_off = self.recalled or self.grounded
         for uav in self.roster.fleet():
             take_off = uav.course.progress if uav.course else math.inf
-            called_off = (self.recalled or self.grounded) and take_off > self.now + self.lead + 1.0
             if uav.spent:
                 self._add_flying(forecast, uav, uav.spent, uav.heard)
             elif under_way and self.now < take_off < self.epoch and not called_off:
@@ -148,11 +149,15 @@ class Forecaster:
         return forecast
 
     def _add_absent(self, forecast: Forecast, uav: TrackedUav) -> None:
-        forecast.reserved_layers.append(uav.position.z if uav.layer is None else uav.layer)
-        for course in uav.possible_courses()[1:]:
-            forecast.reserved_layers.append(float(course.waypoints[-2, 2]))
+        layers = {uav.layer, *(course.layer for course in uav.possible_courses())}
+        known = [layer for layer in layers if layer is not None]
+        forecast.reserved_layers += known or [uav.position.z - self._datum(uav, uav.position)]
         for name, track in traffic.tracks_of(uav, self.now).items():
             forecast.traffic[name] = delayed(track, self.now - self.epoch)
+
+    def _datum(self, uav: TrackedUav, point: Point) -> float:
+        """Return the z from which layers count at a point."""
+        return self.world.ground_at(point, uav.home) if self.world.settings.follow_terrain else 0.0
 
     def _add_landed(self, forecast: Forecast, uav: TrackedUav) -> None:
         stays = RECALLED if self.recalled else self.grounded
@@ -218,10 +223,16 @@ class Forecaster:
             "range": max((settings.range or 0.0) - spent.metres, 0.0),
             "endurance": max((settings.endurance or 0.0) - (self.epoch - spent.took_off), 0.0),
         }
-        reported = uav.status.endurance
+        reported, profile = uav.status.endurance, self.world.profile(uav.id)
+        share, own = uav.pace.share * uav.pace.shortfall, dict(profile.own)
+        if share < 1 and settings.revisit:  # with no revisits, UAVs cannot differ
+            own |= {"speed": settings.speed * share, "turn_time": settings.turn_time / share}
+            own |= {"airspeed": settings.airspeed or settings.speed}
+            forecast.paces[uav.id] = share
         forecast.fleet.append(
             dataclasses.replace(
-                self.world.profile(uav.id),
+                profile,
+                own=own,
                 station=uav.home,
                 **{settings.budget_kind: budget[settings.budget_kind]},  # type: ignore[arg-type]
                 fixed_pad=True,
@@ -246,7 +257,7 @@ class Forecaster:
             if math.dist(approach[-1, :2], uav.home[:2]) > _ON_THE_LINE:
                 return None
         else:
-            top = uav.home.z + settings.altitude if uav.layer is None else uav.layer
+            top = uav.home.z + settings.altitude
             round_trip = vertical_time(settings, uav.position.z, top)
             round_trip += vertical_time(settings, top, uav.home.z) + 2 * TIME_MARGIN
             spare = uav.endurance(settings, self.epoch) - uav.reserve(settings) - round_trip
@@ -260,13 +271,16 @@ class Forecaster:
     def _coast(self, uav: TrackedUav, seconds: float) -> Floats:
         """Return the way of a UAV that follows no route: straight on, and then to a stop."""
         (x, y, z), (east, north, _) = uav.position, uav.status.velocity
-        if uav.layer is not None and abs(z - uav.layer) < _ON_THE_LINE / 2:
-            z = uav.layer
+        height = z - self._datum(uav, uav.position)
+        if uav.layer is not None and abs(height - uav.layer) < _ON_THE_LINE / 2:
+            height = uav.layer
         coasting = max(seconds - self.notice, 0.0)
         # The metres of each part, as seconds at full speed.
         gone = min(coasting, _LONGEST_COAST) + np.array([0.0, self.notice / 2])
-        ahead = np.column_stack([x + east * gone, y + north * gone, [z, z], [coasting, seconds]])
-        return np.vstack([[x, y, z, 0.0], ahead[ahead[:, 3] > 0]])
+        way = [(Point(x, y), 0.0)]
+        for metres, time in zip(gone.tolist(), (coasting, seconds), strict=True):
+            way += [(Point(x + east * metres, y + north * metres), time)] * (time > 0)
+        return np.array([[at.x, at.y, self._datum(uav, at) + height, time] for at, time in way])
 
 
 def _clear_for(barred: Sequence[Raster], way: Floats) -> float:

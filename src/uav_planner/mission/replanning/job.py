@@ -150,10 +150,14 @@ class Job:
         forecast = self.forecast
         warnings = [*self.warnings, *refused.values()]
         warnings += [f"Nothing may take off, since {self.grounded}."] * bool(self.grounded)
+        slow = [
+            f"{uav} is planned at {share:.0%} of its pace, which is what it has been making."
+            for uav, share in forecast.paces.items()
+        ]
         plan = dataclasses.replace(
             choice.with_landings(plan, forecast),
             warnings=(*plan.warnings, *warnings),
-            notes=(*self.notes, *plan.notes),
+            notes=(*self.notes, *slow, *plan.notes),
         )
         new = choice.judge(plan, forecast, self.world)
         optional = self.automatic and not any(reason.binding for reason in self.reasons)
@@ -193,7 +197,9 @@ class Job:
         uavs = []
         for uav in plan.uavs:
             whole = forecast.whole_route(uav.id, uav.waypoints)
-            if len(whole) > 1:
+            if whole[-1, 3] + early < -_LAST_SECOND:  # it has landed during a long solve
+                whole = whole[-1:] * (1.0, 1.0, 1.0, 0.0)
+            elif len(whole) > 1:
                 whole = after(delayed(whole, max(early, _LAST_SECOND - whole[-1, 3])), 0.0)
             uavs.append(dataclasses.replace(uav, waypoints=whole))
         later = plan.mean_time_to_find + early * (plan.probability > 0)

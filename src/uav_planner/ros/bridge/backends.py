@@ -29,6 +29,7 @@ from uav_planner.ros.runtime.parameters import (
 )
 from uav_planner.ros.runtime.qos import best_effort
 from uav_planner.ros.runtime.settings import Origin
+from uav_planner.ros.startup import check_origin
 from uav_planner.vehicles.attitude import to_world
 from uav_planner.vehicles.interface import Vehicles
 from uav_planner.vehicles.odometry import OdometryFleet, parse_offsets
@@ -68,12 +69,15 @@ def read_setup(node: Node) -> Setup:
     if scenario:
         scenario = with_terrain(replace(scenario, settings=settings))
     place = vars(scenario.origin) if scenario and scenario.origin else {}
+    origin = origin_from(declare(node, Origin, prefix="origin.", read_only=True, defaults=place))
+    if scenario and origin:
+        check_origin(options.scenario, scenario, vars(origin))
     return Setup(
         options,
         scenario,
         [uav.id for uav in scenario.fleet] if scenario else listed(options.uavs),
         settings,
-        origin_from(declare(node, Origin, prefix="origin.", read_only=True, defaults=place)),
+        origin,
         _read(node, Px4Settings, "px4."),
         _read(node, OdometrySettings, "odometry."),
     )

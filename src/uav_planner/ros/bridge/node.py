@@ -18,6 +18,7 @@ from uav_planner.errors import PlannerError
 from uav_planner.report.animation import animate
 from uav_planner.report.flight_plot import plot_check
 from uav_planner.ros.bridge.backends import read_setup, ros_time, start_backend
+from uav_planner.ros.bridge.conditions import Conditions
 from uav_planner.ros.messages import convert
 from uav_planner.ros.messages.fleet import status_message
 from uav_planner.ros.runtime.complaints import Complaints
@@ -45,6 +46,7 @@ class BridgeNode(Node):
         self._bridge = Bridge(start_backend(self, setup), setup.uavs)
         self._cleanup.callback(self._bridge.vehicles.close)
         self._complaints = Complaints(self.get_logger())
+        self._conditions = Conditions(self, setup, self._bridge.vehicles)
         self._plans = Listener(self, SearchPlan, "search_plan")
         self._maps = [
             (Listener(self, OccupancyGrid, "probability_map"), convert.map_from_occupancy),
@@ -111,6 +113,7 @@ class BridgeNode(Node):
             self._status.publish(FleetStatus(header=convert.header_message("", now), uavs=uavs))
 
     def _listen(self, now: float) -> None:
+        self._conditions.poll()
         for listener, read in self._maps:
             for message in listener.take():
                 with contextlib.suppress(PlannerError):  # the planner says what is wrong with it
@@ -153,7 +156,7 @@ class BridgeNode(Node):
         no_fly = self._setup.scenario.no_fly if self._setup.scenario else ()
         status = 0
         try:
-            check = check_flight(log, settings)
+            check = check_flight(log, settings, self._setup.scenario)
             print(describe(check), flush=True)
             if options.check_file:
                 plot_check(log, check, no_fly, settings.separation, options.check_file)

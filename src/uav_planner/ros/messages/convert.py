@@ -39,6 +39,18 @@ def header_message(frame: str, seconds: float) -> Header:
     return Header(stamp=stamp_message(seconds), frame_id=frame)
 
 
+def given(message: Any, names: tuple[str, ...]) -> dict[str, Any]:
+    """Return those of a message's fields that are set: neither negative nor empty."""
+    fields = {name: getattr(message, name) for name in names}
+    # "Not negative" rather than "at least 0", so that NaN goes on to be refused by name.
+    return {k: v for k, v in fields.items() if (v != "" if isinstance(v, str) else not v < 0)}
+
+
+def has_map(message: Any) -> bool:
+    """Whether a field that may hold a map does."""
+    return bool(len(message.data) or message.info.width or message.info.height)
+
+
 def point_from(message: Any) -> Point:
     """Return a geometry_msgs Point or Vector3."""
     return Point(message.x, message.y, message.z)
@@ -83,7 +95,8 @@ def grid_message(grid: Grid) -> MapMetaData:
     )
 
 
-def _raster_from(message: Any, dtype: type) -> Raster:
+def raster_from(message: Any, dtype: type) -> Raster:
+    """Return the values of any message that is laid out as an OccupancyGrid."""
     grid = grid_from(message.info)
     if len(message.data) != grid.rows * grid.cols:
         raise InputError(
@@ -95,31 +108,38 @@ def _raster_from(message: Any, dtype: type) -> Raster:
 
 def map_from_probability(message: ProbabilityGrid) -> Raster:
     """Return the map in a ProbabilityGrid."""
-    raster = _raster_from(message, np.float32)
+    raster = raster_from(message, np.float32)
     return Raster(raster.grid, as_probability(raster.values))
 
 
-def map_from_occupancy(message: OccupancyGrid) -> Raster:
-    """Return the map in an OccupancyGrid, whose 0 to 100 are relative weights and -1 is 0."""
-    raster = _raster_from(message, np.int8)
+def percentages_from(message: OccupancyGrid) -> Raster:
+    """Return an OccupancyGrid's values, which must be from 0 to 100, or -1."""
+    raster = raster_from(message, np.int8)
     if raster.values.min() < -1 or raster.values.max() > 100:
         raise InputError(
             f"the map's values run from {raster.values.min()} to {raster.values.max()}: "
             "use 0 to 100, or -1 for unknown"
         )
+    return raster
+
+
+def map_from_occupancy(message: OccupancyGrid) -> Raster:
+    """Return the map in an OccupancyGrid, whose 0 to 100 are relative weights and -1 is 0."""
+    raster = percentages_from(message)
     return Raster(raster.grid, as_probability(raster.values.clip(min=0)))
 
 
 def no_fly_from(message: OccupancyGrid) -> Raster:
     """Return the cells that an OccupancyGrid bars. Unknown ones are open."""
-    raster = _raster_from(message, np.int8)
+    raster = raster_from(message, np.int8)
     # Unsigned, so that a costmap's 254, which wraps to -2, is not taken for open ground.
     return Raster(
         raster.grid, (raster.values.view(np.uint8) >= NO_FLY_FROM) & (raster.values != -1)
     )
 
 
-def _data_message(grid: Grid, values: NDArray[Any], typecode: str) -> Any:
+def data_message(grid: Grid, values: NDArray[Any], typecode: str) -> Any:
+    """Return values as the `data` of such a message."""
     rows = values[::-1] if grid.first_row == "north" else values
     # rclpy takes an array.array as it is, and anything else an element at a time.
     return array.array(typecode, rows.astype(typecode).tobytes())
@@ -127,15 +147,19 @@ def _data_message(grid: Grid, values: NDArray[Any], typecode: str) -> Any:
 
 def probability_message(raster: Raster, header: Header) -> ProbabilityGrid:
     """Return a map as a ProbabilityGrid."""
-    data = _data_message(raster.grid, raster.values, "f")
+    data = data_message(raster.grid, raster.values, "f")
     return ProbabilityGrid(header=header, info=grid_message(raster.grid), data=data)
 
 
 def occupancy_message(raster: Raster, header: Header, full: float = 1.0) -> OccupancyGrid:
     """Return a map or a mask as an OccupancyGrid, in which the value `full` is 100."""
     # Rounded up, so that only ground with nothing left on it is 0.
-    percent = np.ceil(raster.values * (100 / full)).clip(0, 100) if full > 0 else raster.values
-    data = _data_message(raster.grid, percent, "b")
+    percent = (
+        np.ceil(raster.values * (100 / full) * (1 - 1e-6)).clip(0, 100)
+        if full > 0
+        else raster.values
+    )
+    data = data_message(raster.grid, percent, "b")
     return OccupancyGrid(header=header, info=grid_message(raster.grid), data=data)
 
 

@@ -4,42 +4,23 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from geometry_msgs.msg import Vector3Stamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid
 
-from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.mission.mission import Mission
-from uav_planner.mission.situation import NO_FLY_MAP
 from uav_planner.mission.status import NOWHERE, State
-from uav_planner.ros.messages import convert
+from uav_planner.ros.messages import convert, world
 from uav_planner.ros.messages.fleet import fleet_from
+from uav_planner.ros.planner.frames import FrameMismatch, check_frame, frame_of
+from uav_planner.ros.planner.safeguards import Safeguards
 from uav_planner.ros.runtime.complaints import Complaints
 from uav_planner.ros.runtime.qos import FLEET_DEPTH, Listener
 
 AWAITED = ("probability_grid", "probability_map", "fleet_status")
-
-_SCENARIO_NO_FLY = "the scenario's no-fly map"
-
-
-class FrameMismatch(InputError):
-    """Two inputs are in different frames."""
-
-
-def frame_of(message: Any) -> str:
-    """Return a message's frame, without the slash that ROS 1 put before it."""
-    return message.header.frame_id.lstrip("/")
-
-
-def check_frame(what: str, frame: str, map_frame: str) -> None:
-    """Refuse something that is not in the map's frame. An empty frame agrees with any."""
-    if frame and map_frame and frame != map_frame:
-        raise FrameMismatch(
-            f"{what} is in frame {frame!r}, but the map is in {map_frame!r}: "
-            "publish both in one frame"
-        )
 
 
 class _Map(NamedTuple):
@@ -47,17 +28,6 @@ class _Map(NamedTuple):
     stamp: float
     frame: str
     raster: Raster
-
-
-@dataclasses.dataclass
-class _Safeguard:
-    """An input that keeps UAVs safe. `take` passes a message on, or with None withdraws it."""
-
-    what: str
-    listener: Listener
-    take: Callable[[Any], None]
-    newest: Any = None
-    frame: str = ""  # of the message in force
 
 
 class Inputs:
@@ -71,17 +41,10 @@ class Inputs:
         self._complaints = complaints
         self._newest: _Map | None = None
         self._held = False  # the newest map is waiting for the fleet to change frame too
-        self._logger = node.get_logger()
-        # What keeps UAVs safe comes first, so that no plan is made from a map without it.
-        self._safeguards = [
-            _Safeguard(
-                _SCENARIO_NO_FLY,
-                Listener(node, OccupancyGrid, "scenario_no_fly_map"),
-                self._take_scenario_no_fly,
-            ),
-            _Safeguard(NO_FLY_MAP, Listener(node, OccupancyGrid, "no_fly_map"), self._take_no_fly),
-        ]
+        self.safeguards = Safeguards(node, mission, complaints)
         self._topics: list[tuple[Listener, Callable[[Any, float], None]]] = [
+            (Listener(node, Vector3Stamped, "wind"), self._hear_wind),
+            (Listener(node, OccupancyGrid, "visibility_map"), self._hear_visibility),
             (Listener(node, ProbabilityGrid, "probability_grid"), self._hear_grid),
             (Listener(node, OccupancyGrid, "probability_map"), self._hear_occupancy),
             (Listener(node, FleetStatus, "fleet_status", FLEET_DEPTH), self._hear_fleet),
@@ -93,16 +56,9 @@ class Inputs:
         named = filter(None, self.uav_frames.values())
         return self.map_frame or next(named, convert.DEFAULT_FRAME)
 
-    @property
-    def no_fly_frame(self) -> str:
-        """The frame of the no-fly map in force. Empty if there is none, or it names none."""
-        return next(each.frame for each in self._safeguards if each.what == NO_FLY_MAP)
-
     def poll(self, now: float) -> None:
         """Pass on all that has arrived. A bad message gets a log line, and the last good stands."""
-        for safeguard in self._safeguards:
-            for message in safeguard.listener.take():
-                self._hear_safeguard(safeguard, message)
+        self.safeguards.poll(self.map_frame)  # first, so that no map is planned on without them
         for listener, hear in self._topics:
             for message in listener.take():
                 try:
@@ -152,12 +108,7 @@ class Inputs:
                     status, state=State.UNAVAILABLE, position=NOWHERE, stamp=None
                 )
                 self._mission.update([gone], now)
-        for safeguard in self._safeguards:
-            if safeguard.frame and safeguard.frame != frame:
-                safeguard.take(None)
-                safeguard.frame = ""
-            if safeguard.newest is not None and frame_of(safeguard.newest) != safeguard.frame:
-                self._hear_safeguard(safeguard, safeguard.newest)
+        self.safeguards.enter_frame(frame)
 
     def _agrees(self, what: str, frame: str) -> bool:
         try:
@@ -167,27 +118,13 @@ class Inputs:
             return False
         return True
 
-    def _hear_safeguard(self, safeguard: _Safeguard, message: Any) -> None:
-        """Take a message that keeps UAVs safe. If it is refused, nothing may take off."""
-        safeguard.newest = message
-        try:
-            check_frame(safeguard.what, frame_of(message), self.map_frame)
-            safeguard.take(message)
-        except Exception as error:
-            self._complaints.add_error(f"ignoring a message on {safeguard.listener.topic}", error)
-            self._mission.ground(safeguard.what, str(error))
-        else:
-            safeguard.frame = frame_of(message)
-            self._mission.release(safeguard.what)
+    def _hear_visibility(self, message: OccupancyGrid, now: float) -> None:
+        check_frame("the visibility map", frame_of(message), self.map_frame)
+        self._mission.set_visibility(world.visibility_from(message))
 
-    def _take_no_fly(self, message: OccupancyGrid | None) -> None:
-        if warning := self._mission.set_no_fly(message and convert.no_fly_from(message)):
-            self._logger.warning(warning)
-
-    def _take_scenario_no_fly(self, message: OccupancyGrid | None) -> None:
-        masks = [] if message is None else [convert.no_fly_from(message)]
-        if warning := self._mission.set_scenario_no_fly(masks):
-            self._logger.warning(warning)
+    def _hear_wind(self, message: Vector3Stamped, now: float) -> None:
+        check_frame("the wind", frame_of(message), self.map_frame)
+        self._mission.set_wind(*world.wind_from(message))
 
     def _hear_fleet(self, message: FleetStatus, now: float) -> None:
         frame, heard = frame_of(message), fleet_from(message)

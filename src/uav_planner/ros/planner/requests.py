@@ -12,8 +12,10 @@ from uav_planner.geometry.frames import Point
 from uav_planner.mission.replanning.orders import Grounded, NoFleet, NoMap, Request
 from uav_planner.model.settings import BUDGETS, Options, Settings
 from uav_planner.ros.messages import convert
+from uav_planner.ros.messages.convert import given, has_map
 from uav_planner.ros.messages.fleet import fleet_from
-from uav_planner.ros.planner.inputs import FrameMismatch, Inputs, check_frame, frame_of
+from uav_planner.ros.planner.frames import FrameMismatch, check_frame, frame_of
+from uav_planner.ros.planner.inputs import Inputs
 from uav_planner.solvers.registry import SOLVER_NAMES
 
 Codes = PlanSearch.Response  # the action's result has the same constants
@@ -66,41 +68,36 @@ class Asked(NamedTuple):
     local_origins: dict[str, Point | None]
 
 
-def _has_map(message: Any) -> bool:
-    return bool(len(message.data) or message.info.width or message.info.height)
-
-
-def _given(message: Any, names: tuple[str, ...]) -> dict[str, Any]:
-    # "Not negative" rather than "at least 0", so that NaN goes on to be refused by name.
-    return {name: value for name in names if not (value := getattr(message, name)) < 0}
-
-
 def _settings_from(message: Any, own: Settings) -> Settings:
-    budget = _given(message, BUDGETS)
+    budget = given(message, BUDGETS)
     if budget:
         budget = {**dict.fromkeys(BUDGETS), **budget}
-    return dataclasses.replace(own, **budget, **_given(message, ("alpha",)))
+    return dataclasses.replace(own, **budget, **given(message, ("alpha",)))
 
 
 def _options_from(message: Any, own: Options) -> Options:
     if message.solver and message.solver not in SOLVER_NAMES:
         unknown = errors.unknown("solver", message.solver, SOLVER_NAMES)
         raise Refusal(Codes.UNKNOWN_SOLVER, str(unknown))
-    given = _given(message, ("deadline", "seed"))
-    if "deadline" in given:
-        given["iterations"] = None  # which would stand in for the deadline
-    return dataclasses.replace(own, solver=message.solver or own.solver, **given)
+    chosen = given(message, ("deadline", "seed"))
+    if "deadline" in chosen:
+        chosen["iterations"] = None  # which would stand in for the deadline
+    return dataclasses.replace(own, solver=message.solver or own.solver, **chosen)
 
 
 def _frame_from(message: Any, inputs: Inputs) -> str:
     """Return the one frame of the request's parts, and of the topics that fill its gaps."""
-    frame = (_has_map(message.grid) and frame_of(message.grid)) or inputs.map_frame
+    frame = (has_map(message.grid) and frame_of(message.grid)) or inputs.map_frame
     fleet = [frame_of(message.fleet)] if message.fleet.uavs else list(inputs.uav_frames.values())
     frame = frame or next(filter(None, fleet), "")
     # A stray UAV on the topic is ignored, so the fleet disagrees only if all of it does.
     if fleet and "" not in fleet and frame not in fleet:
         check_frame("the fleet", fleet[0], frame)
-    no_fly = frame_of(message.no_fly_map) if _has_map(message.no_fly_map) else inputs.no_fly_frame
+    no_fly = (
+        frame_of(message.no_fly_map)
+        if has_map(message.no_fly_map)
+        else inputs.safeguards.no_fly_frame
+    )
     check_frame("the no-fly map", no_fly, frame)
     return frame
 
@@ -108,9 +105,9 @@ def _frame_from(message: Any, inputs: Inputs) -> str:
 def request_from(message: Any, inputs: Inputs, settings: Settings, options: Options) -> Asked:
     """Read a request or a goal. What it leaves empty or negative is the node's own."""
     with _reading("grid", Codes.INVALID_MAP):
-        raster = convert.map_from_probability(message.grid) if _has_map(message.grid) else None
+        raster = convert.map_from_probability(message.grid) if has_map(message.grid) else None
     with _reading("no_fly_map", Codes.INVALID_MAP):
-        no_fly = convert.no_fly_from(message.no_fly_map) if _has_map(message.no_fly_map) else None
+        no_fly = convert.no_fly_from(message.no_fly_map) if has_map(message.no_fly_map) else None
     with _reading("fleet", Codes.INVALID_FLEET):
         heard = fleet_from(message.fleet)
         if heard.faults:

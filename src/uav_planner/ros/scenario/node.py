@@ -1,8 +1,7 @@
-"""A node that publishes a scenario file's map, no-fly areas and fleet, all latched."""
+"""A node that publishes a scenario file's maps and its fleet, all latched."""
 
 from typing import Any
 
-from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid
 
@@ -15,6 +14,7 @@ from uav_planner.mission.no_fly import merged
 from uav_planner.mission.status import State, Status
 from uav_planner.ros.messages.convert import header_message, occupancy_message, probability_message
 from uav_planner.ros.messages.fleet import status_message
+from uav_planner.ros.messages.world import profiles_message, terrain_message
 from uav_planner.ros.runtime.parameters import declare, group_from
 from uav_planner.ros.runtime.qos import latched
 from uav_planner.ros.runtime.settings import Publishing
@@ -28,29 +28,41 @@ class ScenarioPublisher(Node):
         publishing = group_from(Publishing, declare(self, Publishing, read_only=True))
         if not publishing.scenario:
             raise InputError("name a scenario file: --ros-args -p scenario:=FILE")
-        self.scenario = with_terrain(load_scenario(publishing.scenario))
+        given = load_scenario(publishing.scenario)
+        self.scenario = with_terrain(given)
         self._frame = publishing.frame_id
         for warning in self.scenario.warnings:
             self.get_logger().warning(warning)
         for note in self.scenario.notes:
             self.get_logger().info(note)
-        self._warn_of_own_budgets()
+        if given.drift:
+            self.get_logger().warning(
+                "the drift is published as a map of its start, which is still"
+            )
 
-        # The no-fly areas go first, so that no plan is made without them.
-        if self.scenario.no_fly:
-            mask = merged(self.scenario.no_fly, self.scenario.map.grid)
-            message = occupancy_message(mask, self._header())
-            for topic in ("scenario_no_fly_map", "no_fly_map"):
-                self.create_publisher(OccupancyGrid, topic, latched()).publish(message)
+        # The map goes after all that limits a plan, so that none is made without it.
+        grid, header = given.map.grid, self._header()
+        self._latch("uav_profiles", profiles_message(given.fleet, grid, header))
+        if given.no_fly:
+            mask = occupancy_message(merged(given.no_fly, grid), header)
+            self._latch("scenario_no_fly_map", mask)
+            self._latch("no_fly_map", mask)
+        if self.scenario.terrain:
+            self._latch("terrain_map", terrain_message(self.scenario.terrain, header))
+        if given.visibility:
+            self._latch("visibility_map", occupancy_message(given.visibility, header))
         self._maps = self.create_publisher(ProbabilityGrid, "probability_grid", latched())
         self.publish_map(self.scenario.map)
         if publishing.publish_fleet:
-            self.create_publisher(FleetStatus, "fleet_status", latched()).publish(self._fleet())
+            self._latch("fleet_status", self._fleet())
         self.get_logger().info(f"published {publishing.scenario}")
 
     def publish_map(self, raster: Raster) -> None:
         """Publish a map in place of the last."""
         self._maps.publish(probability_message(raster, self._header()))
+
+    def _latch(self, topic: str, message: Any) -> None:
+        self.create_publisher(type(message), topic, latched()).publish(message)
 
     def _header(self) -> Any:
         return header_message(self._frame, self.get_clock().now().nanoseconds * 1e-9)
@@ -62,14 +74,3 @@ class ScenarioPublisher(Node):
             for uav, pad in zip(self.scenario.fleet, place_pads(self.scenario), strict=True)
         ]
         return FleetStatus(header=self._header(), uavs=uavs)
-
-    def _warn_of_own_budgets(self) -> None:
-        settings = self.scenario.settings
-        fleets = getattr(settings, settings.budget_kind)
-        for uav in self.scenario.fleet:
-            own = uav.budget(settings)
-            if own > fleets or (own < fleets and settings.budget_kind != "endurance"):
-                self.get_logger().warning(
-                    f"{uav.id} is planned with the fleet's {settings.budget_kind} of {fleets:g}, "
-                    f"not its own {own:g}: a status can carry only a shorter endurance"
-                )

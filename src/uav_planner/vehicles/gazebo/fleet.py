@@ -8,6 +8,7 @@ from pathlib import Path
 
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.model.scenario import Scenario
+from uav_planner.model.settings import Settings
 from uav_planner.vehicles.attitude import to_body, to_world
 from uav_planner.vehicles.gazebo.install import find_gazebo
 from uav_planner.vehicles.gazebo.link import Body, Link
@@ -66,6 +67,10 @@ class GazeboFleet:
         with self._lock:
             self._uavs[uav].fly(waypoints)
             self._idle = False
+
+    def configure(self, uav: str, settings: Settings) -> None:
+        with self._lock:
+            self._uavs[uav].set_performance(Performance.of(settings))
 
     def launch(self) -> str:
         return NO_LAUNCH_NEEDED

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_planner.errors import require
-from uav_planner.geometry.frames import Point
+from uav_planner.flight.ground import height_at
+from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.resampling import covering_grid, resample
 from uav_planner.model.colours import NO_FLY, PROBABILITY, colour_of
 from uav_planner.model.scenario import Scenario
 from uav_planner.vehicles.gazebo.quadrotor import quadrotor_sdf
@@ -23,6 +25,7 @@ FRAME_PERIOD = 0.1  # seconds between odometry messages
 TEXTURE_SIDE = 1024  # pixels, at least: a renderer would blur one pixel a cell
 FLOOR_MARGIN = 2000.0  # metres
 PAD_SIDE = 3.0  # metres
+HILL_COLUMNS = 32  # along the map's longer side
 
 
 def model_names(airframes: Sequence[Airframe]) -> list[str]:
@@ -40,7 +43,13 @@ def write_world(
     settings = scenario.settings
     top = settings.altitude + settings.separation * len(airframes)
     ground = min(airframe.pad.z for airframe in airframes)
-    scenery = [_floor(scenario.map, ground), _map_visual(scenario.map, ground, texture)]
+    if scenario.terrain is None:
+        scenery = [_map_visual(scenario.map, ground, texture)]
+    else:
+        top += float(np.nanmax(scenario.terrain.values))
+        ground = min(ground, float(np.nanmin(scenario.terrain.values)))
+        scenery = list(_hills(scenario.map, scenario.terrain, ground))
+    scenery.insert(0, _floor(scenario.map, ground))
     for number, (pose, length, width) in enumerate(_blocks(scenario.no_fly, (ground + top) / 2)):
         box = _box(length, width, top - ground)
         scenery.append(_visual(f"no_fly_{number}", pose, box, _paint(NO_FLY), 0.4))
@@ -104,11 +113,28 @@ def _write_texture(probability: Raster, path: Path) -> None:
     """Save the map with north at the top, from pale for nothing to red for the likeliest cell."""
     image = require("PIL.Image", "Drawing the map in Gazebo", "pillow")
     values = probability.values[:: 1 if probability.grid.first_row == "north" else -1]
+    zoom = -(-TEXTURE_SIDE // max(values.shape))
+    image.fromarray(_colours(values).repeat(zoom, 0).repeat(zoom, 1)).save(path)
+
+
+def _colours(values: Floats) -> NDArray[np.uint8]:
     stops = np.linspace(0, values.max() or 1.0, len(PROBABILITY))
     ramp = np.array([list(bytes.fromhex(colour[1:])) for colour in PROBABILITY])
-    pixels = np.dstack([np.interp(values, stops, channel) for channel in ramp.T])
-    zoom = -(-TEXTURE_SIDE // max(values.shape))
-    image.fromarray(pixels.astype(np.uint8).repeat(zoom, 0).repeat(zoom, 1)).save(path)
+    return np.dstack([np.interp(values, stops, channel) for channel in ramp.T]).astype(np.uint8)
+
+
+def _hills(probability: Raster, terrain: Raster, ground: float) -> Iterator[str]:
+    """Yield the terrain as columns in the map's colours, each as high as its lowest corner."""
+    fine = probability.grid
+    grid = covering_grid(fine, fine.resolution * max(max(fine.shape) / HILL_COLUMNS, 1.0))
+    colours = _colours(resample(probability, grid))
+    corners = np.dstack(grid.to_map(*np.indices((grid.rows + 1, grid.cols + 1))))
+    heights = np.nan_to_num(height_at(terrain, corners), nan=ground)
+    for row, col in np.ndindex(grid.shape):
+        top, (x, y, _) = heights[row : row + 2, col : col + 2].min(), grid.centre((row, col))
+        pose = f"{x} {y} {(top + ground - 1) / 2} 0 0 {grid.yaw}"
+        box = _box(grid.resolution, grid.resolution, top - ground + 1)
+        yield _visual(f"hill_{row}_{col}", pose, box, _paint(f"#{bytes(colours[row, col]).hex()}"))
 
 
 def _floor(probability: Raster, ground: float) -> str:
@@ -119,7 +145,7 @@ def _floor(probability: Raster, ground: float) -> str:
 
 
 def _pad(name: str, pad: Point, ground: float) -> str:
-    """Return a pad. The world is flat, so one on higher ground stands on a pillar."""
+    """Return a pad. Only the floor is solid, so one on higher ground stands on a pillar."""
     pose = f"{pad.x} {pad.y} {(pad.z + ground - 1) / 2} 0 0 0"
     box = _box(PAD_SIDE, PAD_SIDE, pad.z - ground + 1)
     solid = _collision(name, pose, box) if pad.z > ground else ""

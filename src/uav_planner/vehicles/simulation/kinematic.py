@@ -7,6 +7,7 @@ import random
 from collections.abc import Iterable, Sequence
 
 from uav_planner.geometry.frames import Floats, Point
+from uav_planner.model.settings import Settings
 from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.simulation.faults import Fault
 from uav_planner.vehicles.simulation.simulated_uav import NO_LAUNCH_NEEDED, Airframe, SimulatedUav
@@ -57,6 +58,9 @@ class KinematicFleet:
 
     def fly(self, uav: str, waypoints: Floats, now: float) -> None:
         self.uavs[uav].fly(waypoints)
+
+    def configure(self, uav: str, settings: Settings) -> None:
+        self.uavs[uav].set_performance(Performance.of(settings))
 
     def launch(self) -> str:
         return NO_LAUNCH_NEEDED

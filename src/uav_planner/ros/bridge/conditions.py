@@ -1,0 +1,72 @@
+"""The planner's inputs that the vehicles need too: the wind, their own settings, the ground."""
+
+import contextlib
+from typing import Any
+
+from geometry_msgs.msg import Vector3Stamped
+from nav_msgs.msg import OccupancyGrid
+from rclpy.node import Node
+from uav_planner_msgs.msg import TerrainGrid, UavProfiles
+
+from uav_planner.errors import MAX_UAVS, InputError
+from uav_planner.mission.situation import Situation
+from uav_planner.ros.bridge.backends import Setup
+from uav_planner.ros.messages import convert, world
+from uav_planner.ros.runtime.qos import Listener
+from uav_planner.vehicles.interface import Vehicles
+from uav_planner.vehicles.px4.fleet import Px4Vehicles
+
+_CELL = 30.0  # metres, for a fence where there is no scenario to give the map's resolution
+
+
+class Conditions:
+    """Takes each input by the planner's own rules, and passes on what has changed."""
+
+    def __init__(self, node: Node, setup: Setup, vehicles: Vehicles) -> None:
+        self._setup, self._vehicles = setup, vehicles
+        self._known = known = Situation(setup.settings)
+        if scenario := setup.scenario:
+            known.set_scenario_no_fly(scenario.no_fly)
+            known.set_terrain(scenario.terrain)
+            for uav in scenario.fleet:
+                known.set_profile(uav)
+        self._passed_on = known.world
+        self._topics = [
+            (Listener(node, Vector3Stamped, "wind"), self._hear_wind),
+            (Listener(node, UavProfiles, "uav_profiles", MAX_UAVS), self._hear_profiles),
+        ]
+        if isinstance(vehicles, Px4Vehicles):
+            self._topics += [
+                (Listener(node, OccupancyGrid, "no_fly_map"), self._hear_no_fly),
+                (Listener(node, TerrainGrid, "terrain_map"), self._hear_terrain),
+            ]
+
+    def poll(self) -> None:
+        """Take in all that has arrived."""
+        for listener, hear in self._topics:
+            for message in listener.take():
+                with contextlib.suppress(InputError):  # the planner says what is wrong with it
+                    hear(message)
+        before, now = self._passed_on, self._known.world
+        self._passed_on = now
+        for uav in self._setup.uavs if now is not before else ():
+            if now.settings_of(uav) != before.settings_of(uav):
+                self._vehicles.configure(uav, now.settings_of(uav))
+        moved = (now.no_fly, now.terrain) != (before.no_fly, before.terrain)
+        if moved and isinstance(self._vehicles, Px4Vehicles):
+            cell = self._setup.scenario.map.grid.resolution if self._setup.scenario else _CELL
+            self._vehicles.set_ground(now.no_fly.masks(), now.terrain, cell)
+
+    def _hear_wind(self, message: Any) -> None:
+        self._known.set_wind(*world.wind_from(message))
+
+    def _hear_profiles(self, message: Any) -> None:
+        for entry in message.uavs:
+            with contextlib.suppress(InputError):
+                self._known.set_profile(world.profile_from(entry))
+
+    def _hear_no_fly(self, message: Any) -> None:
+        self._known.set_no_fly(convert.no_fly_from(message))
+
+    def _hear_terrain(self, message: Any) -> None:
+        self._known.set_terrain(world.terrain_from(message))
