@@ -101,7 +101,8 @@ class Tuning(NamedTuple):
     cells_per_stop: int = 10  # times the stops, it is the cells that they are chosen from
     largest_cluster: int = 50  # cells
     turns_per_stop: float = 3.0  # of 45°, at a stop and on the way to it
-    flooded_share: float = 0.25  # of the work, in cells, for the ways round no-fly areas
+    flooded_share: float = 0.7  # cells for each unit of work, to find the ways round no-fly areas
+    least_flooded: float = 2e5
 
     # Drift, and routes that do not come home. A sweep tries one edit at each step.
     chase_stay: float = 4.0  # steps that a chase expects to spend at a target

@@ -21,7 +21,7 @@ from uav_planner.solvers.tours import Traveller, solve_tours
 
 def tour(team: Team, effort: Effort, temperatures: Temperatures, end: float) -> None:
     """Make plans of tours, in a few rounds, until progress reaches `end`."""
-    problem, ground, begin = team.problem, ground_of(team.problem), effort.progress
+    problem, ground = team.problem, ground_of(team.problem)
     most = min(int(2 * effort.whole ** (1 / 3)), TUNING.most_stops)  # the matrix takes n³
     stops = find_stops(ground, TUNING.stop_level * team.unit, most)
     if not len(stops.indexes) or not team.searching:
@@ -30,7 +30,8 @@ def tour(team: Team, effort: Effort, temperatures: Temperatures, end: float) -> 
     ends = sorted({ground.index(cell) for trip in trips for cell in (trip.start, trip.end)})
     indexes = np.concatenate([ends, stops.indexes]).astype(np.int32)
     prizes, dwell = (np.pad(values, (len(ends), 0)) for values in (stops.prizes, stops.dwell))
-    ways = way_costs(ground, indexes, len(ends), TUNING.flooded_share * effort.whole)
+    flooded = max(TUNING.flooded_share * effort.whole, TUNING.least_flooded)
+    ways = way_costs(ground, indexes, len(ends), flooded)
     ways += TUNING.turns_per_stop * problem.costs.turn * (prizes > 0)
     costs = ways + dwell
     travellers = [
@@ -42,7 +43,7 @@ def tour(team: Team, effort: Effort, temperatures: Temperatures, end: float) -> 
     # Without it the routes are finished as they are laid, and a cooling could only lose stops.
     cooling = TUNING.tour_cooling if dwell.any() or problem.costs.turn else 0.0
     tours = None
-    for share in np.diff(TUNING.tour_rounds, prepend=0) * (end - begin):
+    for share in np.diff(TUNING.tour_rounds, prepend=0) * max(end - effort.progress, end / 4):
         if team.is_done():
             return
         tours = solve_tours(
