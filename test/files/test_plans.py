@@ -35,6 +35,7 @@ def test_saved_plan_reads_back(plan, tmp_path):
         ({"grid": {"rows": 3}}, "grid: the key 'cols' is missing"),
         ({"no_fly": [[0, 2, 99]]}, "no_fly: .* not a run of cells"),
         ({"no_fly": [[0.5, 2, 3]]}, "no_fly: .* not a run of cells"),
+        ({"objective": 10**400}, "objective: "),
         ({"no_fly": 7}, "no_fly: "),
         ({"uavs": [{"id": "a", "cells": [[0, 0]], "waypoints": []}]}, "needs waypoints"),
         ({"probability": "high"}, "probability cannot be 'high'"),

@@ -1,15 +1,19 @@
 """Searched ground, and positions as they are typed."""
 
+import dataclasses
+
 import numpy as np
 
 import logbook
 from fieldwork import ring
 from fuzzing.harness import Target
-from uav_planner import Scenario
+from uav_planner import Scenario, plan
 from uav_planner.files.parsing.coordinates import parse_lat_lon
+from uav_planner.files.plans import plan_to_json
 from uav_planner.files.tracks.flown import Source
 from uav_planner.files.tracks.searched import without_searched
 from uav_planner.geometry.frames import GeoOrigin
+from uav_planner.geometry.grid import Raster
 
 SCENARIO = Scenario.from_array(
     np.ones((4, 4)), resolution=50, stations=[(0, 0)], origin=GeoOrigin(51.117, -2.705), range=900
@@ -36,11 +40,20 @@ def ground_teams(rows):
     return logbook.geojson((line, walked), (area, {"pod": 0.5}))
 
 
+def saved_plan(_):
+    hills = Raster(SCENARIO.map.grid, np.arange(16.0).reshape(4, 4))
+    scenario = dataclasses.replace(
+        SCENARIO, terrain=hills, no_fly=(Raster(hills.grid, hills.values > 14),)
+    )
+    return plan_to_json(plan(scenario, solver="dijkstra"))
+
+
 TARGETS = {
     "log-gpx": log("a.gpx", logbook.gpx, lambda rows: logbook.gpx(rows, timed=False)),
     "log-csv": log("a.csv", logbook.airdata, logbook.litchi, logbook.spreadsheet),
     "log-kml": log("a.kml", logbook.kml),
     "log-geojson": log("a.json", logbook.caltopo, ground_teams),
+    "log-plan": log("a.json", saved_plan),
     "log-ulog": log("a.ulg", logbook.ulog),
     "log-tlog": log("a.tlog", logbook.tlog, lambda rows: logbook.tlog(rows, first_version=True)),
     "position": Target(

@@ -164,8 +164,11 @@ def load_plan(path: str | Path) -> Plan:
                 limits = _read_limits(limits, stored_settings(_entry(content, "settings", dict)))
         with reading_part("found_by"):
             found_by = tuple(map(float, content.get("found_by", ())))
-        figures = {name: _entry(content, name, int | float | None) for name in _FIGURES}
-        unknown = dict.fromkeys(_FIGURES, math.nan) | {"upper_bound": math.inf}
+        figures = dict.fromkeys(_FIGURES, math.nan) | {"upper_bound": math.inf}
+        for name in _FIGURES:
+            if (value := _entry(content, name, int | float | None)) is not None:
+                with reading_part(name):
+                    figures[name] = float(value)
         return Plan(
             uavs=_read_uavs(_entry(content, "uavs", list), grid),
             grid=grid,
@@ -181,8 +184,7 @@ def load_plan(path: str | Path) -> Plan:
             warnings=tuple(map(str, _entry({"warnings": []} | content, "warnings", list))),
             limits=limits or None,
             found_by=found_by,
-            **unknown
-            | {name: float(value) for name, value in figures.items() if value is not None},
+            **figures,
         )
 
 

@@ -154,3 +154,9 @@ def test_grid_far_longer_than_its_header_says_is_refused_unread(tmp_path):
     text = "ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n" + "1 1\n" * 300_000
     with pytest.raises(InputError, match="far too long"):
         read_map(written(tmp_path / "m.asc", text))
+
+
+def test_grid_so_far_off_that_its_cells_round_to_nothing_is_refused(tmp_path):
+    text = "ncols 2\nnrows 1\nxllcorner 1e300\nyllcorner 0\ncellsize 30\n1 1\n"
+    with pytest.raises(InputError, match="too far off"):
+        read_map(written(tmp_path / "m.asc", text))

@@ -11,6 +11,7 @@ from uav_planner.errors import InputError
 
 # What a column or a property of weights is taken to be called, unless `weight` names another.
 WEIGHT_NAMES = ("p", "prob", "probability", "weight", "poa", "poc", "likelihood")
+_PRECISION = 1e12  # cells from the origin, past which rounding spoils a cell's size
 
 
 class Affine(NamedTuple):
@@ -70,10 +71,14 @@ class Sheet:
     is_8_bit: bool = False
 
     def __post_init__(self) -> None:
-        if self.transform and not (
-            np.isfinite(self.transform).all() and self.transform.determinant
-        ):
+        if not self.transform:
+            return
+        if not (np.isfinite(self.transform).all() and self.transform.determinant):
             raise InputError("its cells have no size, or a position that is not a number")
+        largest = max(1.0, *map(abs, self.transform))
+        sides = np.hypot(self.transform[:2], self.transform[3:5])
+        if largest > _PRECISION * min(1.0, sides.min()):
+            raise InputError("its cells are too small or too far off to place: check its origin")
 
 
 class Crop(NamedTuple):
