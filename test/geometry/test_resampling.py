@@ -8,6 +8,7 @@ from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.resampling import (
     covering_grid,
     pooled_highest,
+    pooled_lowest,
     resample,
     round_outward,
     window,
@@ -97,3 +98,4 @@ def test_pooled_cell_is_the_highest_of_the_ground_under_it(first_row):
         under = pooled.grid.cell_at(grid.centre(cell))
         expected[under] = max(expected[under], values[cell])
     assert (pooled.values == expected).all()
+    assert (pooled_lowest(Raster(grid, -values), 4).values == -expected).all()

@@ -52,24 +52,33 @@ def pooled_highest(raster: Raster, side: int) -> Raster:
 
     A cell that merges a NaN is NaN. The last row and column may overhang the raster.
     """
+    return _pooled(raster, side, np.maximum)
+
+
+def pooled_lowest(raster: Raster, side: int) -> Raster:
+    """Return the same cells as `pooled_highest` does, each with the lowest value."""
+    return _pooled(raster, side, np.minimum)
+
+
+def _pooled(raster: Raster, side: int, choose: np.ufunc) -> Raster:
     grid = raster.grid
     if (factor := math.ceil(max(grid.shape) / side)) == 1:
         return raster
-    values = highest_of_blocks(raster.values, factor)
+    values = merged_blocks(raster.values, factor, choose)
     rows, cols = values.shape
     x, y = map(float, grid.to_map(rows * factor if grid.first_row == "north" else 0, 0))
     size = grid.resolution * factor
     return Raster(Grid(rows, cols, size, x, y, grid.yaw, grid.first_row), values)
 
 
-def highest_of_blocks(values: NDArray[Any], factor: int) -> NDArray[Any]:
-    """Return the highest value in each block of `factor` rows and columns."""
+def merged_blocks(values: NDArray[Any], factor: int, choose: np.ufunc) -> NDArray[Any]:
+    """Return what `np.maximum` or `np.minimum` makes of each block of `factor` rows and columns."""
     for _ in range(2):
-        highest = values[::factor].copy(order="K")
+        merged = values[::factor].copy(order="K")
         for offset in range(1, factor):
             rows = values[offset::factor]
-            np.maximum(highest[: len(rows)], rows, out=highest[: len(rows)])
-        values = highest.T
+            choose(merged[: len(rows)], rows, out=merged[: len(rows)])
+        values = merged.T
     return values
 
 

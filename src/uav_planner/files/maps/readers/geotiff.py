@@ -14,7 +14,7 @@ from uav_planner.files.maps.source import MapSettings
 from uav_planner.files.parsing.staging import beside, staged
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import check_size
-from uav_planner.geometry.resampling import highest_of_blocks
+from uav_planner.geometry.resampling import merged_blocks
 
 _COMPANIONS = (".tfw", ".tifw", ".tiffw", ".wld", ".tab", ".aux.xml", ".msk")
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -69,12 +69,10 @@ def _read_band(dataset: Any, band: int | None, crop: Crop | None) -> Sheet:
         transform = sheet.transform.from_pixel(rows.start, cols.start, factor)
         sheet = dataclasses.replace(sheet, transform=transform)
     height = factor * max(1, _STRIP // (factor * (cols.stop - cols.start)))
-    strips = [
-        highest_of_blocks(
-            _values(dataset, band, slice(top, min(top + height, rows.stop)), cols), factor
-        )
-        for top in range(rows.start, rows.stop, height)
-    ]
+    strips = []
+    for top in range(rows.start, rows.stop, height):
+        values = _values(dataset, band, slice(top, min(top + height, rows.stop)), cols)
+        strips.append(merged_blocks(values, factor, np.maximum))
     return dataclasses.replace(sheet, values=np.concatenate(strips))
 
 

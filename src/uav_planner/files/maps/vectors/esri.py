@@ -60,7 +60,7 @@ def crs_of(top: dict[str, Any], entries: list[Any]) -> str | None:
         reference = geometry.get("spatialReference") if isinstance(geometry, dict) else None
     if not isinstance(reference, dict):
         return None
-    if code := str(reference.get("latestWkid") or reference.get("wkid") or ""):
+    if code := str(reference.get("latestWkid") or reference.get("wkid") or "").removesuffix(".0"):
         if code in _WEB_MERCATOR:
             return "EPSG:3857"
         return f"ESRI:{code}" if (len(code), code) > (5, "32767") else f"EPSG:{code}"

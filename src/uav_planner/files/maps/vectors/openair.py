@@ -134,8 +134,8 @@ class _Airspace:
         """Return the airspace as a feature."""
         feature = self._feature
         if self._outline:
-            kind = "polygon" if len(self._outline) > 2 else "line"
-            feature.parts.append(Part(kind, [ring_of(self._outline)]))  # type: ignore[arg-type]
+            ring = ring_of(self._outline)
+            feature.parts.append(Part("polygon" if len(ring) > 2 else "line", [ring]))
         if self._airway:
             if not self._width:
                 self._fault = self._fault or "an airway needs its width, as V W="
