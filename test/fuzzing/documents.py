@@ -36,24 +36,31 @@ def scenarios(folder):
     return [(STORED / "scenario.yaml").read_bytes(), SCENARIO]
 
 
-def restore(path):
-    state = StateFile(path)
-    if not state.restore(Mission(Settings(range=100))):
+def restored(path):
+    state, mission = StateFile(path), Mission(Settings(range=100))
+    if not state.restore(mission):
         raise InputError(state.problem)
+    return mission
 
 
-def state_head(_):
-    with np.load(STORED / "state.npz") as archive:
-        return [archive["head"].tobytes()]
+def state_head(saved_again):
+    def seeds(folder):
+        shutil.copy(STORED / "state.npz", whole := folder / "whole.npz")
+        if saved_again:  # in today's version
+            StateFile(whole).save(restored(whole))
+        with np.load(whole) as archive:
+            return [archive["head"].tobytes()]
+
+    return seeds
 
 
 def restore_with_head(path):
     """The archive's checksums would stop every change before it reached the head's reader."""
     packed = io.BytesIO()
-    with np.load(STORED / "state.npz") as archive:
+    with np.load(path.with_name("whole.npz")) as archive:
         np.savez(packed, **dict(archive) | {"head": np.frombuffer(path.read_bytes(), np.uint8)})
     path.write_bytes(packed.getvalue())
-    restore(path)
+    restored(path)
 
 
 def plans(_):
@@ -91,7 +98,8 @@ TARGETS = {
     "scenario": Target("scenario.yaml", load_scenario, scenarios),
     "plan": Target("plan.json", load_plan, plans),
     "submission": Target("plan.json", load_submission, submissions),
-    "state": Target("state.npz", restore_with_head, state_head),
+    "state": Target("state.npz", restore_with_head, state_head(saved_again=True)),
+    "state-1": Target("state.npz", restore_with_head, state_head(saved_again=False)),
     "bag-mcap": Target("bag.mcap", play, bags("MCAP")),
     "bag-sqlite": Target("bag.db3", play, bags("SQLITE3")),
 }

@@ -128,6 +128,15 @@ def test_flight_is_told_from_the_ground(read, name, corners, metres):
     assert read(FORMATS[name](journey(*corners)), name)[0] == pytest.approx(metres, abs=45)
 
 
+def test_walks_show_by_their_height_in_a_log_with_no_times(read):
+    assert read(gpx(SORTIE, timed=False))[:2] == (
+        600,
+        "has these left out: 0.4 km that looks to be on the ground",
+    )
+    uphill = journey((0, 0, 60, 0), (500, 0, 60, 50), (900, 0, 160, 90))
+    assert read(gpx(uphill, timed=False))[:2] == (900, "")
+
+
 def test_noisy_walk_at_ten_fixes_a_second_is_still_a_walk(read):
     rows = journey((0, 0, 0, 0), (120, 0, 0, 100), (120, 0, 60, 120), (520, 0, 60, 160), every=0.1)
     rows[:, :3] += np.random.default_rng(1).normal(0, 0.4, (len(rows), 3))

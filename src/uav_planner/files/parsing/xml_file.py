@@ -1,20 +1,12 @@
-"""Read XML, such as KML or GPX, without regard to its namespaces."""
+"""Read XML, such as KML, without regard to its namespaces."""
 
 import re
-from pathlib import Path
 from xml.etree import ElementTree
 from xml.parsers import expat
 
 from uav_planner.errors import InputError
-from uav_planner.files.parsing.text import naming, read_text
 
 MAX_XML_BYTES = 50_000_000
-
-
-def read_xml(path: str | Path) -> ElementTree.Element:
-    """Return a file's root element, with plain tags such as `Placemark` throughout."""
-    with naming(path):
-        return parse_xml(read_text(path, MAX_XML_BYTES))
 
 
 def parse_xml(text: str) -> ElementTree.Element:

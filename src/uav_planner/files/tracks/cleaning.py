@@ -23,6 +23,7 @@ _LONGEST_GLITCH = 30.0  # seconds, or fixes in a log with no times
 _PAUSE = 20.0, 5.0  # seconds at least, and times the log's usual interval
 _WALKING = 2.2  # m/s
 _CLIMBING = 0.7  # m/s, faster than anyone walks uphill
+_STEEP = 0.5  # metres up for each along, in a log with no times
 _WINDOW = 5.0  # seconds either side over which speed is taken, so that noise averages out
 _SPURT = 60.0  # metres
 _HOVER = 60.0  # seconds of slow flight that need no height to vouch for them
@@ -164,6 +165,8 @@ def _on_the_ground(track: Floats, height: Floats, relative: bool, gap: Flags) ->
         ground = np.maximum(np.abs(height[:-1]), np.abs(height[1:])) < _LOW
     clock = np.r_[0, np.diff(track[:, 2]).clip(0).cumsum()]
     if not clock[-1]:
+        ground[: _before_take_off(track, height)] = True
+        ground[len(gap) - _before_take_off(track[::-1], height[::-1]) :] = True
         return ground & ~gap
     runs = _runs(_slow(track, height, clock, gap))
     around = np.interp(clock[runs] + [-_HOVER / 2, _HOVER / 2], clock, height)
@@ -180,6 +183,16 @@ def _on_the_ground(track: Floats, height: Floats, relative: bool, gap: Flags) ->
         ground[:first] |= np.ptp(height[: first + 1]) < _HIGH
         ground[end:] |= np.ptp(height[end:]) < _HIGH
     return ground & ~gap
+
+
+def _before_take_off(track: Floats, height: Floats) -> int:
+    """Return how many legs at the start stay level, if a steep climb is what ends them."""
+    top = int((np.abs(height - height[0]) > _HIGH).argmax())
+    if not height[top] > height[0]:
+        return 0
+    foot = int(np.flatnonzero(height[:top] < height[0] + _LOW)[-1])
+    run = np.hypot(*(track[top, :2] - track[foot, :2]))
+    return foot if height[top] - height[foot] > _STEEP * run else 0
 
 
 def _slow(track: Floats, height: Floats, clock: Floats, gap: Flags) -> Flags:
