@@ -1,0 +1,167 @@
+"""Whole plans on legs, checked by sampling their waypoints with none of the planner's geometry."""
+
+import dataclasses
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from planning.inspection import metres, sampled
+from uav_planner import InputError, Scenario, load_plan, plan, save_plan
+from uav_planner.geometry.frames import Point
+from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.model.fleet import Airborne, Uav
+from uav_planner.model.settings import Settings
+
+GRID = Grid(30, 30, 30.0, first_row="south")
+CENTRES = GRID.centres(np.argwhere(np.ones(GRID.shape)))
+MIDDLE = Point(450.0, 450.0)
+
+
+def field(*fleet, terrain=None, no_fly=(), **settings):
+    """Return a search of an even map, 900 m square."""
+    settings = {"swath": 50, "climb_rate": 4, "descent_rate": 3} | settings
+    settings |= {} if {"range", "horizon"} & settings.keys() else {"endurance": 400} | settings
+    even = Raster(GRID, np.full(GRID.shape, 1 / 900))
+    fleet = fleet or (Uav("a", MIDDLE),)
+    return Scenario(even, fleet, Settings(**settings), no_fly, terrain=terrain)
+
+
+def quick(scenario, **keywords):
+    return plan(scenario, **{"solver": "dijkstra"} | keywords)
+
+
+def hills(rng, relief):
+    x, y = CENTRES.T
+    waves = (np.sin(x * a + y * b + c) for a, b, c in rng.uniform(-0.012, 0.012, (4, 3)) * [1, 1, 300])
+    return Raster(GRID, (500 + relief * sum(waves) / 4).reshape(GRID.shape))
+
+
+def ground(terrain, places):
+    if terrain is None:
+        return np.zeros(len(places))
+    col, row = (places[:, :2] / 30 - 0.5).clip(0, 29 - 1e-9).T
+    r, c, z = row.astype(int), col.astype(int), terrain.values
+    south = z[r, c] * (1 - col % 1) + z[r, c + 1] * (col % 1)
+    return south + (row % 1) * (z[r + 1, c] * (1 - col % 1) + z[r + 1, c + 1] * (col % 1) - south)
+
+
+def flights(waypoints):
+    cuts = sorted({0, *np.flatnonzero((waypoints[:, :3] == waypoints[-1, :3]).all(axis=1))})
+    spells = (waypoints[a : b + 1] for a, b in itertools.pairwise(cuts))
+    return [spell for spell in spells if spell[:, 2].max() > waypoints[-1, 2]]
+
+
+def moving(flight):
+    legs = (pair for pair in itertools.pairwise(flight) if math.dist(pair[0][:2], pair[1][:2]) > 0.01)
+    return np.vstack([np.zeros((0, 4)), *(np.linspace(a, b, 100) for a, b in legs)])
+
+
+def distance_to(mask, places):
+    barred = CENTRES[mask.values.ravel()]
+    gaps = np.maximum(np.abs(places[:, None, :2] - barred) - 15, 0)
+    return np.hypot(gaps[..., 0], gaps[..., 1]).min(initial=math.inf)
+
+
+def assert_within_limits(scenario, uav, flight, terrain):
+    own, places = uav.settings(scenario.settings), moving(flight)
+    east, north, up, took = np.diff(flight, axis=0).T
+    bearing = math.radians(own.wind_from)
+    level = np.hypot(east, north)
+    assert (level <= own.speed * took + 1e-6).all()
+    assert (up <= own.climb_rate * took + 1e-6).all() and (-up <= own.descent_rate * took + 1e-6).all()
+    into_wind = (east * math.sin(bearing) + north * math.cos(bearing)) > 0.999 * level
+    headway = (own.airspeed or own.speed) - 0.99 * own.wind_speed
+    assert (level <= headway * took + 1e-6)[into_wind].all()
+    if own.endurance:
+        assert took.sum() <= uav.budget(own) * (1 - own.reserve) + (5 if uav.airborne else 0.05)
+    elif not uav.airborne:
+        assert metres(flight) <= uav.budget(own) + 0.05
+    assert np.hypot(*(flight[:, :2] - uav.station[:2]).T).max() <= (own.max_distance or 1e9) + 0.05
+    for mask in scenario.no_fly:
+        assert distance_to(mask, places) >= own.no_fly_margin - 0.05
+    height = places[:, 2] - ground(terrain, places)
+    assert (height >= (own.altitude if own.follow_terrain else 30) - 1).all()
+    assert (height <= (own.highest or math.inf) + 1).all()
+
+
+def assert_flyable(scenario, result):
+    assert not result.fallback_reason or any(uav.trouble for uav in result.uavs)
+    assert result.objective <= result.upper_bound
+    places, times = [], np.arange(0, max(uav.waypoints[-1, 3] for uav in result.uavs), 0.2)
+    for uav, route in zip(scenario.fleet, result.uavs, strict=True):
+        assert not route.trouble or uav.airborne
+        if route.trouble:
+            continue
+        own, sorties = uav.settings(scenario.settings), flights(route.waypoints)
+        assert len(sorties) <= own.sorties
+        assert all(b[0, 3] - a[-1, 3] >= own.swap_time - 1e-6 for a, b in itertools.pairwise(sorties))
+        for flight in sorties:
+            assert_within_limits(scenario, uav, flight, result.limits.terrain)
+        place = sampled(route.waypoints, times)
+        places.append(np.where(place[:, 2:] > route.waypoints[-1, 2], place, math.nan))
+    for one, other in itertools.combinations(places, 2):
+        assert not (np.linalg.norm(one - other, axis=1) < scenario.settings.separation - 0.06).any()
+
+
+def random_world(seed):
+    rng = np.random.default_rng(seed)
+
+    def some(chance, **choices):
+        return {key: rng.choice(values).item() for key, values in choices.items() if rng.random() < chance}
+
+    settings = some(0.4, wind_speed=[3, 7], wind_from=[10, 200], half_life=[200], sorties=[2])
+    settings |= some(0.3, no_fly_margin=[8, 40], range=[900, 2500], ceiling=[100], alpha=[0.98])
+    terrain = hills(rng, rng.choice([20, 100, 300])) if rng.random() < 0.6 else None
+    follow = terrain is not None and (np.ptp(terrain.values) > 35 or rng.random() < 0.5)
+    stations = [Point(*rng.uniform(20, 880, 2)) for _ in range(2)]
+    walls = rng.random(GRID.shape) < rng.choice([0, 0.01, 0.05])
+    for station in stations:
+        walls[GRID.cell_at(station)] = False
+    fleet = [
+        Uav(
+            f"uav{number}",
+            stations[rng.integers(2)],
+            own=some(0.2, speed=[8, 16], altitude=[42, 73], swath=[90], max_distance=[200]),
+        )
+        for number in range(rng.integers(1, 6))
+    ]
+    no_fly = (Raster(GRID, walls),) * int(walls.any())
+    return field(*fleet, terrain=terrain, no_fly=no_fly, follow_terrain=bool(follow), **settings)
+
+
+def under_way(scenario, result, time):
+    """Return the scenario as it stands part of the way through a plan's first sorties."""
+    fleet, kind = [], scenario.settings.budget_kind
+    for uav, route in zip(result.limits.fleet, result.uavs, strict=True):
+        first = next(iter(flights(route.waypoints)), None)
+        uav = dataclasses.replace(uav, station=Point(*route.waypoints[-1, :3]), fixed_pad=True)
+        if first is not None and first[1, 3] < time < first[-2, 3]:
+            here, soon = sampled(first, [time, time + 0.01])
+            flying = Airborne(Point(*here), Point(*(soon - here) / 0.01), route.layer)
+            left = uav.budget(scenario.settings) - time * (kind == "endurance")
+            uav = dataclasses.replace(uav, airborne=flying, **{kind: left})
+        fleet.append(uav)
+    return dataclasses.replace(scenario, fleet=fleet, terrain=result.limits.terrain, terrain_placed=True)
+
+
+def check_world(seed, solver):
+    scenario = random_world(seed)
+    try:
+        result = plan(scenario, solver=solver, iterations=5, threads=1)
+    except InputError as error:
+        assert "by a station is within the clearance" in str(error)
+        return
+    assert_flyable(scenario, result)
+    later = under_way(scenario, result, 70.0)
+    again = plan(later, solver=solver, iterations=5, threads=1)
+    assert_flyable(later, again)
+    return result, again
+
+
+@pytest.mark.parametrize(("solver", "seeds"), [("dijkstra", range(20)), ("lawnmower", range(20, 28))])
+def test_random_world_gets_a_flyable_plan_on_the_ground_and_in_the_air(solver, seeds):
+    for seed in seeds:
+        print("seed", seed)
+        check_world(seed, solver)
