@@ -162,3 +162,13 @@ def test_second_sortie_searches_new_ground():
 def test_track_from_elsewhere_is_refused():
     written(Path("f.gpx"), gpx([(9000, 0), (9900, 0)]))
     assert "none of its tracks passes over the map" in refusal(*on_even_map("--searched", "f.gpx"))
+
+
+def test_flag_that_a_uavs_own_figure_overrules_gets_a_warning_that_names_it():
+    Path("map.csv").write_text("1,1\n1,1\n")
+    Path("own.yaml").write_text(
+        "map: {file: map.csv, resolution: 30}\nendurance: 20min\n"
+        "fleet: [{id: big, station: [0, 0], endurance: 15min}, {id: small, station: [0, 0]}]"
+    )
+    out = succeeds("plan", "own.yaml", "--endurance", "10min", "--solver", "dijkstra").out
+    assert "Warning: --endurance does not apply to big (900 s): " in out

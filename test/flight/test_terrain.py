@@ -70,3 +70,46 @@ def test_ground_past_the_edge_of_the_terrain_is_no_fly():
     plan = search(np.full((60, 70), 100.0))
     assert plan.probability == 0
     assert any("has no height for" in note and "90.0%" in note for note in plan.notes)
+
+
+def valley(west, east):
+    """Return a plain at 300 m, with a valley 100 m deep between two eastings."""
+    return np.where((GROUND[:, 0] > west) & (GROUND[:, 0] < east), 200.0, 300.0).reshape(DEM.shape)
+
+
+def test_only_a_valley_that_is_flown_over_gets_a_warning():
+    crossed = search(valley(400, 500))
+    assert "uav1 flies up to 150 m above the ground" in crossed.warnings[0]
+    assert "Height above the ground: uav1 50 to 150 m." in crossed.notes
+    assert search(valley(0, 30)).warnings == ()
+
+
+def test_level_flight_keeps_out_of_a_valley_that_would_take_it_past_the_ceiling():
+    plan = search(valley(400, 500), ceiling=120)
+    assert plan.probability == 0
+    assert any("Valleys" in note and "90.0%" in note for note in plan.notes)
+
+
+def test_hill_too_high_for_any_legal_altitude_is_left_to_follow_terrain():
+    slope = (100 + 0.6 * np.maximum(GROUND[:, 0] - 200, 0)).reshape(DEM.shape)
+    notes = " ".join(search(slope).notes)
+    assert "With follow_terrain, 90.0% would be back" in notes and "An altitude" not in notes
+    assert search(slope, follow_terrain=True).probability > 0.8
+
+
+def test_following_goes_round_a_cliff_with_its_clearance_to_the_side():
+    x, y = GROUND.T
+    tower = np.where((abs(x - 450) < 60) & (y > 250), 400.0, 100.0).reshape(DEM.shape)
+    plan = search(tower, follow_terrain=True)
+    assert plan.probability > 0.8 and least_clearance(plan, tower) >= 30
+    assert plan.uavs[0].waypoints[:, 2].max() <= 120
+
+
+def test_pads_on_a_slope_stand_on_the_ground():
+    slope = Raster(DEM, (0.5 * GROUND[:, 1]).reshape(DEM.shape))
+    scenario = Scenario.from_array(
+        np.ones((20, 30)), resolution=30, stations=[(9, 9)] * 3, range=300, altitude=80
+    )
+    plan = uav_planner.plan(dataclasses.replace(scenario, terrain=slope), solver="dijkstra")
+    _, y, z, _ = np.array([uav.waypoints[-1] for uav in plan.uavs]).T
+    assert z == pytest.approx(0.5 * (y - 315)) and not plan.fallback_reason

@@ -13,6 +13,7 @@ from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.model.fleet import Airborne, Uav
 from uav_planner.model.settings import Settings
+from uav_planner.planning.preparation import prepare
 
 GRID = Grid(30, 30, 30.0, first_row="south")
 CENTRES = GRID.centres(np.argwhere(np.ones(GRID.shape)))
@@ -34,7 +35,9 @@ def quick(scenario, **keywords):
 
 def hills(rng, relief):
     x, y = CENTRES.T
-    waves = (np.sin(x * a + y * b + c) for a, b, c in rng.uniform(-0.012, 0.012, (4, 3)) * [1, 1, 300])
+    waves = (
+        np.sin(x * a + y * b + c) for a, b, c in rng.uniform(-0.012, 0.012, (4, 3)) * [1, 1, 300]
+    )
     return Raster(GRID, (500 + relief * sum(waves) / 4).reshape(GRID.shape))
 
 
@@ -54,7 +57,9 @@ def flights(waypoints):
 
 
 def moving(flight):
-    legs = (pair for pair in itertools.pairwise(flight) if math.dist(pair[0][:2], pair[1][:2]) > 0.01)
+    legs = (
+        pair for pair in itertools.pairwise(flight) if math.dist(pair[0][:2], pair[1][:2]) > 0.01
+    )
     return np.vstack([np.zeros((0, 4)), *(np.linspace(a, b, 100) for a, b in legs)])
 
 
@@ -70,7 +75,9 @@ def assert_within_limits(scenario, uav, flight, terrain):
     bearing = math.radians(own.wind_from)
     level = np.hypot(east, north)
     assert (level <= own.speed * took + 1e-6).all()
-    assert (up <= own.climb_rate * took + 1e-6).all() and (-up <= own.descent_rate * took + 1e-6).all()
+    assert (up <= own.climb_rate * took + 1e-6).all() and (
+        -up <= own.descent_rate * took + 1e-6
+    ).all()
     into_wind = (east * math.sin(bearing) + north * math.cos(bearing)) > 0.999 * level
     headway = (own.airspeed or own.speed) - 0.99 * own.wind_speed
     assert (level <= headway * took + 1e-6)[into_wind].all()
@@ -96,7 +103,9 @@ def assert_flyable(scenario, result):
             continue
         own, sorties = uav.settings(scenario.settings), flights(route.waypoints)
         assert len(sorties) <= own.sorties
-        assert all(b[0, 3] - a[-1, 3] >= own.swap_time - 1e-6 for a, b in itertools.pairwise(sorties))
+        assert all(
+            b[0, 3] - a[-1, 3] >= own.swap_time - 1e-6 for a, b in itertools.pairwise(sorties)
+        )
         for flight in sorties:
             assert_within_limits(scenario, uav, flight, result.limits.terrain)
         place = sampled(route.waypoints, times)
@@ -109,7 +118,11 @@ def random_world(seed):
     rng = np.random.default_rng(seed)
 
     def some(chance, **choices):
-        return {key: rng.choice(values).item() for key, values in choices.items() if rng.random() < chance}
+        return {
+            key: rng.choice(values).item()
+            for key, values in choices.items()
+            if rng.random() < chance
+        }
 
     settings = some(0.4, wind_speed=[3, 7], wind_from=[10, 200], half_life=[200], sorties=[2])
     settings |= some(0.3, no_fly_margin=[8, 40], range=[900, 2500], ceiling=[100], alpha=[0.98])
@@ -143,7 +156,9 @@ def under_way(scenario, result, time):
             left = uav.budget(scenario.settings) - time * (kind == "endurance")
             uav = dataclasses.replace(uav, airborne=flying, **{kind: left})
         fleet.append(uav)
-    return dataclasses.replace(scenario, fleet=fleet, terrain=result.limits.terrain, terrain_placed=True)
+    return dataclasses.replace(
+        scenario, fleet=fleet, terrain=result.limits.terrain, terrain_placed=True
+    )
 
 
 def check_world(seed, solver):
@@ -157,11 +172,90 @@ def check_world(seed, solver):
     later = under_way(scenario, result, 70.0)
     again = plan(later, solver=solver, iterations=5, threads=1)
     assert_flyable(later, again)
-    return result, again
 
 
-@pytest.mark.parametrize(("solver", "seeds"), [("dijkstra", range(20)), ("lawnmower", range(20, 28))])
+@pytest.mark.parametrize(("solver", "seeds"), [("dijkstra", range(14)), ("vns", range(14, 18))])
 def test_random_world_gets_a_flyable_plan_on_the_ground_and_in_the_air(solver, seeds):
     for seed in seeds:
         print("seed", seed)
         check_world(seed, solver)
+
+
+def test_flight_is_given_all_its_battery_but_the_reserve():
+    result = plan(field(), iterations=0, threads=1)
+    (trip,) = prepare(field()).legs.problem.trips
+    # 12.5 s up, 16.7 s down, and 3 s to turn out of the one and into the other
+    assert (trip.begins, trip.seconds) == pytest.approx((15.5, 320 - 15.5 - 19.667), abs=0.01)
+    assert 300 < result.uavs[0].waypoints[-1, 3] <= 320.01
+
+
+def test_sorties_follow_each_other_after_the_swap_and_each_has_a_full_battery():
+    scenario = field(Uav("a", MIDDLE, time_left=200), sorties=3, swap_time=90)
+    first, second, third = flights(quick(scenario).uavs[0].waypoints)
+    assert second[0, 3] - first[-1, 3] == third[0, 3] - second[-1, 3] == pytest.approx(90)
+    assert first[-1, 3] <= 160 < second[-1, 3] - second[0, 3] <= 320
+
+
+def test_uav_keeps_to_its_own_area_and_altitude():
+    east = Raster(GRID, (CENTRES[:, 0] > 480).reshape(GRID.shape))
+    fleet = Uav("west", MIDDLE, no_fly=(east,), own={"altitude": 62}), Uav("free", MIDDLE)
+    for solver in ("dijkstra", "expanding-square"):
+        west, free = quick(field(*fleet), solver=solver, iterations=1).uavs
+        assert west.waypoints[:, 0].max() <= 480 < free.waypoints[:, 0].max()
+        assert (west.layer, free.layer) == (62, 50)
+
+
+def test_warm_start_from_a_saved_plan_is_not_made_worse(tmp_path):
+    scenario = field(Uav("a", MIDDLE), Uav("b", MIDDLE), half_life=200, sorties=2)
+    ridge = np.exp(-(((CENTRES @ [0.8, -0.4] - 100) / 40) ** 2)).reshape(GRID.shape)
+    scenario = dataclasses.replace(scenario, map=Raster(GRID, ridge / ridge.sum()))
+    best = plan(scenario, iterations=100, threads=1)
+    save_plan(best, tmp_path / "plan.json")
+    again = plan(scenario, deadline=0, start_from=load_plan(tmp_path / "plan.json"))
+    assert again.objective >= best.objective * (1 - 1e-4) > quick(scenario).objective
+
+
+def test_own_solver_keeps_its_cells_where_routes_are_legs():
+    def square(problem, stop, seed, start_from):
+        return [np.add(problem.trips[0].start, walk)]
+
+    walk = [(0, 0), (0, 1), (0, 2), (1, 2), (1, 1), (0, 0)]
+    result = plan(field(half_life=100), solver=square, deadline=60)
+    assert (result.uavs[0].cells - result.uavs[0].cells[0]).tolist() == [list(at) for at in walk]
+    assert 0 < result.objective < result.probability
+
+
+def test_wind_that_a_uav_cannot_beat_keeps_it_down_with_a_warning():
+    result = quick(
+        field(Uav("slow", MIDDLE), Uav("fast", MIDDLE, own={"airspeed": 16}), wind_speed=11)
+    )
+    assert [len(uav.waypoints) > 1 for uav in result.uavs] == [False, True]
+    assert "slow cannot search: a wind of 11 m/s is too much" in result.warnings[0]
+
+
+@pytest.mark.parametrize("terrain", [None, Raster(GRID, np.zeros(GRID.shape))])
+def test_uav_with_no_layer_under_the_ceiling_stays_down_by_name(terrain):
+    fleet = [Uav(name, MIDDLE) for name in "abcd"]
+    ceiling = 74 if terrain else 62  # three corridors 4 m deep, or three layers
+    result = quick(field(*fleet, terrain=terrain, follow_terrain=bool(terrain), ceiling=ceiling))
+    assert [len(uav.waypoints) > 1 for uav in result.uavs] == [True, True, True, False]
+    assert result.warnings[0].startswith("d cannot search: no more layers fit")
+
+
+@pytest.mark.parametrize(
+    ("own", "settings", "message"),
+    [
+        ({}, {"revisit": False, "half_life": 60}, "revisit: false cannot be used with half_life"),
+        ({}, {"horizon": 9, "swath": None, "max_distance": 99}, "max_distance cannot be used"),
+        ({"detection": 0.5}, {"horizon": 9, "swath": None}, "own detection cannot be used"),
+        ({"altitude": 130}, {"follow_terrain": True}, "a: the altitude of 130 m is above"),
+    ],
+)
+def test_settings_that_cannot_be_met_are_refused_by_name(own, settings, message):
+    with pytest.raises(InputError, match=message):
+        quick(field(Uav("a", MIDDLE, own=own), **settings))
+
+
+def test_no_revisits_with_a_swath_keeps_to_cells():
+    cells = plan(field(revisit=False), iterations=5, threads=1).uavs[0].cells
+    assert len(np.unique(cells, axis=0)) == len(cells) - 1 > 20

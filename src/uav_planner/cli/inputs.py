@@ -2,7 +2,9 @@
 
 import argparse
 import contextlib
+import dataclasses
 import re
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +16,7 @@ from uav_planner.files.maps.source import MapSettings, as_list
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.yaml_file import read_yaml
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.settings import BUDGETS, Settings
+from uav_planner.model.settings import BUDGETS, Settings, declared
 
 if TYPE_CHECKING:
     from uav_planner.files.scenario import Reading
@@ -102,7 +104,29 @@ def read_input(args: argparse.Namespace) -> "Reading":
     if not is_scenario_file(args.scenario) and (missing := still_needed(document)):
         raise InputError(f"a map alone is not enough: add {missing}")
     with naming_scenario(args):
-        return read_document(document, folder_of(args))
+        reading = read_document(document, folder_of(args))
+    warnings = (*reading.scenario.warnings, *_overruled(given(args, Settings), reading.scenario))
+    scenario = dataclasses.replace(reading.scenario, warnings=warnings)
+    return dataclasses.replace(reading, scenario=scenario)
+
+
+def _overruled(flags: Iterable[str], scenario: Scenario) -> list[str]:
+    """Return a warning for each flag that some UAV's own figure stands in the way of."""
+    warnings = []
+    for name in flags:
+        figures = []
+        for uav in scenario.fleet:
+            own = vars(uav.settings(scenario.settings))[name]
+            own = uav.budget(scenario.settings) if name in BUDGETS else own
+            if own != getattr(scenario.settings, name):
+                value = f"{own:g}" if isinstance(own, float) else own or "another camera"
+                figures.append(f"{uav.id} ({value} {declared(Settings)[name].unit}".rstrip() + ")")
+        if figures:
+            warnings.append(
+                f"--{name.replace('_', '-')} does not apply to {', '.join(figures)}: a UAV's own "
+                "figure in the scenario file comes first."
+            )
+    return warnings
 
 
 def naming_scenario(args: argparse.Namespace) -> AbstractContextManager[None]:

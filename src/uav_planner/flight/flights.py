@@ -82,10 +82,8 @@ def fly(
                 times[index] = reached + waypoints[0, 3]
             unheld.append(dataclasses.replace(flight, waypoints=waypoints, follows=follows))
             owners.append(index)
-            ready, follows = (
-                waypoints[-1, 3] + assignments[index].settings.swap_time,
-                len(unheld) - 1,
-            )
+            ready = waypoints[-1, 3] + assignments[index].settings.swap_time
+            follows = len(unheld) - 1
     others = [Unheld(track, Freedom.NOWHERE) for track in traffic]
     held = add_holds([*unheld, *others], scenario.settings.separation)
     sorties: list[list[Floats]] = [[] for _ in assignments]
@@ -94,7 +92,7 @@ def fly(
             times[index] += _above_the_pad(track) - _above_the_pad(flight.waypoints)
         sorties[index].append(track)
     return Flights(
-        [np.concatenate(own or [[[*pads[index], 0.0]]]) for index, own in enumerate(sorties)],
+        [np.vstack(own or [np.array([*pads[index], 0.0])]) for index, own in enumerate(sorties)],
         [layers[index] if index in paths else None for index in range(count)],
         times,
     )
@@ -167,7 +165,8 @@ def _crossings(
     option = np.repeat(options, [2 * len(ends[index]) for index in uav[options].tolist()])
     targets = np.concatenate([each for index in uav[options].tolist() for each in ends[index]])
     leg, place, _, _ = passes(places[pad[option]], targets, places, berth)
-    np.add.at(crosses, (option[leg], place), 1)
+    # The fleet sets off together, but may not land together.
+    np.add.at(crosses, (option[leg], place), 1 + (np.diff(option, prepend=-1) != 0)[leg])
     bodies = [(index, each.points) for index in flying for each in courses[index]]
     points = np.concatenate([body for _, body in bodies])
     number = np.repeat(np.arange(len(bodies)), [len(body) for _, body in bodies])

@@ -8,23 +8,22 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from uav_planner.flight.ground import height_at, lowest_safe
+from uav_planner.flight.ground import interpolator, lowest_safe
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import along, distances_along, line_crossings
 from uav_planner.geometry.margins import highest_within
-from uav_planner.geometry.resampling import pooled_highest
+from uav_planner.geometry.resampling import pooled_highest, pooled_lowest
 from uav_planner.model.settings import Settings
 
 LEAST_DEPTH = 4.0  # metres from a corridor's floor to its roof, over flat ground
 
 _PINCHED = 1.0  # metres of depth, below which the ground counts as a cliff
 _FINEST = 10.0  # metres a cell, to which a large and finer terrain is pooled
-_SMALL = 512  # cells along the side of a terrain that is taken as it is
+_SMALL = 256  # cells along the side of a terrain that is taken as it is
 _SAME_STOP = 0.1  # metres along a path
 _PLAY = 0.2  # of a corridor's depth, left on each side of the quickest line to save waypoints
 _MOST_PLAY = 3.0  # metres
@@ -47,9 +46,7 @@ class Band:
         grid, high, low = pooled.grid, pooled.values, pooled.values
         if grid != terrain.grid:
             high = highest_within(high, 1)
-            low = -highest_within(
-                pooled_highest(Raster(terrain.grid, -terrain.values), most).values, 1
-            )
+            low = -highest_within(-pooled_lowest(terrain, most).values, 1)
         self.unknown = np.isnan(pooled.values)
         self.ground = Raster(grid, high)
         above = settings.clearance * _stretch(self.ground, settings.clearance)
@@ -115,19 +112,16 @@ class Corridor:
 
     def _edges(self, points: Floats | None) -> tuple[Floats, Floats]:
         """Return the z of the floor and of the roof, over points or else over each cell."""
-
-        def at(raster: Raster) -> Floats:
-            return raster.values if points is None else height_at(raster, points)
-
         band = self.band
-        floor, roof, half_gap = at(band.bottom), at(band.top), at(band.gap) / 2
+        at = np.asarray if points is None else interpolator(band.top.grid, points)
+        floor, roof, half_gap = at(band.bottom.values), at(band.top.values), at(band.gap.values) / 2
         bottom, squeeze = floor, (roof - floor) / (band.ceiling - band.altitude)
         if self.floor > band.altitude:
             floor = bottom + (self.floor - band.separation / 2 - band.altitude) * squeeze + half_gap
         if self.roof < band.ceiling:
             roof = bottom + (self.roof + band.separation / 2 - band.altitude) * squeeze - half_gap
         if self.altitude > band.altitude:
-            floor = np.maximum(floor, at(band.ground) + self.altitude)
+            floor = np.maximum(floor, at(band.ground.values) + self.altitude)
         return floor, roof
 
     def heights(self, path: Floats, start: float = -math.inf) -> Floats:
@@ -170,11 +164,6 @@ def _stops(terrain: Raster, path: Floats) -> tuple[Floats, Floats]:
     return stops[kept], metres[kept]
 
 
-class _Vertex(NamedTuple):
-    x: float
-    z: float
-
-
 def _taut_string(x: Floats, low: Floats, high: Floats) -> Floats:
     """Return the heights of the shortest line between two bounds, which meet at both ends.
 
@@ -187,21 +176,23 @@ def _taut_string(x: Floats, low: Floats, high: Floats) -> Floats:
     bends = np.diff(np.diff([low, high]) / np.diff(x)) * np.array([[-1], [1]]) > 0
     index, side = np.nonzero(np.pad(bends, ((0, 0), (0, 1)), constant_values=True).T)
     bounds = np.array([low, high])[side, index + 1]
-    settled = [_Vertex(x[0], low[0])]
-    chains: tuple[deque[_Vertex], ...] = (deque(), deque())
+    settled = [(float(x[0]), float(low[0]))]
+    chains: tuple[deque[tuple[float, float]], ...] = (deque(), deque())
     for at, z, upper in zip(x[index + 1].tolist(), bounds.tolist(), side.tolist(), strict=True):
         own, other, sign = chains[upper], chains[1 - upper], 2 * upper - 1
-        while own and sign * _over(own[-2] if len(own) > 1 else settled[-1], own[-1], at, z) <= 0:
+        while own:  # drop the points of its own chain that it no longer bends round
+            (x0, z0), (x1, z1) = own[-2] if len(own) > 1 else settled[-1], own[-1]
+            if sign * ((x1 - x0) * (z - z0) - (z1 - z0) * (at - x0)) > 0:
+                break
             own.pop()
-        while not own and other and sign * _over(settled[-1], other[0], at, z) < 0:
+        while other and not own:  # and settle those of the other chain that are in its way
+            (x0, z0), (x1, z1) = settled[-1], other[0]
+            if sign * ((x1 - x0) * (z - z0) - (z1 - z0) * (at - x0)) >= 0:
+                break
             settled.append(other.popleft())
-        own.append(_Vertex(at, z))
-    return np.interp(x, *zip(*settled, *chains[1], strict=True))
-
-
-def _over(first: _Vertex, second: _Vertex, x: float, z: float) -> float:
-    """Return a number that is positive if a point lies above the line through two others."""
-    return (second.x - first.x) * (z - first.z) - (second.z - first.z) * (x - first.x)
+        own.append((at, z))
+    line = np.array([*settled, *chains[1]])
+    return np.interp(x, line[:, 0], line[:, 1])
 
 
 def _fewest(*columns: Floats) -> list[int]:
@@ -215,8 +206,10 @@ def _fewest(*columns: Floats) -> list[int]:
         least, most, best = -math.inf, math.inf, last + 1
         for stop in range(last + 1, len(x)):
             run = x[stop] - x[last]
-            least = max(least, (floor[stop] - z[last]) / run)
-            most = min(most, (roof[stop] - z[last]) / run)
+            if (slope := (floor[stop] - z[last]) / run) > least:
+                least = slope
+            if (slope := (roof[stop] - z[last]) / run) < most:
+                most = slope
             if least <= (z[stop] - z[last]) / run <= most:
                 best = stop
             if least > most or corner[stop]:

@@ -26,6 +26,7 @@ from uav_planner.model.timing import leg_seconds
 SLACK = 0.05  # metres or seconds, for rounding in a file
 HEIGHT_SLACK = 1.0  # metres, for the noise in a reported home
 
+_CHEAPER = 200  # cells of terrain that take as long to check as one point of a profile
 _FINAL_APPROACH = 10.0  # metres from its pad, within which a flying UAV may drift as it descends
 
 
@@ -169,7 +170,7 @@ def _gap(mask: Raster, flight: Floats, most: float) -> float:
     near = window(mask, flight[:, :2], most)
     barred = np.pad(near.values.astype(bool), 1)
     inner = barred[:-2, 1:-1] & barred[2:, 1:-1] & barred[1:-1, :-2] & barred[1:-1, 2:]
-    rim = np.argwhere(barred[1:-1, 1:-1] & ~inner) + 0.5
+    rim = np.argwhere(barred[1:-1, 1:-1] & ~inner).astype(np.float64) + 0.5
     path = np.column_stack(near.grid.to_grid(flight[:, 0], flight[:, 1]))
     leg, cell, _, _ = passes(path[:-1], path[1:], rim, most / near.grid.resolution + 1)
     # A leg is nearest to a square at one of its own ends, or at one of the square's corners.
@@ -197,8 +198,9 @@ def _heights(
     if np.isnan(height).any():
         yield Rule.CLEARANCE, settings.clearance + 1, "flies over ground of unknown height"
         return
-    lowest = (height if settings.follow_terrain else points[:, 2] - flight[-1, 2]).min()
-    above = "the ground" if settings.follow_terrain else "its pad"
+    station = min(uav.station.z, flight[-1, 2])  # on a slope, its pad may be a little higher
+    lowest = (height if settings.follow_terrain else points[:, 2] - station).min()
+    above = "the ground" if settings.follow_terrain else "its station"
     words = f"travels {lowest:.0f} m above {above}, below the altitude of {settings.altitude:g} m"
     yield Rule.ALTITUDE, settings.altitude - slack - lowest, words
     if (ceiling := settings.highest) is not None:
@@ -206,11 +208,19 @@ def _heights(
         yield Rule.CEILING, height.max() - ceiling - slack, words
     if terrain:
         clearance = settings.clearance
-        near = window(terrain, points[:, :2], clearance + terrain.grid.resolution)
-        low = points[height < clearance * math.hypot(1, ground.steepest(near))]
-        short = (ground.lowest_clear(terrain, low, clearance) - low[:, 2]).max(initial=0.0)
+        short = max(clearance - height.min(), _too_low(terrain, points, clearance))
         words = f"flies {short:.0f} m too low for the clearance of {clearance:g} m from the ground"
         yield Rule.CLEARANCE, short - slack, words
+
+
+def _too_low(terrain: Raster, points: Floats, clearance: float) -> float:
+    """Return the most metres by which a profile is too low for the ground to its side."""
+    _, spaced = np.unique(distances_along(points) // max(clearance / 8, 1.0), return_index=True)
+    points = points[spaced]
+    near = window(terrain, points[:, :2], clearance + terrain.grid.resolution)
+    if near.values.size < _CHEAPER * len(points):  # rule out most points by the steepest slope
+        points = points[points[:, 4] < clearance * math.hypot(1, ground.steepest(near))]
+    return float((ground.lowest_clear(terrain, points, clearance) - points[:, 2]).max(initial=0.0))
 
 
 def _too_near(

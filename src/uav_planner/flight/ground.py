@@ -1,11 +1,12 @@
 """The ground under a flight. Heights run straight between the centres of the terrain's cells."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from uav_planner.geometry.frames import Floats
-from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.legs import ROUNDING, along, line_crossings
 
 _BEARINGS = np.arange(12) * math.pi / 6
@@ -13,24 +14,31 @@ _RADII = np.array([0.3, 0.6, 0.8, 0.95])  # shares of the clearance
 
 
 def height_at(terrain: Raster, points: Floats) -> Floats:
-    """Return the ground's z under points, whose last axis starts with x and y. NaN is unknown.
+    """Return the ground's z under points, whose last axis starts with x and y. NaN is unknown."""
+    return interpolator(terrain.grid, points)(terrain.values)
 
-    Beside a cell of unknown height, the point's own cell gives the height.
+
+def interpolator(grid: Grid, points: Floats) -> Callable[[Floats], Floats]:
+    """Return a function from the values of a grid's cells to those at some points.
+
+    Beside a cell of unknown value, the point's own cell gives it.
     """
-    heights, (rows, cols) = terrain.values, terrain.grid.shape
-    row, col = terrain.grid.to_grid(points[..., 0], points[..., 1])
-    row, col = np.clip(row - 0.5, 0, rows - 1), np.clip(col - 0.5, 0, cols - 1)
+    row, col = grid.to_grid(points[..., 0], points[..., 1])
+    row, col = np.clip(row - 0.5, 0, grid.rows - 1), np.clip(col - 0.5, 0, grid.cols - 1)
     top, left = row.astype(np.int64), col.astype(np.int64)
-    bottom, right = np.minimum(top + 1, rows - 1), np.minimum(left + 1, cols - 1)
-    upper, lower = (
-        heights[at, left] + (col - left) * (heights[at, right] - heights[at, left])
-        for at in (top, bottom)
-    )
-    between = upper + (row - top) * (lower - upper)
-    if np.isnan(between).any():
-        own = heights[np.rint(row).astype(np.int64), np.rint(col).astype(np.int64)]
-        return np.where(np.isnan(between), own, between)
-    return np.asarray(between, float)
+    bottom, right = np.minimum(top + 1, grid.rows - 1), np.minimum(left + 1, grid.cols - 1)
+    corners = np.array([top, top, bottom, bottom]), np.array([left, right, left, right])
+    down, across = row - top, col - left
+    weights = np.array([1 - down, 1 - down, down, down]) * np.array([1 - across, across] * 2)
+
+    def at(values: Floats) -> Floats:
+        between = (values[corners] * weights).sum(axis=0)
+        if np.isnan(between).any():
+            own = values[np.rint(row).astype(np.int64), np.rint(col).astype(np.int64)]
+            between = np.where(np.isnan(between), own, between)
+        return np.asarray(between, float)
+
+    return at
 
 
 def profile_stops(terrain: Raster, path: Floats) -> Floats:
@@ -53,10 +61,7 @@ def profile(terrain: Raster | None, flight: Floats) -> Floats:
 
 
 def lowest_clear(terrain: Raster, points: Floats, clearance: float) -> Floats:
-    """Return the least z over each point that is `clearance` from the ground.
-
-    That is the ground under it, and the centres of cells on rings round it.
-    """
+    """Return the least z over each point that is `clearance` from the cells on rings round it."""
     rings = np.multiply.outer(clearance * _RADII, [np.cos(_BEARINGS), np.sin(_BEARINGS)])
     row, col = terrain.grid.to_grid(points[:, :1], points[:, 1:2])
     down, across = rings.transpose(1, 0, 2).reshape(2, -1) / terrain.grid.resolution
@@ -66,7 +71,7 @@ def lowest_clear(terrain: Raster, points: Floats, clearance: float) -> Floats:
         (rows + 0.5 - row) ** 2 + (cols + 0.5 - col) ** 2
     )
     beside = np.where(room > 0, terrain.values[rows, cols] + np.sqrt(np.abs(room)), -math.inf)
-    return np.fmax(np.fmax.reduce(beside, axis=1), height_at(terrain, points) + clearance)
+    return np.asarray(np.fmax.reduce(beside, axis=1, initial=-math.inf))
 
 
 def steepest(terrain: Raster) -> float:

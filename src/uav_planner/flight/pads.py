@@ -8,7 +8,7 @@ import numpy as np
 from uav_planner.flight.terrain import ground_height
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
-from uav_planner.geometry.legs import ROUNDING, is_clear
+from uav_planner.geometry.legs import ROUNDING, in_no_fly, is_clear
 from uav_planner.model.scenario import Scenario
 
 _MOST_IN_A_RING = 9  # a larger ring is wider than the same pads packed closely
@@ -48,7 +48,8 @@ def _spread(
     separation = scenario.settings.separation
 
     def usable(offsets: Floats, gap: float) -> Iterator[Point]:
-        for east, north in offsets.tolist():
+        free = ~in_no_fly(no_fly, offsets + station[:2]) & ~in_no_fly(no_fly, station)
+        for east, north in offsets[free].tolist():
             pad = Point(station.x + east, station.y + north, station.z)
             apart = all(math.dist(pad[:2], other[:2]) > gap - ROUNDING for other in taken)
             if apart and is_clear(no_fly, [station, pad]):

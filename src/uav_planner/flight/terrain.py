@@ -7,11 +7,10 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from uav_planner.errors import CEILING, InputError
 from uav_planner.flight.following import LEAST_DEPTH, Band, Corridor
-from uav_planner.flight.ground import lowest_safe
+from uav_planner.flight.ground import height_at, lowest_safe
 from uav_planner.flight.layers import Layers, lowest_layer
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid, Raster
@@ -20,14 +19,12 @@ from uav_planner.geometry.resampling import (
     Mask,
     covering_grid,
     pooled_highest,
+    pooled_lowest,
     resample,
     round_outward,
 )
 from uav_planner.model.scenario import Scenario
 
-# A pad's height is the mean over two cells each way, so that two pads a few metres apart do not
-# differ by a whole step between the terrain file's pixels.
-_SPAN = np.linspace(-1, 1, 33)[1::2]
 _SAME_EDGE = 1.0  # metres: a map and a terrain file of one extent may be placed this far apart
 _MOST_CELLS = 512  # along a side, for level flight and for telling what is out of reach
 
@@ -40,7 +37,7 @@ def on_the_ground(scenario: Scenario) -> Scenario:
     if scenario.terrain is None or scenario.terrain_placed:
         return scenario
     terrain = scenario.terrain
-    heights = [_above_sea(terrain, uav.station.x, uav.station.y) for uav in scenario.fleet]
+    heights = [_height(terrain, uav.station) for uav in scenario.fleet]
     for uav, height in zip(scenario.fleet, heights, strict=True):
         if math.isnan(height):
             raise InputError(
@@ -92,9 +89,9 @@ def within_ceiling(scenario: Scenario, layers: Layers) -> Scenario:
         barred = Raster(cliffs[0].grid, np.logical_or.reduce([each.values for each in cliffs]))
         what = "Cliffs and unknown ground, which cannot be followed between altitude and ceiling,"
     else:
-        depth = pooled_highest(Raster(terrain.grid, -terrain.values), _MOST_CELLS)
+        low = pooled_lowest(terrain, _MOST_CELLS)
         top = max([*layers.held.values(), *layers.spare], default=-math.inf)
-        barred = Raster(depth.grid, highest_within(depth.values + top > ceiling, 1))
+        barred = Raster(low.grid, highest_within(top - low.values > ceiling, 1))
         what = f"Valleys where level flight would pass the ceiling of {ceiling:g} m"
     masks = tuple(mask for mask in (barred, reach.beyond) if mask.values.any())
     lost = reach.without() - reach.without(*masks) if masks else 0.0
@@ -106,7 +103,7 @@ def within_ceiling(scenario: Scenario, layers: Layers) -> Scenario:
 
 def ground_height(scenario: Scenario, x: float, y: float) -> float:
     """Return the z of the ground at a point, in metres, in a scenario that is `on_the_ground`."""
-    height = _above_sea(scenario.terrain, x, y) if scenario.terrain else 0.0
+    height = _height(scenario.terrain, Point(x, y)) if scenario.terrain else 0.0
     if math.isnan(height):
         raise InputError(
             f"the terrain has no height at the pad at x {x:.1f} m, y {y:.1f} m: "
@@ -115,15 +112,9 @@ def ground_height(scenario: Scenario, x: float, y: float) -> float:
     return height
 
 
-def _above_sea(terrain: Raster, x: ArrayLike, y: ArrayLike) -> float:
+def _height(terrain: Raster, point: Point) -> float:
     """Return the height at a point, or NaN where it is unknown."""
-    row, col = terrain.grid.to_grid(x, y)
-    if not (0 <= row <= terrain.grid.rows and 0 <= col <= terrain.grid.cols):
-        return math.nan
-    rows = np.clip(row + _SPAN, 0, terrain.grid.rows - 1).astype(int)
-    cols = np.clip(col + _SPAN, 0, terrain.grid.cols - 1).astype(int)
-    near = terrain.values[np.ix_(rows, cols)]
-    return math.nan if np.isnan(near[7:9, 7:9]).all() else float(np.nanmean(near, dtype=float))
+    return float(height_at(terrain, np.array(point))) if terrain.grid.covers(point) else math.nan
 
 
 def _beyond(terrain: Grid, grid: Grid) -> Raster:

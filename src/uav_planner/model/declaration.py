@@ -33,17 +33,16 @@ class Declaration:
                 wanted = "true or false" if self.kind is bool else "text"
                 raise InputError(f"{self.name} must be {wanted}, not {value!r}")
             return self.kind(value)
-        wanted = f"{self.name} must be {self.allowed}, not {value!r}"
-        if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            raise InputError(wanted)
         number: Any = value
-        if not isinstance(value, numbers.Integral) and not math.isfinite(number):
-            raise InputError(wanted)
-        if self.high is not None and number > self.high:
-            raise TooLarge(wanted)
-        if (self.low is not None and number < self.low) or (self.kind is int and number % 1):
-            raise InputError(wanted)
-        return self.kind(number)
+        whole = isinstance(value, int | numbers.Integral) and not isinstance(value, bool)
+        real = isinstance(value, float | numbers.Real) and not isinstance(value, bool)
+        fault = InputError
+        if whole or (real and math.isfinite(number)):
+            if self.high is not None and number > self.high:
+                fault = TooLarge
+            elif (self.low is None or number >= self.low) and not (self.kind is int and number % 1):
+                return self.kind(number)
+        raise fault(f"{self.name} must be {self.allowed}, not {value!r}")
 
     @property
     def allowed(self) -> str:

@@ -1,12 +1,13 @@
 """The UAVs of a search."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from uav_planner.errors import InputError, unknown
+from uav_planner.errors import MAX_UAVS, InputError, unknown
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.model.settings import BUDGETS, PER_UAV, Settings, declared
@@ -69,10 +70,8 @@ class Uav:
         """Return the fleet's settings, with this UAV's own in their place."""
         if not self.own:
             return fleet
-        camera = ("swath", "camera_fov")  # its own camera replaces the fleet's, in either form
-        unset = dict.fromkeys(camera if self.own.keys() & camera else ())
         try:
-            return dataclasses.replace(fleet, **{**unset, **self.own})
+            return _overridden(fleet, tuple(self.own.items()))
         except InputError as error:
             raise type(error)(f"{self.id}: {error}") from None
 
@@ -80,3 +79,10 @@ class Uav:
         """Return this UAV's budget in the fleet's unit: steps, metres or seconds."""
         own = getattr(self, settings.budget_kind)
         return float(getattr(settings, settings.budget_kind) if own is None else own)
+
+
+@functools.lru_cache(maxsize=2 * MAX_UAVS)
+def _overridden(fleet: Settings, own: tuple[tuple[str, Any], ...]) -> Settings:
+    camera = ("swath", "camera_fov")  # its own camera replaces the fleet's, in either form
+    unset = dict.fromkeys(camera if dict(own).keys() & camera else ())
+    return dataclasses.replace(fleet, **unset | dict(own))
