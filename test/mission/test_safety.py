@@ -137,6 +137,25 @@ def test_uav_stops_for_a_new_area_or_gets_out_of_it_and_searches_on(metres, ente
     assert line(flight.mission, "uav1")[1:3] == (0, "searching")
 
 
+def test_uav_that_a_new_area_cuts_off_crosses_it_with_an_error_and_lands():
+    flight = cruising()
+    flight.mission.set_no_fly(Raster(Grid(9, 1, 30.0, 90.0, -30.0), np.ones((9, 1), bool)))
+    fly_for(flight, 2)
+    assert line(flight.mission, "uav1").level == ERROR
+    flight.fly_to_the_end(200)
+    assert flight.reports["uav1"].endurance > 200 and len(flight.plans) <= 4
+
+
+def test_uav_lands_before_its_battery_is_flat_though_a_pilot_stays_over_its_pad():
+    flight = corridor(endurance=90)
+    flight.fly_until(20)
+    piloted = Status("p", State.UNAVAILABLE, Point(45, 105, 10), home=Point(0, 0))
+    while flight.reports["uav1"].airborne and flight.now < 95:
+        flight.mission.update([piloted], flight.now)
+        flight.step()
+    assert 60 < flight.now < 90 and "uav1 comes within" in flight.plans[-1].plan.warnings[0]
+
+
 def test_refused_no_fly_map_keeps_the_fleet_down_until_a_sound_one_comes():
     mission = started()
     mission.ground(NO_FLY_MAP, "it is one value short")

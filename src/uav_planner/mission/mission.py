@@ -58,11 +58,11 @@ class Mission(Situation):
         self._agenda.tick([*faults, *self._lookout.conflicts(roster, world, now)])
 
     def _follow(self, roster: Roster) -> None:
-        yaw, masks = self.map.grid.yaw if self.map else 0.0, self.world.no_fly.masks
+        yaw = self.map.grid.yaw if self.map else 0.0
         for uav in roster.fleet():
             uav.follow(self.world.settings_of(uav.id), self._rules.stray_distance, yaw)
-            if uav.escaping and uav.course and is_clear(masks(), uav.course.ahead()):
-                uav.escaping, uav.trouble = False, ""
+            if uav.crossing and uav.course and is_clear(uav.crossing, uav.course.ahead()):
+                uav.crossing, uav.trouble = (), ""
 
     @property
     def urgent(self) -> bool:
@@ -103,7 +103,7 @@ class Mission(Situation):
             return None
         if self.orders is None and not self.recalled:
             why = [reasons.RESTART if self._revision else reasons.FIRST_PLAN]
-        if reasons.GROUNDED in why and self.grounded:
+        if self.recalled or (reasons.GROUNDED in why and self.grounded):
             options, lead = _shortened(options, lead, 0.0)
         elif urgent:
             options, lead = _shortened(options, lead, URGENT_DEADLINE)
@@ -160,15 +160,17 @@ class Mission(Situation):
         return request
 
     def _is_overtaken(self, job: Job, now: float, outcome: Outcome | None) -> bool:
-        if job.steps != self._steps or job.grounded != self._grounding(job.request or Request()):
+        request = job.request or Request()
+        if job.steps != self._steps or job.grounded != self._grounding(request):
             return True
-        # A plan from the pad is no use to a UAV that has left it, or is about to.
+        # A plan from the pad is no use to a UAV that has left it.
         known = {uav.id for uav in job.forecast.fleet} - job.forecast.approaches.keys()
+        known -= {status.id for status in request.fleet or ()}
         if any(uav.flying and uav.streaming and uav.id in known for uav in self._roster.fleet()):
             return True
         if outcome and reasons.NEW_NO_FLY in self._agenda and outcome.crosses(self.world):
             return True
-        if not self.urgent:
+        if not self.urgent or not job.lead:
             return False
         lead = max(job.made + job.lead - now, 0.0)
         return self._forecaster(self._roster, self.world, now, lead).seconds_to_act() < lead - 0.5
@@ -189,7 +191,7 @@ class Mission(Situation):
         options, recalled = request.options or self._options, self.recalled and not asked
         forecaster = functools.partial(self._forecaster, roster, world, now)
         if recalled:
-            options, lead = dataclasses.replace(options, solver=FALLBACK), min(lead, 0.2)
+            options = dataclasses.replace(options, solver=FALLBACK)
         elif options.solver == FALLBACK:
             lead = 0.0  # it takes no notice of the deadline
         elif not request.preview and (in_time := forecaster(lead).seconds_to_act()) < lead:
@@ -255,7 +257,8 @@ class Mission(Situation):
             self.draft(job, outcome.plan, now), revision=self._revision
         )
         self._assign(job, self.orders, outcome.refused, now)
-        if job.automatic and job.options.solver != self._options.solver and job.forecast.approaches:
+        hasty = job.options.solver != self._options.solver and reasons.HASTY not in job.reasons
+        if hasty and job.automatic and job.forecast.approaches:
             self._agenda.add(reasons.HASTY)
         return self.orders
 
@@ -285,8 +288,12 @@ class Mission(Situation):
                 if (share := job.forecast.paces.get(uav.id, 1.0)) < uav.pace.share:
                     uav.pace = Pace(share)
                 uav.planned_spare = uav.to_spare(job.world.settings_of(uav.id))
-                masks = job.world.no_fly.masks()
-                uav.escaping = bool(route.trouble) and not is_clear(masks, route.waypoints)
+                masks = zip(job.world.no_fly.masks(), job.world.barred, strict=True)
+                uav.crossing = tuple(
+                    mask
+                    for mask, widened in masks
+                    if route.trouble and not is_clear([widened], route.waypoints)
+                )
             if route.id in job.forecast.landings:
                 uav.called = not self.recalled and (uav.called or not job.automatic)
             uav.strays += Reason(reasons.STRAYED, route.id) in job.reasons

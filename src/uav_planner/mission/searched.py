@@ -49,6 +49,7 @@ class Searched:
 
     def __init__(self, tracks: Iterable[Track] = (), forgotten: Raster | None = None) -> None:
         self.tracks, self.forgotten = list(tracks), forgotten
+        self._cuts = np.unique(forgotten.values[forgotten.values > 0] if forgotten else [])
         self._open: dict[str, tuple[Track, Point]] = {}  # with each UAV's newest position
         self._basis: tuple[Grid, float, Raster | None] | None = None  # what the tally is for
         self._counted: dict[Track, int] = {}  # the points of each that are in the tally
@@ -78,26 +79,36 @@ class Searched:
         for uav in list(self._open):
             self.end(uav)
 
-    def after_evidence(self, old: Raster, new: Raster) -> "Searched":
-        """Return the record without the looks so far where a new map raises the share tenfold.
+    def after_evidence(self, old: Raster, world: World) -> "Searched":
+        """Return the record without the looks so far where a world's map has ten times the share.
 
         That is new evidence, such as a sighting. Where there is none, it is this very record.
         """
-        if not self.tracks:
+        new = world.map
+        if new is None or not self.tracks:
             return self
+        samples = self._count(new.grid, world)
         before = old.values if old.grid == new.grid else resample(old, new.grid)
         shares = new.values * old.values.sum(), before * new.values.sum()
         raised = (shares[0] >= _EVIDENCE * (1 - 1e-6) * shares[1]) & (shares[0] > 0)
+        raised &= _mean_by_cell(self._missed, samples, new.grid) < 1
         if not raised.any():
             return self
         first = np.zeros(new.grid.shape, np.int32)
-        if self.forgotten:
+        if self.forgotten and self.forgotten.grid == new.grid:
+            first[:] = self.forgotten.values
+        elif self.forgotten:
             first.flat[:] = self._first_tracks(new.grid, np.arange(first.size))
         first[raised] = len(self.tracks)
         record = Searched(self.tracks, Raster(new.grid, first))
+        record._basis, record._counted = self._basis, dict(self._counted)
+        reset = spread(Raster(new.grid, raised * 1.0), samples).values.ravel() > 0
+        record._missed = np.where(reset, 1.0, self._missed)
         for uav, (track, newest) in self._open.items():
-            record.tracks[self.tracks.index(track)] = copy.deepcopy(track)
-            record.tracks.append(Track(track.width, track.xy[-2:], track.detection, True))
+            closed = record.tracks[self.tracks.index(track)] = copy.deepcopy(track)
+            record._counted[closed] = record._counted.pop(track, 0)
+            continued = len(track.xy) > 2 or track.continued
+            record.tracks.append(Track(track.width, track.xy[-2:], track.detection, continued))
             record._open[uav] = record.tracks[-1], newest
         return record
 
@@ -157,14 +168,15 @@ class Searched:
             self._basis, self._counted, self._left = basis, {}, None
             self._missed = np.ones(samples.rows * samples.cols)
         # Tracks between two pieces of evidence count at the same samples, so they go together.
-        cuts = np.unique(self.forgotten.values) if self.forgotten else np.zeros(0)
         groups: dict[int, list[Sweep]] = {}
         for number, track in enumerate(self.tracks):
             if (length := len(track.xy) // 2) > max(counted := self._counted.get(track, 0), 1):
                 points, detection = track.points(max(counted - 1, 0)), track.detection
                 continued = counted > 0 or track.continued
                 sweep = _sweep(points, track.width, detection or settings.detection, continued)
-                groups.setdefault(int(cuts[cuts <= number].max(initial=0)), []).append(sweep)
+                groups.setdefault(int(self._cuts[self._cuts <= number].max(initial=0)), []).append(
+                    sweep
+                )
                 self._counted[track] = length
         for number, sweeps in groups.items():
             cells, missed = missed_at_centres(samples, sweeps, world.visibility)

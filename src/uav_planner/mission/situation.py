@@ -111,10 +111,10 @@ class Situation:
         """Return the record as a new map leaves it, and a note if that is new evidence."""
         if self.map is None or raster is self.map:
             return self._searched, []
-        searched = self._searched.after_evidence(self.map, raster)
+        world = dataclasses.replace(self.world, map=raster)
+        searched = self._searched.after_evidence(self.map, world)
         if searched is self._searched:
             return searched, []
-        world = dataclasses.replace(self.world, map=raster)
         regained = self._searched.found(world) - searched.found(world)
         note = (
             "The new map raises the share of ground that had been searched tenfold or more, so "

@@ -63,7 +63,7 @@ def check_flight(
     """
     planned, flown = log.planned(), log.flown()
     uavs = {
-        uav: _check_uav(log, uav, np.vstack(flown[uav]), scenario and scenario.terrain)
+        uav: _check_uav(log, uav, np.vstack(flown[uav]), scenario.terrain if scenario else None)
         for uav in log.uavs
         if planned[uav] and flown[uav]
     }
@@ -85,7 +85,7 @@ def probability_under(
     scenario: Scenario | None = None,
 ) -> float:
     """Return what each UAV's tracks find, as the planner counts: by swath, or else by cell."""
-    grid, visibility = probability.grid, scenario and scenario.visibility
+    grid, visibility = probability.grid, scenario.visibility if scenario else None
     own = {uav.id: uav.settings(settings) for uav in scenario.fleet} if scenario else {}
     sweeps = []
     for uav, tracks in fleet_tracks.items():

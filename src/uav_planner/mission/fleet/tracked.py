@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.grid import Raster
 from uav_planner.mission.fleet.course import Course
 from uav_planner.mission.status import OFF_THE_GROUND, State, Status
 from uav_planner.model.fleet import STILL
@@ -103,7 +104,7 @@ class TrackedUav:
     layer: float | None = None
     homing: bool = False  # its course leads straight home
     trouble: str = ""
-    escaping: bool = False  # its trouble is a no-fly area that it has yet to leave
+    crossing: tuple[Raster, ...] = ()  # no-fly masks that its course could not keep out of
     planned_spare: float = math.inf  # seconds that its course left it, when that was new
     astray_since: float | None = None
     strays: int = 0  # new routes that it has needed in this flight, for each of two reasons
@@ -139,17 +140,25 @@ class TrackedUav:
         before, self.absence = self._locate(status, now), ""
         if status.state == State.FLYING:
             self.home = status.home or self.home
-            if courses and (now > since + _SILENCE or not (self.course or self.flying)):
-                self.course = min(courses, key=lambda course: course.miss_at(self.position, now))
-                self.layer = self.layer if self.course.layer is None else self.course.layer
+            unheard = now > since + _SILENCE or not (self.course or self.flying)
+            missed = unheard and self._is_on_earlier(courses)
+            if missed:
+                self.course, self.layer = self.earlier, self.earlier and self.earlier.layer
             self._fly(before, since)
-            return "is heard again" if since < self.assigned < now - _SILENCE else ""
+            return "has missed its new route" if missed else ""
         self.home = status.home or status.position
         news = self._land() if self.spent else ""
         if self._has_recharged(before, now):
             self.resting, self.lowest = False, math.inf
             return "has recharged"
         return news
+
+    def _is_on_earlier(self, courses: list[Course]) -> bool:
+        """Whether it is plainly nearer to where its earlier course would have it."""
+        if self.earlier not in courses:
+            return False
+        misses = [course.miss_at(self.position, self.heard) for course in courses]
+        return self.course is None or misses[1] + _ODOMETER_STEP / 2 < misses[0]
 
     def _hear_unavailable(self, status: Status, now: float) -> None:
         self.absence = "is unavailable"
@@ -225,7 +234,8 @@ class TrackedUav:
         progress, since = (self.course.progress, self.course.followed) if self.course else (0, 0)
         passed = self.course.follow(self.position, self.heard) if self.course else []
         if self.course and self.course.miss <= stray_distance:
-            if self.phase is Phase.SEARCH and self.astray_since is None and since > self.assigned:
+            steady = self.astray_since is None and not self.trouble and since > self.assigned
+            if steady and self.phase is Phase.SEARCH:
                 self.pace = self.pace.after(self.course.progress - progress, self.heard - since)
             self.astray_since = None
             self.spent.travel(passed, yaw)

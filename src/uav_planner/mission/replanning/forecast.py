@@ -104,13 +104,17 @@ class Forecaster:
         adrift = filter(traffic.is_adrift, self._absent)
         return [traffic.keep_out(uav, self.world.settings) for uav in adrift]
 
-    @cached_property
-    def _barred(self) -> list[Raster]:
-        return [*self.world.barred, *self._keep_out]
-
     def _barred_to(self, uav: TrackedUav, way: Floats) -> list[Raster]:
-        """Return the areas to stop for. One that it is already being led out of is none."""
-        return [m for m in self._barred if not (uav.trouble and in_no_fly([m], way[0])[0])]
+        """Return the areas to stop a UAV for.
+
+        To stop it for one that it has to cross, again and again, would only use up its battery.
+        """
+        pairs = zip(self.world.no_fly.masks(), self.world.barred, strict=True)
+        areas = [widened for mask, widened in pairs if mask not in uav.crossing]
+        if not uav.trouble:
+            return [*areas, *self._keep_out]
+        can_wait = uav.to_spare(self.world.settings_of(uav.id)) > 0
+        return areas + [m for m in self._keep_out if can_wait and not in_no_fly([m], way[0])[0]]
 
     def _speed(self, uav: TrackedUav) -> float:
         return self.world.settings_of(uav.id).speed
@@ -121,7 +125,7 @@ class Forecaster:
         It is infinite if a plan that arrives after `lead` is in time.
         """
         soonest = math.inf
-        for uav in self.roster.fleet() if self._barred else ():
+        for uav in self.roster.fleet() if self.world.barred or self._keep_out else ():
             if uav.course or uav.flying:
                 since = max(uav.course.progress, self.now) if uav.course else self.now
                 since = uav.heard if uav.flying else since

@@ -15,6 +15,7 @@ from uav_planner.mission.world import World
 _OFF_SCHEDULE = 3.0  # seconds, which is within every hold's margin
 _LOOK_AHEAD = 60.0  # seconds: a descent, once begun, cannot wait
 _PERIOD = 1.0  # seconds between looks
+_RETRY = 5.0  # seconds between tries to part two that the last plan could not
 _WARINESS = 1.25  # separations from a UAV that follows no route
 
 
@@ -45,17 +46,29 @@ def _look(roster: Roster, world: World, now: float) -> Iterator[Reason]:
         return
     tracks = {uav.id: track for uav in fleet if (track := _ahead(uav, now)) is not None}
     names = list(tracks)
-    landing = {uav.id for uav in fleet if uav.phase is Phase.DESCENT}  # nothing can be done
+    settled = {uav.id for uav in fleet if _is_past_help(uav, world, now)}
     for one, other, _ in near_misses(list(tracks.values()), separation) if late else ():
         near, last = sorted((names[one], names[other]), key=lambda name: lateness.get(name, 0.0))
-        if last in late and not {near, last} <= landing:
+        if last in late and not {near, last} <= settled:
             yield Reason(f"is off schedule, and would come too near {near}", last)
     for uav in absent:
         berth = separation * (_WARINESS if traffic.is_adrift(uav) else 1.0)
         ways = list(traffic.tracks_of(uav, now).values())
         for one, other, _ in near_misses(list(tracks.values()), berth, ways):
-            if one < len(names) <= other and names[one] not in landing:
+            if one < len(names) <= other and names[one] not in settled:
                 yield Reason(f"would come too near {uav.id}", names[one])
+
+
+def _is_past_help(uav: TrackedUav, world: World, now: float) -> bool:
+    """Whether a new route would do no good: it is landing, or the last could not keep it clear.
+
+    Each new route costs a little time, so one that is down to its reserve flies on.
+    """
+    if uav.phase is Phase.DESCENT:
+        return True
+    if not uav.trouble:
+        return False
+    return now < uav.assigned + _RETRY or uav.to_spare(world.settings_of(uav.id)) < 0
 
 
 def _ahead(uav: TrackedUav, now: float) -> Floats | None:

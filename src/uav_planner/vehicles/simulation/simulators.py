@@ -1,5 +1,6 @@
 """Putting a scenario's fleet into the simulator that the settings ask for."""
 
+import math
 from collections.abc import Sequence
 
 from uav_planner.flight.pads import place_pads
@@ -21,9 +22,11 @@ def airframes_of(
     for uav, pad in zip(scenario.fleet, place_pads(scenario), strict=True):
         own = uav.settings(scenario.settings)
         # Unless it is given a charger, it has one spare battery for each further sortie.
-        swaps = (own.swap_time, own.sorties - 1) if recharge_time is None else (recharge_time,)
+        wait, swaps = own.swap_time, own.sorties - 1.0
+        if recharge_time is not None:
+            wait, swaps = recharge_time, math.inf
         full = battery or uav.endurance or own.endurance
-        airframes.append(Airframe(uav.id, pad, full, *swaps, performance=Performance.of(own)))
+        airframes.append(Airframe(uav.id, pad, full, wait, swaps, Performance.of(own)))
     return airframes
 
 
