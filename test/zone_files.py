@@ -163,7 +163,7 @@ def openair_place(east, north):
 
 
 def as_openair(zones):
-    lines = ["* Airspace"]
+    lines = ["* Airspace, in lat and lon"]
     for zone in zones:
         lines += ["AC R", f"AN {zone.name}", f"AL {zone.floor:g}m AGL", "AH FL100"]
         places = [openair_place(*point) for point in shapely.get_coordinates(zone.shape)]

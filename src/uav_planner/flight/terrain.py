@@ -26,6 +26,7 @@ from uav_planner.geometry.resampling import (
 from uav_planner.model.scenario import Scenario
 
 _SAME_EDGE = 1.0  # metres: a map and a terrain file of one extent may be placed this far apart
+_LARGE = 2048**2  # cells
 _MOST_CELLS = 512  # along a side, for level flight and for telling what is out of reach
 
 
@@ -45,6 +46,8 @@ def on_the_ground(scenario: Scenario) -> Scenario:
                 "use a terrain file that covers the search"
             )
     datum = max(heights)
+    # Fresh memory for a large terrain takes time from the deadline, and this halves it.
+    kind = np.float32 if terrain.values.size > _LARGE else float
     return dataclasses.replace(
         scenario,
         fleet=tuple(
@@ -52,7 +55,7 @@ def on_the_ground(scenario: Scenario) -> Scenario:
             for uav, height in zip(scenario.fleet, heights, strict=True)
         ),
         origin=scenario.origin and dataclasses.replace(scenario.origin, alt=datum),
-        terrain=Raster(terrain.grid, terrain.values - datum),
+        terrain=Raster(terrain.grid, np.subtract(terrain.values, datum, dtype=kind)),
         terrain_placed=True,
     )
 

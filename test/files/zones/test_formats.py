@@ -211,9 +211,11 @@ def test_name_that_means_something_to_gdal_is_only_a_name(tmp_path):
     assert bars(load(tmp_path, "zip:a.zip!b.gpkg"), (500, 500)) == [True]
 
 
-def test_geopackage_that_would_run_sql_is_refused(tmp_path):
+def test_geopackage_may_have_views_but_none_that_calls_a_function(tmp_path):
     database = sqlite3.connect(files.write_layer(tmp_path / "n.gpkg", [SQUARE]))
-    database.execute("CREATE VIEW more AS SELECT * FROM n")
+    database.execute("CREATE VIEW plain AS SELECT 2 + (CASE fid WHEN 1 THEN 1 END) FROM n")
+    assert bars(load(tmp_path, "n.gpkg"), (500, 500)) == [True]
+    database.execute("CREATE VIEW more AS SELECT upper (name) FROM n")
     database.close()
     with pytest.raises(InputError, match="'more' is a view"):
         load(tmp_path, "n.gpkg")

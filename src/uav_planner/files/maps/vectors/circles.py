@@ -10,6 +10,7 @@ from uav_planner.files.maps.tables.columns import columns_of, coordinate_columns
 from uav_planner.files.maps.tables.delimited import NO_DATA, Numbers, is_number, split_rows
 from uav_planner.files.maps.tables.point_list import find_header, has_weights, is_point, table_of
 from uav_planner.files.maps.vectors.drawing import Drawing, Feature, Part, ring_of
+from uav_planner.files.maps.vectors.formats import reader_of
 from uav_planner.files.maps.vectors.properties import lower_case, radius_unit, title_of
 from uav_planner.files.parsing.text import check_file, decode, read_text
 
@@ -54,6 +55,8 @@ def read_circles(file: MapFile, frame: str) -> Drawing | None:
 def _has_points(file: MapFile) -> bool:
     """Whether a header names coordinates, with a radius or with no column of weights."""
     check_file(file.path)
+    if reader_of(file.path):  # OpenAir, whose comments may speak of lat and lon
+        return False
     with file.path.open("rb") as stream:
         try:
             rows = split_rows(decode(stream.read(_START_BYTES)))[0]

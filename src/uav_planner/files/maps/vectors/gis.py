@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 import sqlite3
 import warnings
 from collections.abc import Iterator
@@ -24,6 +25,13 @@ from uav_planner.files.parsing.text import check_file, naming
 _MAX_BYTES = 200_000_000
 _COMPANIONS = (".shx", ".dbf", ".cpg")
 _SHAPEFILE, _SQLITE = b"\0\0\x27\x0a", b"SQLite format 3\0"  # what each starts with
+_STORED = re.compile(
+    r"create (table|(unique )?index|trigger"
+    r"""|virtual table ("[^"]*"|'[^']*'|\w+) using "?rtree\b)"""
+)
+# A bracket only groups after these. Any other, or a comment, may be or hide a function's call.
+_GROUP = re.compile(r"(?:[,+=|]|\b(?:select|as|in|on|and|or|where|from))[ (]*\(")
+_CALL = re.compile(r"\(|--|/\*")
 
 Layer = tuple[list[Feature], str]  # with its coordinate system
 
@@ -94,19 +102,16 @@ def _layers(path: Path, settings: MapSettings, where: str) -> list[Layer]:
 
 
 def _refuse_code(path: Path) -> None:
-    """Views and virtual tables run SQL, in which GDAL has functions that open files and links."""
+    """Views and virtual tables run code, of which GDAL has some that opens files and links."""
     with contextlib.closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
         rows = database.execute("SELECT name, sql FROM sqlite_master WHERE sql IS NOT NULL")
         for name, sql in rows.fetchall():
             words = " ".join(str(sql).lower().split())
-            is_index = words == (
-                f'create virtual table "{name}" using rtree(id, minx, maxx, miny, maxy)'.lower()
-            )
-            plain = ("create table", "create index", "create unique index", "create trigger")
-            if not (is_index or words.startswith(plain)):
+            plain_view = words.startswith("create view") and not _CALL.search(_GROUP.sub("", words))
+            if not (plain_view or _STORED.match(words)):
                 raise InputError(
-                    f"its {name!r:.60} is a view or a virtual table, which is not read: "
-                    "export the layer as a file of its own"
+                    f"its {name!r:.60} is a view that calls a function, or a virtual table, which "
+                    "is not read: export the layer as a file of its own"
                 )
 
 
