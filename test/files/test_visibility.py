@@ -55,6 +55,13 @@ def test_where_polygons_overlap_the_lowest_counts(tmp_path, entry):
     assert seen(scenario, (20, 90), (70, 90), (170, 90)) == pytest.approx([0.6, 0.2, 1], abs=0.01)
 
 
+def test_a_file_that_misses_the_map_is_refused(tmp_path):
+    head = "ncols 1\nnrows 1\nxllcorner 0\nyllcorner 9000\ncellsize 30\n"
+    (tmp_path / "seen.asc").write_text(head + "0.5\n")
+    with pytest.raises(InputError, match="says nothing of the map's ground"):
+        read(tmp_path, "seen.asc")
+
+
 def test_a_horizon_refuses_it_by_name(tmp_path):
     with pytest.raises(InputError, match="visibility needs a range or an endurance"):
         read(tmp_path, "map.npy", horizon=4)

@@ -110,6 +110,14 @@ def test_chasing_the_given_particles_gains_nothing():
     assert scorer.finds([track]).probability == pytest.approx(lane(track[-1, 3] * 10, 2), rel=0.3)
 
 
+def test_smoothing_keeps_only_the_times_of_the_search_and_few_of_those():
+    times = np.arange(-500.0, 5000)
+    drift = Drift(times, np.broadcast_to(times[:, None, None], (5500, 40, 2)), np.full(40, 0.025))
+    fresh = smoothed(drift, 100, seed=1, until=900)
+    assert (fresh.times[0], fresh.times[-1]) == (0, 900) and len(fresh.times) < 100
+    assert fresh.at(123.0) == pytest.approx(123)
+
+
 def test_smoothing_keeps_clouds_apart_with_their_weights_spread_and_pace():
     rng = np.random.default_rng(0)
     start = rng.normal(0, 100, (2000, 2)) + np.repeat([[0, 0], [9000, 0]], 1000, axis=0)

@@ -43,8 +43,7 @@ def load_visibility(file: MapFile, prior: Prior, swath: float) -> Visibility:
         content = read_map_file(file, crop_to(grid, file, prior))
         if isinstance(content, Sheet):
             placement = placement_of(content, file, prior)
-            pixels = math.ceil(grid.resolution / min(placement.pixel_size) - 0.01)
-            grid = cut(grid, min(max(pixels, 1), most))
+            grid = cut(grid, _pixels_across(grid, placement, most))
             summary, (values, notes) = content.summary, _sampled(content, placement, file, grid)
         else:
             areas, grid = areas_of(content), cut(grid, most)
@@ -57,12 +56,17 @@ def load_visibility(file: MapFile, prior: Prior, swath: float) -> Visibility:
     )
 
 
+def _pixels_across(grid: Grid, placement: Placement, most: int) -> int:
+    """Return how many of a file's pixels lie across a cell: from 1 to `most`."""
+    return max(1, min(math.ceil(grid.resolution / min(placement.pixel_size) - 0.01), most))
+
+
 def _sampled(
     sheet: Sheet, placement: Placement, file: MapFile, grid: Grid
 ) -> tuple[Floats, list[str]]:
     """Return the mean visibility of the pixels in each cell, or NaN where there are none."""
     room = math.isqrt(_MOST_SAMPLES // (grid.rows * grid.cols))
-    parts = max(1, min(math.ceil(grid.resolution / min(placement.pixel_size) - 0.01), room))
+    parts = _pixels_across(grid, placement, room)
     down, right = ((np.arange(side * parts) + 0.5) / parts for side in grid.shape)
     row, col = placement.to_grid(*grid.to_map(down[:, None], right))
     on = (row >= 0) & (row < placement.shape[0]) & (col >= 0) & (col < placement.shape[1])

@@ -4,6 +4,7 @@ import numpy as np
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.legs import distances_along
 from uav_planner.model.drift import Drift
 from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
@@ -41,8 +42,10 @@ def dots(scenario: Scenario, plan: Plan, drift: Drift) -> tuple[Drift, Floats]:
 
 
 def _people(scenario: Scenario, plan: Plan, drift: Drift, count: int) -> Drift:
-    """Under a horizon the particles stand as given, and the steps are spread over the flights."""
+    """Under a horizon the particles stand as given, and step as the longest route does."""
     if scenario.settings.horizon is None:
         return smoothed(drift, count, seed=0, until=plan.duration)
-    seconds = max(plan.duration, 1.0) / max(scenario.settings.horizon - 1, 1)
-    return Drift(drift.times * seconds, drift.places, drift.weights)
+    uav = max(plan.uavs, key=lambda each: len(each.waypoints))
+    flown, steps = distances_along(uav.waypoints), distances_along(plan.grid.centres(uav.cells))
+    times, moves = np.unique(np.interp(steps, flown, uav.waypoints[:, 3]), return_index=True)
+    return Drift(times, np.array([drift.at(step) for step in moves]), drift.weights)

@@ -23,6 +23,7 @@ from uav_planner.scoring.looks import visibility_at
 from uav_planner.scoring.people import smoothed
 from uav_planner.scoring.reach import longest_path, metres_to_see, top_speed
 from uav_planner.scoring.remaining import cut, spread
+from uav_planner.scoring.tiles import pooled
 
 _RINGS = 24
 _MOMENTS = 96
@@ -83,7 +84,7 @@ def upper_bound(problem: LegProblem) -> float:
     swept = np.repeat(areas[-1:], len(times), axis=0)
     for ring in range(_RINGS):
         np.minimum(swept, areas[ring] + room[:, ring, None], out=swept)
-    found = (swept * drops).sum(axis=1)
+    found = np.minimum((swept * drops).sum(axis=1), 1.0)  # which rounding can pass
     return problem.alpha * float((found * -np.diff(worths, append=0.0)).sum())
 
 
@@ -151,20 +152,14 @@ def _still(problem: LegProblem, prior: Raster) -> _Ground:
         parts = round(prior.grid.resolution / problem.visibility.grid.resolution)
         prior = spread(prior, cut(prior.grid, parts))
     grid, size = _blocks(prior.grid)
-
-    def pooled(pool: np.ufunc, values: Floats) -> Floats:
-        for axis in (1, 0) if size > 1 else ():
-            values = pool.reduceat(values, np.arange(0, values.shape[axis], size), axis=axis)
-        return values
-
-    mass = pooled(np.add, prior.values)
+    mass = pooled(np.add, prior.values, size)
     row, col = np.nonzero(mass)
     visibility: Floats | float = 1.0
     if problem.visibility and _nests(prior.grid, problem.visibility.grid):
         rows, cols = np.ogrid[: prior.grid.rows, : prior.grid.cols]
         cells = visibility_at(problem.visibility, *prior.grid.to_map(rows + 0.5, cols + 0.5))
-        visibility = pooled(np.maximum, cells)[row, col]
-    density = pooled(np.maximum, prior.values)[row, col] / prior.grid.resolution**2
+        visibility = pooled(np.maximum, cells, size)[row, col]
+    density = pooled(np.maximum, prior.values, size)[row, col] / prior.grid.resolution**2
     x, y = grid.to_map(row + 0.5, col + 0.5)
     slack = _pad_spread(problem) + grid.resolution / math.sqrt(2)
     metres = metres_to_see(problem.trips, grid, x, y, slack)

@@ -17,7 +17,6 @@ from uav_planner.scoring.looks import Legs, Sweep, first_finds, flights_of
 from uav_planner.scoring.people import MovingPeople, StillPeople, smoothed
 
 _PEOPLE = 20_000  # drawn from a drift: errors of about 0.5%
-_MOST_PLACES = 1_000_000  # people by times
 _MOMENTS = 81  # on a curve: a quarter and a half of the time are among them
 _UNSEEN = 2**64 + 1  # a seed that no solver can be given
 
@@ -75,9 +74,7 @@ class Scorer:
             self._people = StillPeople(scenario.map, swath)
         else:
             until = longest_search(scenario.fleet, scenario.settings)
-            knots = np.count_nonzero((scenario.drift.times > 0) & (scenario.drift.times < until))
-            count = min(_PEOPLE, _MOST_PLACES // (int(knots) + 2))
-            self._people = MovingPeople(smoothed(scenario.drift, count, _UNSEEN, until), swath)
+            self._people = MovingPeople(smoothed(scenario.drift, _PEOPLE, _UNSEEN, until), swath)
 
     def finds(self, waypoints: Sequence[Floats]) -> Finds:
         """Return what the fleet finds, given each UAV's rows of x, y, z and t, sorties and all."""

@@ -10,15 +10,16 @@ from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.legs import Ints, spans
 from uav_planner.model.drift import Drift
 from uav_planner.scoring.looks import Legs, Looks, looks_along
-from uav_planner.scoring.tiles import scan_lines, scattered, tiles_near
+from uav_planner.scoring.tiles import pooled, scan_lines, scattered, tiles_near
 
 _SAMPLES = 30_000  # shared among the tiles that legs pass, besides one in each: errors of 0.1%
 _MOST_IN_A_TILE = 256
 _TILES_IN_A_SWATH = (2, 6)  # coarser cells are cut up, and much finer ones merged
 
-_NEIGHBOURS = 64  # the most particles that share a smoothing kernel
+_NEIGHBOURS = 24  # the most that share a kernel: more blur a trail, and fewer flatter a plan
 _FEWEST_TO_SMOOTH = 30  # fewer are cases that someone listed, and no sample
-_MOST_SOURCES = 40_000  # particles that fresh ones are drawn from
+_SOURCES = (10_000, 40_000)  # given particles that are used, for few fresh ones and for many
+_MOST_TIMES = 96  # that fresh particles have
 _MOST_SPELLS = 4  # that the time between two of a drift's times is cut into
 
 
@@ -27,13 +28,10 @@ class StillPeople:
 
     def __init__(self, prior: Raster, swath: float) -> None:
         """Lay tiles over the map, to suit the narrowest `swath` in metres."""
-        self._grid, self._values = prior.grid, prior.values
         cells = swath / prior.grid.resolution
         self._parts = math.ceil(_TILES_IN_A_SWATH[0] / cells)
         merged = max(int(cells / _TILES_IN_A_SWATH[1]), 1)
-        if merged > 1:
-            for axis, side in enumerate(prior.grid.shape):
-                self._values = np.add.reduceat(self._values, np.arange(0, side, merged), axis=axis)
+        self._grid, self._values = prior.grid, pooled(np.add, prior.values, merged)
         self._size = merged / self._parts  # of a tile, in cells
 
     def looks(self, legs: Legs, visibility: Raster | None = None) -> tuple[Looks, Floats]:
@@ -137,17 +135,20 @@ def smoothed(drift: Drift, count: int, seed: int, until: float = math.inf) -> Dr
 
     Each is a given particle plus the difference between two that travel near it, so the kernel
     is narrow where the cloud is dense and follows its shape. The cloud keeps its mean and spread.
-    Only the times that matter from 0 to `until` seconds are kept.
+    Only the times that matter from 0 to `until` seconds are kept, thinned if they are many.
     """
     rng, total = np.random.default_rng(seed), float(drift.weights.sum())
     first = max(int(drift.times.searchsorted(0.0, "right")) - 1, 0)
     kept = slice(first, max(int(drift.times.searchsorted(until)), first) + 1)
     times, places, sources = drift.times[kept], drift.places[kept], np.flatnonzero(drift.weights)
+    if len(times) > _MOST_TIMES:
+        times = np.linspace(max(times[0], 0.0), min(times[-1], until), _MOST_TIMES)
+        places = np.array([drift.at(time) for time in times])
     if len(sources) < _FEWEST_TO_SMOOTH:
         return Drift(times, places, drift.weights)
     weights = drift.weights[sources]
-    if len(sources) > _MOST_SOURCES:
-        sources, weights = sources[drawn(weights, _MOST_SOURCES, rng)], np.ones(_MOST_SOURCES)
+    if len(sources) > (most := int(np.clip(2 * count, *_SOURCES))):
+        sources, weights = sources[drawn(weights, most, rng)], np.ones(most)
     ends = np.vstack([places[0, sources].T, places[-1, sources].T])
     group = _groups(ends, min(_NEIGHBOURS, math.isqrt(len(sources))))
     order, sizes = np.argsort(group), np.bincount(group)

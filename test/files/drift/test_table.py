@@ -110,6 +110,7 @@ def test_under_a_horizon_times_are_steps_and_cells_count_from_zero(read):
         (PLAIN + "1,soon,1,340\n", "line 6: t must be a number"),
         (PLAIN + "1,2025-06-01 12:00,1,340\n", "use one kind"),
         (PLAIN + "1,01/02/2025 12:00,1,340\n", "day or its month first"),
+        ("particle,t,x,y\n0,45822.41,1,2\n0,45822.42,9,2\n", "day numbers"),
         (PLAIN + "1,900,9e9,340\n", "km across"),
         ("particle,t,x,y,p\n0,0,1,2,0.1\n0,9,1,2,0.2\n", "two weights"),
         ("particle,t,x,y,p\n0,0,1,2,-1\n", "negative"),

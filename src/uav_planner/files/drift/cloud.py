@@ -27,6 +27,7 @@ from uav_planner.model.settings import Settings
 from uav_planner.scoring.people import picture_of
 
 _LEAST_SPAN, _MOST_SPAN = 3600.0, 86_400.0  # seconds that the map allows for: replans come later
+_SERIAL_DAYS = 36_526, 73_051  # the years 2000 and 2100, as a spreadsheet counts days
 _MARGIN = 2  # cells round the particles
 _PICTURE_SIDE = 1024  # cells at most, where they are not what the camera sees
 _FITTED = 0.05  # metres that a polynomial may be from the projection that it stands in for
@@ -95,10 +96,15 @@ def _on_the_plans_clock(particles: Particles, start: datetime | None) -> tuple[D
         times = times - unix_time(start)
         if times[0] > _MOST_SPAN or times[-1] < -_MOST_SPAN:
             raise InputError(f"its times run from {span}, and start_time is over a day from those")
+    elif _SERIAL_DAYS[0] < times[0] <= times[-1] < min(times[0] + 30, _SERIAL_DAYS[1]):
+        raise InputError(
+            f"its times, from {times[0]:g}, look like a spreadsheet's day numbers: format them as "
+            "dates, or give seconds from the plan's start"
+        )
     if np.isinf(places).any():
         raise InputError("it has a place that is infinite")
     placed = ~(np.isnan(places[..., 0]) | np.isnan(places[..., 1]))
-    real = placed.any(axis=0)
+    real = np.asarray(placed.any(axis=0))
     if not real.any():
         raise InputError("none of its particles has a place")
     weights = np.ones(len(real)) if particles.weights is None else particles.weights
@@ -151,8 +157,9 @@ def _grid_under(
     x, y = (np.array([(at[:, axis].min(), at[:, axis].max()) for at in frames]) for axis in (0, 1))
     check_span(x, y)
     span = max(np.ptp(x), np.ptp(y))
+    notes: tuple[str, ...] = ()
     if swath:
-        size, notes = max(resolution or swath, math.ceil(span / _PICTURE_SIDE)), ()
+        size = max(resolution or swath, math.ceil(span / _PICTURE_SIDE))
     else:
         size, notes = cell_size(span, resolution, finest=math.inf)
     (west, east), (south, north) = (

@@ -271,7 +271,7 @@ def _header(rows: list[Row], settings: MapSettings) -> tuple[list[str], list[Col
             raise unknown("weight column", settings.weight, [column.name for column in columns])
         if len({column.position for column in used}) == len(used) >= 4:
             return row.cells, used, body
-    raise InputError("it needs a header of particle,t,x,y or particle,t,lat,lon")
+    raise InputError("it needs a header of particle,t,x,y or particle,t,lat,lon, and rows under it")
 
 
 def _one_of(columns: list[Column], names: tuple[str, ...]) -> Column:
