@@ -24,8 +24,8 @@ _ROOT = re.compile(r"<([\w.-]{1,40}:)?gpx[\s>/]")
 _NOT_MARKUP = re.compile(r"<!(?:--.*?(?:-->|(\Z))|\[CDATA\[(.*?)(?:\]\]>|(\Z)))", re.DOTALL)
 _LINE = re.compile(r"<(/?(?:trkseg|rte|gpx))[\s>/]")
 _POINTS = {"trkseg": "<trkpt", "rte": "<rtept"}
-_FIELDS = [re.compile(rf"""{name}\s*=\s*["']([^"'<]*)["']""") for name in ("lat", "lon")]
-_FIELDS += [re.compile(f"<{name}>([^<]*)<") for name in ("time", "ele", "fix")]
+_FIELDS = {name: re.compile(rf"""{name}\s*=\s*["']([^"'<]*)["']""") for name in ("lat", "lon")}
+_FIELDS |= {name: re.compile(f"<{name}>([^<]*)<") for name in ("time", "ele", "fix")}
 
 
 def read(path: Path) -> Log:
@@ -36,7 +36,8 @@ def read(path: Path) -> Log:
     lines: dict[str, list[list[Floats]]] = {tag: [] for tag in _POINTS}
     tag = ""
     for piece in _pieces(path):
-        for index, text in enumerate(_LINE.split(piece)):
+        within_a_line = not any(word in piece for word in ("trkseg", "rte", "gpx"))  # as most are
+        for index, text in enumerate([piece] if within_a_line else _LINE.split(piece)):
             if index % 2 and (tag := text) in lines:
                 lines[tag].append([])
             elif tag in lines and _POINTS[tag] in text:
@@ -54,9 +55,10 @@ def _pieces(path: Path) -> Iterator[str]:
         prefix, held = None, ""
         while content := file.read(_PIECE):
             try:
-                text = _NOT_MARKUP.sub(_as_text, held + decoder.decode(content))
+                text = held + decoder.decode(content)
             except UnicodeError:
                 raise InputError("its text is damaged: save it again as UTF-8") from None
+            text = _NOT_MARKUP.sub(_as_text, text) if "!" in text else text
             if prefix is None:
                 if not (root := _ROOT.search(text)):
                     raise InputError("this is not GPX, or it is cut short before its first point")
@@ -82,8 +84,8 @@ def _table(text: str, start: str) -> Floats:
     """Return rows of latitude, longitude, time and height."""
     text = text[text.index(start) :]
     count, columns = text.count(start), []
-    for field in _FIELDS:
-        cells = field.findall(text)
+    for name, field in _FIELDS.items():
+        cells = field.findall(text) if name in text else []
         if len(cells) not in (0, count):  # some points lack it
             found = map(field.search, text.split(start)[1:])
             cells = [match[1] if match else "" for match in found]
