@@ -62,13 +62,14 @@ def _look(roster: Roster, world: World, now: float) -> Iterator[Reason]:
 def _is_past_help(uav: TrackedUav, world: World, now: float) -> bool:
     """Whether a new route would do no good: it is landing, or the last could not keep it clear.
 
-    Each new route costs a little time, so one that is down to its reserve flies on.
+    Each new route costs a little time, so one that will use a third of its reserve flies on.
     """
     if uav.phase is Phase.DESCENT:
         return True
     if not uav.trouble:
         return False
-    return now < uav.assigned + _RETRY or uav.to_spare(world.settings_of(uav.id)) < 0
+    settings = world.settings_of(uav.id)
+    return now < uav.assigned + _RETRY or uav.to_spare(settings) < -uav.reserve(settings) / 3
 
 
 def _ahead(uav: TrackedUav, now: float) -> Floats | None:
