@@ -29,7 +29,7 @@ fleet:  # a station is {lat: , lon: }, or {x: , y: } in metres, or [row, column]
   # - {id: uav3, station: [0, 0], endurance: 12min}  # with a budget of its own
 
 endurance: 15min  # each UAV's budget. Or range: 10km, or horizon: 70 (steps)
-half_life: 20min  # a find this much later is worth half, so likely ground comes first. Not for horizon
+half_life: 20min  # a find this much later is worth half. Delete it to use a horizon
 # follow_terrain: true  # with terrain, keep from altitude to ceiling above the ground
 
 # The other settings. swath and camera_fov are examples, and the rest are shown with their defaults:

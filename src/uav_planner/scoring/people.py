@@ -20,6 +20,7 @@ _NEIGHBOURS = 24  # the most that share a kernel: more blur a trail, and fewer f
 _FEWEST_TO_SMOOTH = 30  # fewer are cases that someone listed, and no sample
 _SOURCES = (10_000, 40_000)  # given particles that are used, for few fresh ones and for many
 _MOST_TIMES = 96  # that fresh particles have
+_MOST_FILED = 1_500_000  # particles, over all spells, that are kept for the next score: 70 MB
 _MOST_SPELLS = 4  # that the time between two of a drift's times is cut into
 
 
@@ -62,6 +63,8 @@ class _Spell(NamedTuple):
     corner: Floats  # x and y of row 0, column 0
     shape: tuple[int, int]
     slack: float  # metres that a particle may be from where it is filed
+    since: float  # seconds
+    motion: Floats  # rows of x and y at that time, and of the velocity east and north
 
 
 class MovingPeople:
@@ -75,7 +78,7 @@ class MovingPeople:
         knot, part = spans(np.zeros_like(cuts), cuts)
         inner = drift.times[knot] + np.diff(drift.times)[knot] * part / cuts[knot]
         self._times = np.concatenate([[-np.inf], inner, drift.times[-1:], [np.inf]])
-        self._spells: dict[int, tuple[_Spell, float, Floats, Floats]] = {}
+        self._spells: dict[int, _Spell] = {}
 
     def looks(self, legs: Legs, visibility: Raster | None = None) -> tuple[Looks, Floats]:
         """Return the looks of some legs, and the probability that each `who` stands for."""
@@ -87,22 +90,21 @@ class MovingPeople:
         return Looks.joined(parts), self._drift.weights
 
     def _looks_in(self, index: int, legs: Legs, visibility: Raster | None) -> Looks:
-        if index not in self._spells:
-            self._spells[index] = self._file(*self._times[index : index + 2])
-        spell, since, places, velocity = self._spells[index]
+        spell = self._spells.get(index) or self._file(*self._times[index : index + 2])
+        if len(self._spells) * len(spell.who) < _MOST_FILED:
+            self._spells[index] = spell
         ends = np.hstack([(end[:, :2] - spell.corner)[:, ::-1] for end in (legs.start, legs.end)])
         radii = (legs.radius + spell.slack) / self._side + 0.5
         leg, row, *edges = scan_lines(ends / self._side, radii, spell.shape)
         run, rank = spans(*(spell.keys.searchsorted(row * spell.shape[1] + col) for col in edges))
         leg = leg[run]
-        wait, took = legs.start[:, 2][leg] - since, (legs.end - legs.start)[:, 2][leg]
-        east, north = velocity[0][rank], velocity[1][rank]
-        place = places[0][rank] + east * wait, places[1][rank] + north * wait
+        wait, took = legs.start[:, 2][leg] - spell.since, (legs.end - legs.start)[:, 2][leg]
+        x, y, east, north = (row[rank] for row in spell.motion)
+        place = x + east * wait, y + north * wait
         move = east * took, north * took
         return looks_along(legs, leg, spell.who[rank], place, move, visibility)
 
-    def _file(self, first: float, last: float) -> tuple[_Spell, float, Floats, Floats]:
-        """Return a spell, a time in it, and its particles' x and y and their velocity then."""
+    def _file(self, first: float, last: float) -> _Spell:
         first, last = np.clip([first, last], *self._drift.times[[0, -1]])
         before, after = (np.ascontiguousarray(self._drift.at(time).T) for time in (first, last))
         middle, step = (before + after) / 2, after - before
@@ -112,13 +114,8 @@ class MovingPeople:
         keys = np.floor(row) * shape[1] + col
         who = np.argsort(keys)
         slack = math.sqrt((step * step).sum(axis=0).max()) / 2
-        velocity = step.take(who, axis=1) / (last - first or 1.0)
-        return (
-            _Spell(keys[who], who, corner, shape, slack),
-            first,
-            before.take(who, axis=1),
-            velocity,
-        )
+        motion = np.vstack([before, step / (last - first or 1.0)]).take(who, axis=1)
+        return _Spell(keys[who], who, corner, shape, slack, first, motion)
 
 
 def picture_of(drift: Drift, grid: Grid, time: float = 0.0) -> Raster:

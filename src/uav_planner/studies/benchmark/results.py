@@ -11,7 +11,7 @@ from uav_planner.studies.benchmark.cases import Case
 from uav_planner.studies.benchmark.runs import Entrant, Run
 from uav_planner.studies.tables import as_columns
 
-_MOST_LISTED = 12  # scenarios of one folder that get a row each
+_MOST_LISTED = 16  # scenarios of one folder that get a row each
 
 
 class Results:
