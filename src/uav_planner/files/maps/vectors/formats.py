@@ -1,7 +1,10 @@
 """Choose the reader of a file of shapes by its extension."""
 
+import gc
 import importlib
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from uav_planner.errors import InputError
@@ -33,10 +36,22 @@ def reader_of(path: Path) -> str | None:
 def read_drawing(path: Path, settings: MapSettings | None = None) -> Drawing:
     """Return all that a file draws, in its own coordinates."""
     check_file(path)
-    with naming(path):
+    with naming(path), _without_collecting():
         if (module := reader_of(path)) is None:
             raise InputError(f"a file of shapes ends in {', '.join(READERS)}")
         reader = importlib.import_module(f".{module}", __package__)
         drawing: Drawing = reader.read(path, settings or MapSettings())
         on_earth_or_refused(drawing.crs)
         return drawing
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A large file makes millions of objects and no cycles, which the collector would search."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
