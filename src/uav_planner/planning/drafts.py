@@ -18,12 +18,14 @@ from uav_planner.flight.gate import Rule, Violation
 from uav_planner.flight.task import Assignment, LegTask, Task
 from uav_planner.flight.waypoints import cells_under, corners_of, sorties_of
 from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.grid import Cell
 from uav_planner.geometry.legs import ROUNDING, Flags, distances_along
 from uav_planner.model.leg_problem import LegTrip, Path
-from uav_planner.model.problem import Route
+from uav_planner.model.problem import Problem, Route
 from uav_planner.planning.leg_trips import path_seconds
 from uav_planner.scoring.finds import Finds
 from uav_planner.scoring.score import Score, finds_on_cells, score
+from uav_planner.solvers.cells.ways import shortest_route
 from uav_planner.solvers.interface import Solution
 from uav_planner.solvers.legs.fitting import fit
 
@@ -130,12 +132,20 @@ def _moves(route: Route) -> Flags:
 
 def cell_courses(task: Task, routes: Sequence[Route]) -> dict[int, Course]:
     """Return the course of each UAV that flies, by its index in the fleet."""
+    if not task.problem.return_home:  # the way home is outside the budget, and is not scored
+        ends = (trip.end for trip in task.problem.trips)
+        routes = [_and_home(task.problem, *pair) for pair in zip(routes, ends, strict=True)]
     centres = (task.problem.grid.centres(route[_moves(route)]) for route in routes)
     return {
         index: course(own, route)
         for index, (own, route) in enumerate(zip(task.assignments, centres, strict=True))
         if own.uav.airborne or len(route) > 1
     }
+
+
+def _and_home(problem: Problem, route: Route, station: Cell) -> Route:
+    way = shortest_route(problem, Cell(*route[-1].tolist()), station)
+    return route if way is None else np.concatenate([route, way[1:]])
 
 
 class LegDraft(Draft):

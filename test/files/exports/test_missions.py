@@ -224,3 +224,8 @@ def test_kmz_of_the_users_is_not_replaced(export, tmp_path):
     written(tmp_path / "p-a.kmz", "an area")
     plan = drawn({"a": SQUARE}, aircraft="m3t")
     assert "not an earlier export" in export(plan, "--format", "dji", expect=refusal)
+
+
+def test_plan_that_need_not_come_home_is_no_mission(export):
+    plan = drawn({"a": SQUARE}, endurance=None, swath=None, horizon=50, return_home=False)
+    assert "return_home: false" in export(plan, "--export", "qgc", expect=refusal)

@@ -59,6 +59,7 @@ def test_bad_value_is_rejected_with_a_reason_and_the_old_one_stays(peer):
         ("speed", "fast", "speed must be a number"),
         ("speed", float("nan"), "speed"),
         ("revisit", 3, "true or false"),
+        ("return_home", False, "return_home: false"),
         ("horizon", 2.5, "whole number"),
         ("solver", "os:getcwd", "The choices are vns"),
         ("range", 100.0, "only one budget"),

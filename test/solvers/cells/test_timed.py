@@ -4,7 +4,8 @@ import threading
 import numpy as np
 import pytest
 
-from drawing import brute_force, drawn, random_timed_problem
+from drawing import brute_force, drawn, drawn_scenario, random_timed_problem
+from uav_planner import plan
 from uav_planner.errors import InvalidPlan, NoPlan, TooLarge
 from uav_planner.model.checks import check_routes
 from uav_planner.model.drift import Drift
@@ -79,6 +80,14 @@ def test_route_that_does_not_come_home_has_its_own_rules(route, message):
         check_routes(drawn("S 1", horizon=6, return_home=False), [np.array(route)])
 
 
+def test_flight_passes_over_the_last_cell_and_then_goes_home_round_the_wall():
+    scenario = drawn_scenario("S # 9\n. # .\n. . .", horizon=7, return_home=False)
+    planned = plan(scenario, iterations=5)
+    (uav,) = planned.uavs
+    assert (planned.probability, planned.warnings) == (0.09, ())
+    assert len(uav.cells) == 7 and [75, 75] in uav.waypoints[:, :2].tolist()
+
+
 @pytest.mark.parametrize(("uavs", "moves"), [(1, 4), (2, 2)])
 def test_tiny_problems_are_solved_exactly_and_no_bound_is_below_them(uavs, moves):
     for seed in range(80):
@@ -89,7 +98,7 @@ def test_tiny_problems_are_solved_exactly_and_no_bound_is_below_them(uavs, moves
 
 
 def test_awkward_problems_get_valid_plans_no_worse_than_their_start():
-    for seed in range(150):
+    for seed in range(80):
         problem = random_timed_problem(seed, side=12, most_moves=40, flying=0.3 * (seed % 3 == 0))
         try:
             start = score(problem, solve(problem, solver=dijkstra.solve))

@@ -8,7 +8,7 @@ from drawing import METRES, SECONDS, drawn
 from uav_planner.errors import NoPlan
 from uav_planner.geometry.grid import Cell, Grid
 from uav_planner.model.checks import check_routes
-from uav_planner.model.problem import Costs, Problem, Trip
+from uav_planner.model.problem import Costs, Problem, Trip, headings
 from uav_planner.scoring.score import score
 from uav_planner.solvers.cells import dijkstra, vns
 from uav_planner.solvers.cells.kernel.ground import ground_of
@@ -68,6 +68,13 @@ def test_bigger_budget_never_gives_a_clearly_worse_plan(costs):
     assert (results >= 0.98 * np.maximum.accumulate(results)).all()
 
 
+def test_ways_between_points_have_no_zigzags():
+    problem = points(0, 11, 130)
+    (route,) = vns.solve(problem, Stop(iterations=100), 0).routes
+    legs = np.count_nonzero(problem.reward[tuple(route.T)]) + 1
+    assert np.count_nonzero(np.diff(headings(route))) <= 2 * legs
+
+
 def test_awkward_points_get_valid_plans_no_worse_than_their_start():
     for seed in range(60):
         rng = np.random.default_rng(seed)
@@ -98,7 +105,7 @@ def test_costs_from_a_cut_down_search_are_never_low_and_seldom_high():
     problem = points(2, 60, 400, walls=8)
     ground = ground_of(problem)
     indexes = np.r_[ground.index(problem.trips[0].end), ground.within_reach].astype(np.int32)
-    whole, cut_down = (way_costs(ground, indexes, 1, cells) for cells in (1e9, 4e4))
+    whole, cut_down = (way_costs(ground, indexes, 1, cells, Stop()) for cells in (1e9, 4e4))
     cells = [Cell(*cell) for cell in ground.cells(indexes).tolist()]
     assert whole[1].tolist() == [len(shortest_route(problem, cells[1], c)) - 1 for c in cells]
     assert (cut_down >= whole).all() and cut_down.sum() < 1.1 * whole.sum()

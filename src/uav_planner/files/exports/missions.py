@@ -119,7 +119,7 @@ def lateness(name: str, path: MissionPath, top_speed: float, whose: str) -> str:
 
 def _checked_flights(plan: Plan) -> list[Flight]:
     if not settings_of(plan).return_home:
-        raise InputError("a plan with return_home: false ends in the air, so it is no mission")
+        raise InputError("return_home: false keeps no budget for the way home, so it is no mission")
     flights = in_launch_order(plan)
     for flight in flights:
         rows = flight.waypoints

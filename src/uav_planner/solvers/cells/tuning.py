@@ -101,15 +101,16 @@ class Tuning(NamedTuple):
     cells_per_stop: int = 10  # times the stops, it is the cells that they are chosen from
     largest_cluster: int = 50  # cells
     turns_per_stop: float = 3.0  # of 45°, at a stop and on the way to it
-    flooded_share: float = 0.7  # cells for each unit of work, to find the ways round no-fly areas
+    flooded_share: float = 0.45  # cells for each unit of work, to find the ways round no-fly areas
     least_flooded: float = 2e5
 
     # Drift, and routes that do not come home. A sweep tries one edit at each step.
     chase_stay: float = 4.0  # steps that a chase expects to spend at a target
-    timed_hot: float = 0.15
-    timed_cold: float = 0.005
+    timed_hot: float = 0.2
+    timed_cold: float = 0.015
     timed_trials: int = 30  # of the present length, that the work so far would have paid for
     timed_sweeps: int = 100  # in a trial, for each step, at most
+    timed_last_share: float = 0.75  # at most, for the last cooling
     timed_last_sweeps: int = 100  # for each step, at most
 
     # The clock

@@ -61,7 +61,7 @@ def improve(
     with futures.ThreadPoolExecutor(threads, "vns") as pool:
         while not is_done():
             effort = Effort(stop, lambda: max(search.work for search in searches), spare=size)
-            last = min(TUNING.last_share, TUNING.timed_last_sweeps * size**2 / effort.whole)
+            last = min(TUNING.timed_last_share, TUNING.timed_last_sweeps * size**2 / effort.whole)
             while not is_done() and (progress := effort.progress) < 1 - last:
                 # Trials slow down as the solve goes on, to what a plan of this size can use.
                 sweeps = progress * effort.whole / (TUNING.timed_trials * size)

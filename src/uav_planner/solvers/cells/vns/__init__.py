@@ -8,6 +8,7 @@ from uav_planner.solvers.cells.kernel.ground import ground_of
 from uav_planner.solvers.cells.timed.search import improve, is_timed
 from uav_planner.solvers.cells.vns.stages import run_stages
 from uav_planner.solvers.cells.vns.team import Team
+from uav_planner.solvers.cells.vns.touring import straightened
 from uav_planner.solvers.interface import Solution, Stop
 
 
@@ -36,4 +37,4 @@ def solve(
     with Team(problem, start, stop, seed, max(threads, 1)) as team:
         while run_stages(team):
             pass
-        return team.solution()
+        return straightened(team) if team.is_toured else team.solution()

@@ -14,7 +14,7 @@ def run_stages(team: Team) -> bool:
     """Run every stage once. Return whether there is time to run them all again."""
     effort = Effort(team.stop, team.work, spare=TUNING.concluding_sweeps * team.size)
     temperatures = temperatures_for(turn_weight(team.problem.costs))
-    if team.transit >= TUNING.toured_from:
+    if team.is_toured:
         tour(team, effort, temperatures, TUNING.tour_share * team.transit**2)
     elif (smooth := blurred_if_combable(team)) is not None:
         for end in _comb_ends(effort.whole / team.size, team.size):

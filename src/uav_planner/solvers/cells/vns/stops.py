@@ -11,6 +11,7 @@ from uav_planner.geometry.moves import MOVES
 from uav_planner.solvers.cells.kernel.distances import spread
 from uav_planner.solvers.cells.kernel.ground import Ground, Indexes
 from uav_planner.solvers.cells.tuning import TUNING
+from uav_planner.solvers.interface import Stop
 
 
 class Stops(NamedTuple):
@@ -75,11 +76,14 @@ def _visit(ground: Ground, cells: list[int], level: float) -> tuple[float, float
     return found, moves * costs.straight + 4 * costs.turn * moves / lanes
 
 
-def way_costs(ground: Ground, indexes: Indexes, ends: int, most_cells: float) -> Floats:
+def way_costs(
+    ground: Ground, indexes: Indexes, ends: int, most_cells: float, stop: Stop
+) -> Floats | None:
     """Return the cost between each two indexes, without turns. The first `ends` are trips' ends.
 
     Round no-fly cells, each stop searches its share of `most_cells`, and ways that lead further
-    are chained from those between stops. Such a cost may be a little high, but never low.
+    are chained from those between stops. Such a cost may be a little high, but never low. Return None
+    if the stop comes first.
     """
     costs, (row, col) = ground.problem.costs, np.divmod(indexes, ground.width)
     if not ground.has_no_fly:
@@ -90,6 +94,8 @@ def way_costs(ground: Ground, indexes: Indexes, ends: int, most_cells: float) ->
     is_whole = exits.size * len(row) <= most_cells
     radius = max(math.ceil(math.sqrt(most_cells / len(row)) / 2), 2)
     for node in range(len(row)):
+        if not stop.remaining():
+            return None
         reach = exits.size if is_whole or node < ends else radius
         top, west = max(int(row[node]) - reach, 0), max(int(col[node]) - reach, 0)
         window = exits[top : int(row[node]) + reach + 1, west : int(col[node]) + reach + 1].copy()

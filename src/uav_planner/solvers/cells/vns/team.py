@@ -33,7 +33,8 @@ class Team(futures.ThreadPoolExecutor):
         self._reported_score, self._reported_at = self._kept_score, time.monotonic()
         seeds = self.random.integers(2**63, size=threads).tolist()
         self.unit, self.transit = float(ground.best_looks.mean()), _share_in_transit(problem, start)
-        if self.transit >= TUNING.toured_from:  # most moves find nothing, and are typical too
+        self.is_toured = self.transit >= TUNING.toured_from
+        if self.is_toured:  # most moves find nothing, and are typical too
             self.unit = min(self.unit, float(ground.best_looks.sum()) / self.size)
         self.other_work = 0.0  # that was not done by the searches
         self.searches = list(
@@ -65,7 +66,10 @@ class Team(futures.ThreadPoolExecutor):
 
     def solution(self) -> Solution:
         """Return the best plan so far, by the model's own score."""
-        routes = _best_of([search.best for search in self.searches]).read()
+        return self.offer(_best_of([search.best for search in self.searches]).read())
+
+    def offer(self, routes: tuple[Route, ...]) -> Solution:
+        """Keep valid routes unless the best plan so far beats them, and return what is kept."""
         found = score(self.problem, routes)
         # The start wins only if it is better: among equals, the schedule's finds sooner.
         if not self._kept_score.beats(found):

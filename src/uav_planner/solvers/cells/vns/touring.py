@@ -15,7 +15,7 @@ from uav_planner.solvers.cells.tuning import TUNING, Temperatures
 from uav_planner.solvers.cells.vns.cooling import conclude, cool
 from uav_planner.solvers.cells.vns.stops import find_stops, way_costs
 from uav_planner.solvers.cells.vns.team import Team
-from uav_planner.solvers.interface import Stop
+from uav_planner.solvers.interface import Solution, Stop
 from uav_planner.solvers.tours import Traveller, solve_tours
 
 
@@ -31,8 +31,9 @@ def tour(team: Team, effort: Effort, temperatures: Temperatures, end: float) -> 
     indexes = np.concatenate([ends, stops.indexes]).astype(np.int32)
     prizes, dwell = (np.pad(values, (len(ends), 0)) for values in (stops.prizes, stops.dwell))
     flooded = max(TUNING.flooded_share * effort.whole, TUNING.least_flooded)
-    ways = way_costs(ground, indexes, len(ends), flooded)
-    ways += TUNING.turns_per_stop * problem.costs.turn * (prizes > 0)
+    if (ways := way_costs(ground, indexes, len(ends), flooded, team.stop)) is None:
+        return
+    ways = ways + TUNING.turns_per_stop * problem.costs.turn * (prizes > 0)
     costs = ways + dwell
     travellers = [
         Traveller(
@@ -64,6 +65,19 @@ def tour(team: Team, effort: Effort, temperatures: Temperatures, end: float) -> 
             travellers[number] = dataclasses.replace(travellers[number], budget=budget)
 
 
+def straightened(team: Team) -> Solution:
+    """Return the best plan, with the shortest ways between its finds if that is no worse.
+
+    Annealing leaves zigzags wherever there is nothing to find and they cost nothing.
+    """
+    problem, ground, best = team.problem, ground_of(team.problem), team.solution()
+    walks = [ground.indexes(best.routes[index])[1:] for index in team.searching]
+    costs = _lay(team, [walk[ground.reward[walk] > 0] for walk in walks])
+    if costs is None or any(c > trip.budget for c, trip in zip(costs, problem.trips, strict=True)):
+        return best
+    return team.offer(team.searches[0].scheduled())
+
+
 def _spend(team: Team, effort: Effort, share: float) -> Stop:
     """Return a stop after a share of the effort, and count that as work done."""
     work, seconds = effort.allowance(share)
@@ -79,6 +93,7 @@ def _lay(team: Team, stops: list[Indexes]) -> list[float] | None:
     """Have every search go on from routes through these stops. Return their costs, if they can."""
     own = dict(zip(team.searching, stops, strict=True))
     first, *others = team.searches
+    first.allow(team.stop.remaining() + TUNING.grace)
     costs = first.lay_through([own.get(index) for index in range(len(team.problem.trips))])
     for search in others if costs is not None else ():
         search.adopt(first.current)

@@ -24,6 +24,7 @@ from cython.cimports.uav_planner.solvers.cells.kernel.state import (
     random_share,
     remove,
 )
+from cython.cimports.uav_planner.solvers.primitives.clock import now
 
 from uav_planner.solvers.cells.kernel.ground import Indexes
 
@@ -102,7 +103,7 @@ class Shaker:
         return self.finder.join(node, weights, 2 * route.budget)
 
     def call_at(self, route: Route, stops: Indexes) -> bool:
-        """Lead a route with no nodes through some indexes and home. Return False if it is cut off.
+        """Lead a route with no nodes through some indexes and home. Return False on failure.
 
         A stop that cannot be reached, or has nothing left to find, is passed over.
         """
@@ -110,6 +111,8 @@ class Shaker:
             # So small a surcharge only breaks ties: for rewards on the way, and for few turns.
             node, weights = route.head, PathWeights(1e-3, self.state.unit, 0)
             for index in range(len(stops)):
+                if now() > self.state.until:
+                    return False
                 stop = self.state.spots + stops[index]
                 if stop.gain > 0 and stop != node.spot:
                     last = self.finder.go(node, stop, weights, route.budget)

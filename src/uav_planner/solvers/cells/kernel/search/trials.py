@@ -75,7 +75,8 @@ class Search:
     def lay_through(self, stops: Sequence[Indexes | None]) -> list[float] | None:
         """Go on from routes through these indexes, in order. None keeps the best plan's route.
 
-        Return each route's cost, which may be past its budget, or None if one is cut off.
+        Return each route's cost, which may be past its budget, or None if one is cut off, or the
+        time runs out.
         """
         with cython.nogil:
             restore(self.state, self.best)
@@ -91,6 +92,12 @@ class Search:
             costs.append(route.cost)
         self.keep(self.current, Worth(-math.inf, 0.0))
         return costs
+
+    def scheduled(self) -> tuple[Cells, ...]:
+        """Return the routes that were last laid, which must be within budget, as a plan."""
+        with cython.nogil:
+            schedule(self.state, self.spare)
+        return self.spare.read()
 
     def set_reward(self, values: Floats) -> None:
         """Cool as if the ground had these rewards. Set its own again before a plan is made."""
