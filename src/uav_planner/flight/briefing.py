@@ -77,7 +77,8 @@ def in_launch_order(plan: Plan) -> list[Flight]:
 
 def settings_of(plan: Plan, uav_id: str | None = None) -> Settings:
     """Return the settings that a plan was made with: the fleet's, or one UAV's own."""
-    settings = stored_settings(plan.settings)
+    checked = plan.limits and vars(plan.limits.settings).items() <= plan.settings.items()
+    settings = plan.limits.settings if plan.limits and checked else stored_settings(plan.settings)
     own = [uav for uav in plan.limits.fleet if uav.id == uav_id] if plan.limits else []
     return own[0].settings(settings) if own else settings
 

@@ -33,6 +33,7 @@ _SMOOTHING_PASSES = 4
 class Band:
     """The heights that may be flown over a terrain, from `altitude` metres above it.
 
+    It is narrower where the ground bends, since the cells may miss a crease.
     `bottom` is lifted beside steep ground, for the clearance. `gap` is the height that parts two
     corridors by the separation, which is more on a slope.
     """
@@ -47,6 +48,8 @@ class Band:
         if grid != terrain.grid:
             high = highest_within(high, 1)
             low = -highest_within(-pooled_lowest(terrain, most).values, 1)
+        else:
+            high, low = high + _unseen(-high), low - _unseen(low) - _unseen(-low)
         self.unknown = np.isnan(pooled.values)
         self.ground = Raster(grid, high)
         above = settings.clearance * _stretch(self.ground, settings.clearance)
@@ -66,6 +69,16 @@ class Band:
             around = edged[:-2, 1:-1] + edged[2:, 1:-1] + edged[1:-1, :-2] + edged[1:-1, 2:]
             smooth = np.clip((smooth + around) / 5, bottom - depth / 2, bottom + depth / 2)
         return Raster(self.bottom.grid, smooth)
+
+
+def _unseen(heights: Floats) -> Floats:
+    """Return how far the ground may dip below the straight lines between the cells' centres.
+
+    A crease that lies between two centres is at most half their second difference deep.
+    """
+    edged = np.pad(heights, 1, mode="reflect", reflect_type="odd")
+    bends = edged[2:, 1:-1] + edged[:-2, 1:-1], edged[1:-1, 2:] + edged[1:-1, :-2]
+    return np.asarray(sum(np.fmax(bend - 2 * heights, 0) for bend in bends) / 2)
 
 
 def _stretch(surface: Raster, radius: float) -> Floats:

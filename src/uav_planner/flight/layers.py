@@ -195,23 +195,23 @@ def assign_layers(
         return assigned | {index: own[index] for index in climbing}
 
     heights = sorted({*layers.spare, *layers.held.values()})
-    airspace = _Airspace(paths, heights, scenario.settings.separation, resolution)
+    occupancy = _Occupancy(paths, heights, scenario.settings.separation, resolution)
     for index, z in assigned.items():
-        airspace.take(index, [z])
+        occupancy.take(index, [z])
     for index in sorted(layers.shared):
         held = layers.held[index]
         unbooked = [z for z in layers.spare if z not in layers.booked.values()]
-        assigned[index] = airspace.take(
+        assigned[index] = occupancy.take(
             index, sorted([held, *unbooked], key=lambda z: abs(z - held))
         )
     for index in climbing:
         lowest = lowest_layer(scenario, scenario.fleet[index].settings(scenario.settings).altitude)
         choices = heights if crowded else sorted({*layers.spare} - {*assigned.values()})
-        assigned[index] = airspace.take(index, [z for z in choices if z >= lowest] or [own[index]])
+        assigned[index] = occupancy.take(index, [z for z in choices if z >= lowest] or [own[index]])
     return assigned
 
 
-class _Airspace:
+class _Occupancy:
     """Which layers are in use over each square of ground, as a bit for each.
 
     Each path is marked on enough squares that two which come within the separation share one.

@@ -1,5 +1,6 @@
 """Whether the wind lets a UAV fly, and how much more of it a flight's reserve would bear."""
 
+import functools
 import math
 
 import numpy as np
@@ -35,10 +36,16 @@ def spare_wind(settings: Settings, flight: Floats, seconds: float) -> float:
     metres, _ = np.histogram(
         np.arctan2(north, east), len(_HEADINGS), (-math.pi, math.pi), weights=np.hypot(east, north)
     )
-    headings, metres = _HEADINGS[metres > 0], metres[metres > 0]
+    more, pace = _pace_in_more_wind(settings)
+    taken = (pace * metres).sum(axis=2).max(axis=0)
+    bearable = np.logical_and.accumulate(taken - taken[0] <= seconds)
+    return float(more[:-1][bearable[:-1]].max(initial=0.0))
+
+
+@functools.lru_cache(maxsize=8)
+def _pace_in_more_wind(settings: Settings) -> tuple[Floats, Floats]:
+    """Return steps of more wind, and the seconds a metre by its direction, step and heading."""
     more = np.linspace(0, (settings.airspeed or settings.speed) - settings.wind_speed, _STEPS)
     towards = np.arctan2(*wind_velocity(settings)[::-1, None]) if settings.wind_speed else _ANY_WIND
     winds = np.multiply.outer([np.cos(towards), np.sin(towards)], settings.wind_speed + more)
-    taken = (metres / ground_speed(settings, headings, winds[..., None])).sum(axis=2).max(axis=0)
-    bearable = np.logical_and.accumulate(taken - taken[0] <= seconds)
-    return float(more[:-1][bearable[:-1]].max(initial=0.0))
+    return more, 1 / ground_speed(settings, _HEADINGS, winds[..., None])

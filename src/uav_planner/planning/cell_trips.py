@@ -16,7 +16,7 @@ from uav_planner.geometry.grid import Cell, Grid
 from uav_planner.geometry.resampling import resample
 from uav_planner.model.problem import CellDrift, Problem, Trip
 from uav_planner.model.scenario import Scenario
-from uav_planner.planning.homing import Airspace, Base, is_in, waiting_time
+from uav_planner.planning.homing import Base, WayFinder, is_in, waiting_time
 
 CORNER_LOSS = 0.03  # of a cell as wide as the swath, for each 45° of turn
 
@@ -25,11 +25,11 @@ def on_cells(
     scenario: Scenario, layers: Layers, pads: Mapping[int, tuple[Point, ...]], grid: Grid
 ) -> tuple[Problem, tuple[CellAssignment, ...]]:
     """Return the problem on a grid, and how its routes join the ground."""
-    settings, airspace = scenario.settings, Airspace(scenario.no_fly, grid)
+    settings, finder = scenario.settings, WayFinder(scenario.no_fly, grid)
     ground = Problem(
         grid,
         resample(scenario.map, grid),
-        airspace.blocked,
+        finder.blocked,
         trips=(),
         costs=budgets.budget_costs(settings, grid.resolution),
         stepped=settings.horizon is not None,
@@ -43,10 +43,10 @@ def on_cells(
     parts = []
     for index, uav in enumerate(scenario.fleet):
         if (group := id(pads[index])) not in bases:
-            bases[group] = airspace.base(uav.station, pads[index])
+            bases[group] = finder.base(uav.station, pads[index])
             ground.reward[bases[group].cell] = 0.0
         joiner = _Joiner(scenario, layers, ground, index, bases[group])
-        parts.append(joiner.flying(airspace) if uav.airborne else joiner.landed())
+        parts.append(joiner.flying(finder) if uav.airborne else joiner.landed())
     trips, assignments = zip(*parts, strict=True)
     problem = dataclasses.replace(ground, trips=trips)
     if scenario.drift and problem.stepped:
@@ -87,11 +87,11 @@ class _Joiner:
         trouble = "no-fly areas leave no free cell that it can reach from its pad" * stuck
         return trip, self.assignment(lead_in=base.approach[::-1], seconds=seconds, trouble=trouble)
 
-    def flying(self, airspace: Airspace) -> tuple[Trip, CellAssignment]:
+    def flying(self, finder: WayFinder) -> tuple[Trip, CellAssignment]:
         uav, base, grid, costs = self.uav, self.base, self.ground.grid, self.ground.costs
         assert uav.airborne is not None
         position = uav.airborne.position
-        way, trouble, stranded = airspace.way_back(position, base, self.time)
+        way, trouble, stranded = finder.way_back(position, base, self.time)
         start = Cell(*way[0].tolist())
         centre = grid.centre(start)
         # It flies on to the centre that it is making for, so that the cell gets its look.

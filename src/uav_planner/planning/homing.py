@@ -33,7 +33,7 @@ class Base:
     open: bool  # whether the approach keeps out of no-fly areas
 
 
-class Airspace:
+class WayFinder:
     """No-fly areas, rounded outward on a grid, and the ways between them."""
 
     def __init__(self, no_fly: Sequence[Raster], grid: Grid) -> None:

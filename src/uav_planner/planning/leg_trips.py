@@ -27,7 +27,7 @@ from uav_planner.model.leg_problem import LegProblem, LegTrip, Path
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Settings
 from uav_planner.model.timing import leg_seconds
-from uav_planner.planning.homing import Airspace, waiting_time
+from uav_planner.planning.homing import WayFinder, waiting_time
 from uav_planner.scoring.finds import Scorer
 
 _WAY_CELLS = 1024  # along a side of the grid on which a way home is found
@@ -170,10 +170,10 @@ def _way_home(
         return np.array([position[:2], pad[:2]]), "", False
     finest = min([grid.resolution, *(mask.grid.resolution for mask in no_fly)])
     fine = covering_grid(grid, max(finest, max(grid.shape) * grid.resolution / _WAY_CELLS))
-    airspace = Airspace(no_fly, fine)
-    base = airspace.base(pad, (pad,))
+    finder = WayFinder(no_fly, fine)
+    base = finder.base(pad, (pad,))
     time = budgets.time_costs(settings, fine.resolution)
-    cells, trouble, stranded = airspace.way_back(position, base, time)
+    cells, trouble, stranded = finder.way_back(position, base, time)
     start = [] if in_no_fly(no_fly, position)[0] else [position[:2]]
     return (
         _taut(no_fly, corners_of(np.vstack([*start, fine.centres(cells), pad[:2]]))),

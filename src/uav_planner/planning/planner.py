@@ -20,7 +20,7 @@ from uav_planner.planning.assembly import assemble
 from uav_planner.planning.deadline import Deadline
 from uav_planner.planning.drafts import Draft, Traffic
 from uav_planner.planning.preparation import prepare
-from uav_planner.planning.searches import Listener, Search, Start, plan_bound, search_for
+from uav_planner.planning.searches import Listener, Start, Strategy, plan_bound, search_for
 from uav_planner.solvers.interface import Solver, Stop
 
 FALLBACK = "dijkstra"
@@ -121,7 +121,7 @@ def solve_task(
 
 
 def improve(
-    search: Search,
+    search: Strategy,
     start_from: Start | None,
     deadline: Deadline,
     stop: Stop,
@@ -143,7 +143,7 @@ def improve(
     return _solved(search, best, deadline, took, stop, tell), starts
 
 
-def _through_the_gate(search: Search, name: str, best: Choice, starts: Sequence[Draft]) -> Choice:
+def _through_the_gate(search: Strategy, name: str, best: Choice, starts: Sequence[Draft]) -> Choice:
     """Return the first that passes of the best, the starts and everyone's way home.
 
     If none does, it is the least harmful of them.
@@ -168,7 +168,12 @@ def _through_the_gate(search: Search, name: str, best: Choice, starts: Sequence[
 
 
 def _solved(
-    search: Search, start: Draft, deadline: Deadline, took: float, stop: Stop, tell: Listener | None
+    search: Strategy,
+    start: Draft,
+    deadline: Deadline,
+    took: float,
+    stop: Stop,
+    tell: Listener | None,
 ) -> Choice:
     """Return the solver's draft, or the one that it started from and the reason for that."""
     name, seconds = deadline.options.solver, deadline.options.deadline

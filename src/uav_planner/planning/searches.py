@@ -38,7 +38,7 @@ _ON_LEGS = ("vns", "dijkstra")
 _AS_GOOD = 1e-9  # an objective this far below another differs by rounding alone
 
 
-class Search(Protocol):
+class Strategy(Protocol):
     """One solver at work on one task."""
 
     def first(self) -> Draft:
@@ -54,11 +54,11 @@ class Search(Protocol):
         """Return the solver's plan or, with any reason that is worth giving, the better start."""
 
 
-def search_for(task: Task, options: Options, function: Solver | None, traffic: Traffic) -> Search:
+def search_for(task: Task, options: Options, function: Solver | None, traffic: Traffic) -> Strategy:
     """Return the search that the options ask for. `function` stands in for the named solver."""
     if task.legs and task.problem.revisit and not function and options.solver in _ON_LEGS:
-        return LegSearch(task, options, traffic)
-    return CellSearch(
+        return OnLegs(task, options, traffic)
+    return OnCells(
         task, options, _sheltered(function) if function else find_solver(options), traffic
     )
 
@@ -69,8 +69,8 @@ def plan_bound(task: Task) -> float:
 
 
 @dataclasses.dataclass(frozen=True)
-class CellSearch:
-    """A `Search` by a solver that keeps to cells."""
+class OnCells:
+    """A `Strategy` by a solver that keeps to cells."""
 
     task: Task
     options: Options
@@ -125,8 +125,8 @@ class CellSearch:
         return draft_of(self.task, self.traffic, checked)
 
 
-class LegSearch:
-    """A `Search` over free waypoints."""
+class OnLegs:
+    """A `Strategy` over free waypoints."""
 
     def __init__(self, task: Task, options: Options, traffic: Traffic) -> None:
         assert task.legs is not None

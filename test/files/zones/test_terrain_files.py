@@ -1,8 +1,11 @@
+import dataclasses
+
 import numpy as np
 import pytest
 from pyproj import Transformer
 
 from fieldwork import LAT, LON, at, geotiff, local_geotiff, succeeds, written
+from uav_planner import plan
 from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Point
 from zone_files import search, zipped
@@ -51,7 +54,7 @@ def test_grid_in_feet_with_no_unit_for_its_heights_is_a_warning(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_tiles_in_any_order_give_the_heights_of_the_whole_and_none_lower(tmp_path, seed):
+def test_tiles_in_any_order_give_the_heights_of_the_whole_and_its_peaks(tmp_path, seed):
     random = np.random.default_rng(seed)
     whole, cut = random.uniform(100, 900, (40, 40)).astype("float32"), random.integers(10, 30)
     west, north = EAST - 500, NORTH + 1500
@@ -63,7 +66,21 @@ def test_tiles_in_any_order_give_the_heights_of_the_whole_and_none_lower(tmp_pat
         east, up = to_utm.transform(*at(x, y))
         row, col = int((north - up) // 50), int((east - west) // 50)
         near = whole[row - 1 : row + 2, col - 1 : col + 2]
-        assert whole[row, col] <= height(scenario, x, y) <= near.max()
+        assert near.min() <= height(scenario, x, y) <= near.max()
+    assert np.isin(np.sort(whole[12:28, 12:28], axis=None)[-3:], scenario.terrain.values).all()
+
+
+def test_route_over_a_resampled_file_is_within_the_band_by_the_files_own_heights(tmp_path):
+    """The ground is ridges and gullies 90 m apart, in pixels that are not square."""
+    ridges = np.tile(500 + 40 * (np.arange(24) % 2), (16, 1)).astype("float32")
+    geotiff(tmp_path / "dem.tif", ridges, FRAME, (90, 0, -430, 0, -110, 1400))
+    scenario = search(tmp_path, {"terrain": "dem.tif"})
+    settings = dataclasses.replace(scenario.settings, follow_terrain=True, ceiling=80)
+    result = plan(dataclasses.replace(scenario, settings=settings), solver="dijkstra")
+    aloft = result.uavs[0].waypoints[1:-1]
+    x, _, z, _ = np.linspace(aloft[:-1], aloft[1:], 200).reshape(-1, 4).T
+    above = z + result.origin.alt - np.interp(x, np.arange(24) * 90 - 385, ridges[0])
+    assert 50 <= above.min() < above.max() <= 80 and np.ptp(x) > 300
 
 
 def test_flags_name_several_tiles_and_their_unit(tmp_path):

@@ -117,7 +117,7 @@ def _load_no_fly(file: MapFile, prior: Prior, site: Site) -> Barred:
         content = read_circles(file, site.origin.crs) or read_map_file(file, crop)
         if isinstance(content, Sheet):
             placement = rasters.placement_of(content, file, prior)
-            placed = rasters.place(_marked(content), placement, site.grid, cells_per_pixel=4)
+            placed = rasters.place(_marked(content), placement, site.grid)
             mask = placed and Raster(placed.grid, placed.values > 0)
             hazards = Hazards(content.summary, notes=[*content.notes])
         else:
@@ -198,7 +198,7 @@ def _check_inside(area: Barred, fleet: Sequence[Uav]) -> None:
 
 def _outside_sheet(sheet: Sheet, file: MapFile, prior: Prior, around: Grid) -> Raster | None:
     placement = rasters.placement_of(sheet, file, prior)
-    if (placed := rasters.place(~_marked(sheet), placement, around, cells_per_pixel=4)) is None:
+    if (placed := rasters.place(~_marked(sheet), placement, around)) is None:
         return None
     allowed = resample(Raster(placed.grid, (placed.values == 0).astype(float)), around)
     whole = (around.resolution / placed.grid.resolution) ** 2

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.resampling import covering_grid
 
 _MARGIN = 0.1  # of the map's longer side: pads and coarser cells can lie past its edge
+_CELLS_PER_PIXEL = 4  # along each side, where pixels are resampled
 _FINEST_CELL = 1.0  # metres, for the outline of a no-fly area
 _OUTLINE_SIDE = 1024  # cells that a mask is refined to at most, since every plan resamples it
 
@@ -63,9 +65,12 @@ def part_under(
 
 
 def place(
-    values: NDArray[Any], placement: Placement, around: Grid, cells_per_pixel: int
+    values: NDArray[Any],
+    placement: Placement,
+    around: Grid,
+    warp: Callable[..., NDArray[np.float32]] = warp_highest,
 ) -> Raster | None:
-    """Return the part of some values that is under a grid. Resampling keeps the highest."""
+    """Return the part of some values that is under a grid. `warp` resamples them, if need be."""
     if (part := part_under(around, values, placement)) is None:
         if placement.projection is None:
             raise misses_in_metres(around)
@@ -75,9 +80,9 @@ def place(
     values, placement = part
     if grid := placement.own_grid():
         return Raster(grid, values)
-    parts = min(cells_per_pixel, max(1, _OUTLINE_SIDE // max(values.shape)))
+    parts = min(_CELLS_PER_PIXEL, max(1, _OUTLINE_SIDE // max(values.shape)))
     grid = placement.covering_grid(parts)
-    return Raster(grid, warp_highest(values, placement, grid))
+    return Raster(grid, warp(values, placement, grid))
 
 
 def misses_in_metres(around: Grid) -> InputError:

@@ -13,7 +13,7 @@ from uav_planner.files.maps.placement import Placement, lattice
 from uav_planner.files.maps.priors.prior import Prior
 from uav_planner.files.maps.readers.formats import read_map_file
 from uav_planner.files.maps.source import MapFile
-from uav_planner.files.maps.warping import warp_highest
+from uav_planner.files.maps.warping import warp_heights
 from uav_planner.files.parsing.quantities import FOOT
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.zones import rasters
@@ -48,7 +48,7 @@ class Terrain:
 
 
 def load_terrain(files: Sequence[MapFile], prior: Prior, stations: Sequence[Point]) -> Terrain:
-    """Return the heights round a map. Resampling, and tiles that overlap, keep the highest."""
+    """Return the heights round a map. Where tiles overlap, the highest counts."""
     around, said = rasters.surroundings(prior.map.grid), Terrain(None)
     tiles = []
     for file in files:
@@ -69,22 +69,24 @@ def load_terrain(files: Sequence[MapFile], prior: Prior, stations: Sequence[Poin
         if len(tiles) > 1:
             heights = _mosaic(tiles, around)
         elif tiles:
-            heights = rasters.place(*tiles[0], around, cells_per_pixel=2)
+            heights = rasters.place(*tiles[0], around, warp_heights)
         if heights is None or np.isnan(heights.values).all():
             raise InputError("it has no heights on the map: check that it is the right file")
     return Terrain(heights, said.notes, said.warnings)
 
 
 def _mosaic(tiles: list[tuple[Heights, Placement]], around: Grid) -> Raster:
-    """Each cell takes the highest pixel that it touches, which also closes the seams."""
+    """Each cell has a height from every tile that it touches, which closes the seams."""
     finest = min(min(placement.pixel_size) for _, placement in tiles)
     span = max(around.shape) * around.resolution
-    grid = covering_grid(around, max(finest / 2, span / _MOSAIC_SIDE))
+    grid = covering_grid(
+        around, max(finest / 4, min(finest / 2, 2 * span / _MOSAIC_SIDE), span / _MOSAIC_SIDE)
+    )
     mosaic = Raster(grid, np.full(grid.shape, np.nan, np.float32))
     for values, placement in tiles:
         outline = np.column_stack(placement.to_map(*lattice(placement.shape)))
         part = window(mosaic, outline, grid.resolution)
-        np.fmax(part.values, warp_highest(values, placement, part.grid), out=part.values)
+        np.fmax(part.values, warp_heights(values, placement, part.grid), out=part.values)
     return mosaic
 
 
