@@ -88,3 +88,11 @@ def test_file_that_is_no_plan_of_this_search_is_bad_input():
     assert "'cells' is missing" in refusal("score", "s.yaml", saved({"uavs": [{"id": "a"}]}))
     own_plan("--swath", 20)
     assert "the flags that it was made for" in refusal("score", "s.yaml", "p.json")
+
+
+def test_on_legs_waypoints_that_leave_no_time_to_turn_are_refused():
+    plan = own_plan("--swath", 20, "--turn-time", 0)
+    assert (
+        "too little time for its turns"
+        in command("score", "s.yaml", saved(plan), "--swath", 20).err
+    )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from uav_planner.flight.briefing import Flight, in_launch_order, in_words, range_of, share_of_best
-from uav_planner.flight.ground import profile
+from uav_planner.flight.heights.ground import profile
 from uav_planner.model.plan import Plan
 
 

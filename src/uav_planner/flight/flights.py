@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_planner.flight.budgets import TIME_MARGIN, endurance_of, flight_time
+from uav_planner.flight.heights.layers import assign_layers
 from uav_planner.flight.holds import PAD_BERTH, Freedom, Unheld, add_holds
-from uav_planner.flight.layers import assign_layers
 from uav_planner.flight.task import Assignment, Task
 from uav_planner.flight.waypoints import delayed, timed
 from uav_planner.geometry.frames import Floats, Point
@@ -22,7 +22,7 @@ ON_THE_LAYER = 1.0  # metres: an autopilot mends this much without a waypoint
 _JUST_UP = 0.01  # metres
 
 
-class Course(NamedTuple):
+class GroundTrack(NamedTuple):
     """One sortie as seen from above: the x and y between its ends, and its earliest take-off."""
 
     points: Floats
@@ -33,7 +33,7 @@ class Course(NamedTuple):
 class Flights:
     """Each UAV's waypoints and its layer, which is None if it stays on the ground.
 
-    `times` has the seconds at which its first sortie sets off and reaches each point of its course.
+    `times` has the seconds at which its first sortie sets off and reaches each point of its track.
     """
 
     waypoints: list[Floats]
@@ -41,30 +41,30 @@ class Flights:
     times: list[Floats]
 
 
-def course(assignment: Assignment, route: Floats, not_before: float = 0.0) -> Course:
-    """Return the course along a route's x and y, whichever pad the UAV gets."""
+def ground_track(assignment: Assignment, route: Floats, not_before: float = 0.0) -> GroundTrack:
+    """Return the ground track along a route's x and y, whichever pad the UAV gets."""
     lead_in, lead_out = (
         np.reshape(ends, (-1, 3))[:, :2] for ends in (assignment.lead_in, assignment.lead_out)
     )
-    return Course(np.concatenate([lead_in, route[1:-1], lead_out]), not_before)
+    return GroundTrack(np.concatenate([lead_in, route[1:-1], lead_out]), not_before)
 
 
 def fly(
     task: Task,
     assignments: Sequence[Assignment],
-    courses: Mapping[int, Sequence[Course]],
+    tracks: Mapping[int, Sequence[GroundTrack]],
     traffic: Sequence[Floats] = (),
 ) -> Flights:
-    """Return the flights along the courses of the UAVs that fly, by their index in the fleet.
+    """Return the flights along the tracks of the UAVs that fly, by their index in the fleet.
 
     `traffic` has the waypoints of aircraft outside the plan.
     """
     scenario, count = task.scenario, len(assignments)
-    pads = _choose_pads(task, assignments, courses)
+    pads = _choose_pads(task, assignments, tracks)
     paths = {
-        index: [_path(task, assignments[index], each.points, pad) for each in courses[index]]
+        index: [_path(task, assignments[index], each.points, pad) for each in tracks[index]]
         for index, pad in pads.items()
-        if index in courses
+        if index in tracks
     }
     whole = {index: np.concatenate(own) for index, own in paths.items()}
     layers = assign_layers(scenario, task.layers, whole, task.problem.grid.resolution)
@@ -73,7 +73,7 @@ def fly(
     owners, times = [], [np.zeros(1)] * count
     for index, own in paths.items():
         ready, follows = 0.0, None
-        for path, (_, not_before) in zip(own, courses[index], strict=True):
+        for path, (_, not_before) in zip(own, tracks[index], strict=True):
             flight, reached = _flight(
                 task, assignments[index], index, path, pads[index], layers[index]
             )
@@ -117,7 +117,7 @@ def _path(task: Task, assignment: Assignment, points: Floats, pad: Point) -> Flo
 
 
 def _choose_pads(
-    task: Task, assignments: Sequence[Assignment], courses: Mapping[int, Sequence[Course]]
+    task: Task, assignments: Sequence[Assignment], tracks: Mapping[int, Sequence[GroundTrack]]
 ) -> dict[int, Point]:
     """Return each UAV's pad, in the order of their layers from the lowest up.
 
@@ -138,10 +138,10 @@ def _choose_pads(
         return chosen
     uav, pad = np.array(options).T
     berth, booked = PAD_BERTH * task.scenario.settings.separation, task.layers.booked
-    crosses = _crossings(courses, uav, pad, np.array(places), berth)
+    crosses = _crossings(tracks, uav, pad, np.array(places), berth)
     # UAVs whose layers are booked choose in that order, and those that stay down choose last.
     turn = np.full(len(assignments), float(len(assignments)))
-    upward = sorted(courses, key=lambda index: booked.get(index, 0.0))
+    upward = sorted(tracks, key=lambda index: booked.get(index, 0.0))
     turn[upward] = np.arange(len(upward)) * bool(booked)
     count = crosses.sum(axis=1) + 1e6 * turn[uav]
     for _ in places:
@@ -153,21 +153,21 @@ def _choose_pads(
 
 
 def _crossings(
-    courses: Mapping[int, Sequence[Course]], uav: Ints, pad: Ints, places: Floats, berth: float
+    tracks: Mapping[int, Sequence[GroundTrack]], uav: Ints, pad: Ints, places: Floats, berth: float
 ) -> Floats:
     """Return how often each pairing of a UAV with a pad would cross each of the other pads."""
     crosses = np.zeros((len(uav), len(places)))
-    flying = [index for index in np.unique(uav).tolist() if index in courses]
+    flying = [index for index in np.unique(uav).tolist() if index in tracks]
     if len(flying) < 2:
         return crosses
-    ends = {index: [each.points[[0, -1]] for each in courses[index]] for index in flying}
+    ends = {index: [each.points[[0, -1]] for each in tracks[index]] for index in flying}
     options = np.flatnonzero(np.isin(uav, flying))
     option = np.repeat(options, [2 * len(ends[index]) for index in uav[options].tolist()])
     targets = np.concatenate([each for index in uav[options].tolist() for each in ends[index]])
     leg, place, _, _ = passes(places[pad[option]], targets, places, berth)
     # The fleet sets off together, but may not land together.
     np.add.at(crosses, (option[leg], place), 1 + (np.diff(option, prepend=-1) != 0)[leg])
-    bodies = [(index, each.points) for index in flying for each in courses[index]]
+    bodies = [(index, each.points) for index in flying for each in tracks[index]]
     points = np.concatenate([body for _, body in bodies])
     number = np.repeat(np.arange(len(bodies)), [len(body) for _, body in bodies])
     owner = np.array([index for index, _ in bodies])[number]

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uav_planner.flight import budgets, ground
+from uav_planner.flight import budgets
+from uav_planner.flight.heights import ground
 from uav_planner.flight.separation import near_misses
 from uav_planner.flight.waypoints import after, sorties_of
 from uav_planner.geometry.frames import Floats

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from uav_planner.flight.layers import Layers
+from uav_planner.flight.heights.layers import Layers
 from uav_planner.geometry.frames import Point
 from uav_planner.model.fleet import Uav
 from uav_planner.model.leg_problem import LegProblem

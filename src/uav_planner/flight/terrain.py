@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from uav_planner.errors import CEILING, InputError
-from uav_planner.flight.following import LEAST_DEPTH, Band, Corridor
-from uav_planner.flight.ground import height_at, lowest_safe
-from uav_planner.flight.layers import Layers, lowest_layer
+from uav_planner.flight.heights.following import LEAST_DEPTH, Band, Corridor
+from uav_planner.flight.heights.ground import height_at, lowest_safe
+from uav_planner.flight.heights.layers import Layers, lowest_layer
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.margins import highest_within

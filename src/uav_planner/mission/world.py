@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from uav_planner.errors import MAX_UAVS
-from uav_planner.flight.ground import height_at
+from uav_planner.flight.heights.ground import height_at
 from uav_planner.geometry.frames import GeoOrigin, Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.margins import with_margin

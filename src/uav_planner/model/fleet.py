@@ -84,5 +84,5 @@ class Uav:
 @functools.lru_cache(maxsize=2 * MAX_UAVS)
 def _overridden(fleet: Settings, own: tuple[tuple[str, Any], ...]) -> Settings:
     camera = ("swath", "camera_fov")  # its own camera replaces the fleet's, in either form
-    unset = dict.fromkeys(camera if dict(own).keys() & camera else ())
+    unset: dict[str, Any] = dict.fromkeys(camera if dict(own).keys() & camera else ())
     return dataclasses.replace(fleet, **unset | dict(own))

@@ -9,7 +9,7 @@ import numpy as np
 
 from uav_planner.errors import MAX_MOVES
 from uav_planner.flight import budgets
-from uav_planner.flight.layers import Layers
+from uav_planner.flight.heights.layers import Layers
 from uav_planner.flight.task import CellAssignment
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Cell, Grid

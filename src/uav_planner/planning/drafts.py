@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from uav_planner.flight import gate
-from uav_planner.flight.flights import Course, Flights, course, fly
+from uav_planner.flight.flights import Flights, GroundTrack, fly, ground_track
 from uav_planner.flight.gate import Rule, Violation
 from uav_planner.flight.task import Assignment, LegTask, Task
 from uav_planner.flight.waypoints import cells_under, corners_of, sorties_of
@@ -78,9 +78,9 @@ class Draft(abc.ABC):
         """Return how long it took to fly, check and score these routes."""
         return self._seconds if self._flown and self.score else 0.0
 
-    def _fly(self, courses: Mapping[int, Sequence[Course]]) -> tuple[Flights, list[Violation]]:
+    def _fly(self, tracks: Mapping[int, Sequence[GroundTrack]]) -> tuple[Flights, list[Violation]]:
         began = time.monotonic()
-        flights = fly(self.task, self.assignments, courses, list(self.traffic.values()))
+        flights = fly(self.task, self.assignments, tracks, list(self.traffic.values()))
         routes = zip((own.uav.id for own in self.assignments), flights.waypoints, strict=True)
         found = gate.violations(self.task.limits, dict(routes), self.traffic)
         self._seconds = time.monotonic() - began
@@ -96,7 +96,7 @@ class CellDraft(Draft):
 
     @cached_property
     def _flown(self) -> tuple[Flights, list[Violation]]:
-        return self._fly({i: [own] for i, own in cell_courses(self.task, self.routes).items()})
+        return self._fly({i: [own] for i, own in cell_tracks(self.task, self.routes).items()})
 
     @cached_property
     def score(self) -> Score:
@@ -130,14 +130,14 @@ def _moves(route: Route) -> Flags:
     return np.concatenate([[True], np.diff(route, axis=0).any(axis=1)])
 
 
-def cell_courses(task: Task, routes: Sequence[Route]) -> dict[int, Course]:
-    """Return the course of each UAV that flies, by its index in the fleet."""
+def cell_tracks(task: Task, routes: Sequence[Route]) -> dict[int, GroundTrack]:
+    """Return the ground track of each UAV that flies, by its index in the fleet."""
     if not task.problem.return_home:  # the way home is outside the budget, and is not scored
         ends = (trip.end for trip in task.problem.trips)
         routes = [_and_home(task.problem, *pair) for pair in zip(routes, ends, strict=True)]
     centres = (task.problem.grid.centres(route[_moves(route)]) for route in routes)
     return {
-        index: course(own, route)
+        index: ground_track(own, route)
         for index, (own, route) in enumerate(zip(task.assignments, centres, strict=True))
         if own.uav.airborne or len(route) > 1
     }
@@ -172,16 +172,16 @@ class LegDraft(Draft):
     def of_cells(cls, task: Task, traffic: Traffic, solution: Solution) -> "LegDraft":
         """Return the draft that flies valid routes on cells, each as its UAV's first sortie."""
         assert task.legs is not None
-        courses, paths = cell_courses(task, solution.routes), []
+        tracks, paths = cell_tracks(task, solution.routes), []
         for trip, owner in zip(task.legs.problem.trips, task.legs.owners, strict=True):
-            own = courses.pop(owner, None)
+            own = tracks.pop(owner, None)
             paths.append(trip.way_home if own is None else between_ends(trip, own.points))
         return cls(task, traffic, paths, solution)
 
     @cached_property
     def _flown(self) -> tuple[Flights, list[Violation]]:
         problem, paths = self.legs.problem, self.paths
-        flights, found = self._fly(self._courses(paths))
+        flights, found = self._fly(self._tracks(paths))
         for _ in range(_MENDINGS):
             trips = {
                 number: mended
@@ -197,21 +197,21 @@ class LegDraft(Draft):
                 break
             self._mended |= {self.legs.owners[number] for number in changed}
             paths = tuple(fitted[n] if n in changed else path for n, path in enumerate(paths))
-            flights, found = self._fly(self._courses(paths))
+            flights, found = self._fly(self._tracks(paths))
         return flights, found
 
-    def _courses(self, paths: Sequence[Path]) -> dict[int, list[Course]]:
-        courses: dict[int, list[Course]] = {}
+    def _tracks(self, paths: Sequence[Path]) -> dict[int, list[GroundTrack]]:
+        tracks: dict[int, list[GroundTrack]] = {}
         first_begins: dict[int, float] = {}
         for trip, owner, path in zip(self.legs.problem.trips, self.legs.owners, paths, strict=True):
             # A person who moves is looked for at a time, so a sortie is then never brought forward.
             take_off = trip.begins - first_begins.setdefault(owner, trip.begins)
             if trip.flying or len(corners_of(path)) > 2:
                 not_before = take_off if self.legs.problem.drift else 0.0
-                courses.setdefault(owner, []).append(
-                    course(self.assignments[owner], path, not_before)
+                tracks.setdefault(owner, []).append(
+                    ground_track(self.assignments[owner], path, not_before)
                 )
-        return courses
+        return tracks
 
     def _to_mend(
         self, number: int, path: Path, flights: Flights, found: Sequence[Violation]

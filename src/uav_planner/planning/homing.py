@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from uav_planner.flight import budgets
+from uav_planner.flight.heights.layers import Layers
 from uav_planner.flight.holds import PAD_BERTH
-from uav_planner.flight.layers import Layers
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Cell, Grid, Raster
 from uav_planner.geometry.legs import ROUNDING, Flags, distances_along, in_no_fly, is_clear

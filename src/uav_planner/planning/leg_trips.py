@@ -13,8 +13,8 @@ import numpy as np
 from uav_planner.errors import MAX_MOVES
 from uav_planner.flight import budgets
 from uav_planner.flight.flights import ON_THE_LAYER
-from uav_planner.flight.following import Corridor
-from uav_planner.flight.layers import Layers
+from uav_planner.flight.heights.following import Corridor
+from uav_planner.flight.heights.layers import Layers
 from uav_planner.flight.task import Assignment, LegTask
 from uav_planner.flight.waypoints import AT_REST, corners_of, timed
 from uav_planner.flight.wind import mean_speed

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from uav_planner.errors import CEILING
-from uav_planner.flight import budgets, ground
+from uav_planner.flight import budgets
 from uav_planner.flight.gate import SLACK, Violation
+from uav_planner.flight.heights import ground
 from uav_planner.flight.task import Assignment, Task
 from uav_planner.flight.waypoints import sorties_of
 from uav_planner.flight.wind import spare_wind

@@ -8,7 +8,7 @@ import numpy as np
 
 from uav_planner.errors import MAX_MOVES, MAX_SIDE, InputError, OutsideMap
 from uav_planner.flight import budgets
-from uav_planner.flight.layers import Layers, offer_layers
+from uav_planner.flight.heights.layers import Layers, offer_layers
 from uav_planner.flight.pads import groups, place_pads
 from uav_planner.flight.task import Task
 from uav_planner.flight.terrain import with_terrain, within_ceiling

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from uav_planner.flight.briefing import Flight
-from uav_planner.flight.ground import profile
+from uav_planner.flight.heights.ground import profile
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import distances_along
 from uav_planner.geometry.resampling import pooled_highest, window

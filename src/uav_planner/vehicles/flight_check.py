@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uav_planner.flight.ground import height_at
+from uav_planner.flight.heights.ground import height_at
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.routes import nearest_on_legs

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from uav_planner.files.exports.mission_path import merge_holds
-from uav_planner.flight import ground
 from uav_planner.flight.briefing import Flight, limits_of, settings_of
+from uav_planner.flight.heights import ground
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
 from uav_planner.model.plan import Plan

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_planner.files.maps.placement import Placement
-from uav_planner.flight.ground import interpolator
+from uav_planner.flight.heights.ground import interpolator
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Grid
 
@@ -75,7 +75,7 @@ def warp_heights(values: NDArray[Any], placement: Placement, grid: Grid) -> NDAr
     if reach > _LARGEST_CELL / 2:
         return highest
     row, col = _in_pixels(placement, grid, np.arange(grid.rows) + 0.5, np.arange(grid.cols) + 0.5)
-    pixels = Grid(*values.shape, 1.0, first_row="south")
+    pixels = Grid(len(values), values.shape[1], 1.0, first_row="south")
     heights = interpolator(pixels, np.stack([col, row], axis=-1))(values)
     edged = np.pad(values, 1, mode="edge")
     ridge = values > np.maximum(edged[2:, 1:-1], edged[:-2, 1:-1])
@@ -88,7 +88,9 @@ def warp_heights(values: NDArray[Any], placement: Placement, grid: Grid) -> NDAr
     return np.where(np.isnan(heights + highest), highest, heights).astype(np.float32)
 
 
-def _in_pixels(placement: Placement, grid: Grid, rows: Floats, cols: Floats) -> list[Floats]:
+def _in_pixels(
+    placement: Placement, grid: Grid, rows: NDArray[Any], cols: NDArray[Any]
+) -> list[Floats]:
     """Return where these rows and columns of a grid lie among the pixels."""
     row, knot = np.meshgrid(rows, np.linspace(0, grid.cols, _KNOTS), indexing="ij")
     at_knots = placement.to_grid(*grid.to_map(row, knot))

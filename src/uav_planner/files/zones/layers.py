@@ -56,7 +56,7 @@ class Barred:
 
 
 @dataclass(frozen=True, eq=False)
-class Layers:
+class Overlays:
     """All that lies over a map. `settings` may have a ceiling that keeps flight under a zone."""
 
     settings: Settings
@@ -73,7 +73,7 @@ class Layers:
 
 def load_layers(
     source: MapSource, prior: Prior, settings: Settings, fleet: Sequence[Uav] = ()
-) -> Layers:
+) -> Overlays:
     """Read the terrain, each no-fly file and then the area. Refuse a station that they bar."""
     stations = [uav.station for uav in fleet]
     terrain = load_terrain(source.terrain, prior, stations) if source.terrain else Terrain(None)
@@ -88,14 +88,14 @@ def load_layers(
     if source.area:
         barred.append(_load_area(source.area, prior))
         _check_inside(barred[-1], fleet)
-    layers = Layers(settings, tuple(barred), terrain.heights, terrain.notes, terrain.warnings)
+    layers = Overlays(settings, tuple(barred), terrain.heights, terrain.notes, terrain.warnings)
     for layer in barred:
         layers.notes.extend(layer.named(layer.hazards.notes))
         layers.warnings.extend(layer.named(layer.hazards.warnings))
     return _kept_under_zones(layers, heights)
 
 
-def _kept_under_zones(layers: Layers, heights: HeightsFlown) -> Layers:
+def _kept_under_zones(layers: Overlays, heights: HeightsFlown) -> Overlays:
     """Set the ceiling, so that no later altitude or larger fleet climbs into a zone left out."""
     headroom = min((layer.hazards.headroom for layer in layers.barred), default=math.inf)
     ceiling, settings = heights.above_ground + headroom, layers.settings

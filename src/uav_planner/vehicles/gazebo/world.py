@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_planner.errors import require
-from uav_planner.flight.ground import height_at
+from uav_planner.flight.heights.ground import height_at
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.resampling import covering_grid, resample

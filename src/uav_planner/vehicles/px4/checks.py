@@ -15,8 +15,8 @@ import shapely
 
 from uav_planner.errors import InputError
 from uav_planner.files.exports.fence import TRACKING_ERROR, fence_round
-from uav_planner.flight import ground
 from uav_planner.flight.briefing import Flight, unsafe_returns
+from uav_planner.flight.heights import ground
 from uav_planner.flight.pictures import photo_spacing
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from uav_planner.flight.following import Band, Corridor, stack
+from uav_planner.flight.heights.following import Band, Corridor, stack
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.model.settings import Settings
 

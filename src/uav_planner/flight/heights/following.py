@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uav_planner.flight.ground import interpolator, lowest_safe
+from uav_planner.flight.heights.ground import interpolator, lowest_safe
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import along, distances_along, line_crossings

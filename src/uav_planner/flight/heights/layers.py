@@ -14,8 +14,8 @@ import numpy as np
 
 from uav_planner.errors import CEILING, InputError
 from uav_planner.flight.budgets import reach, recharged
-from uav_planner.flight.following import LEAST_DEPTH, Band, Corridor, stack
-from uav_planner.flight.ground import height_at
+from uav_planner.flight.heights.following import LEAST_DEPTH, Band, Corridor, stack
+from uav_planner.flight.heights.ground import height_at
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import ROUNDING, points_along
