@@ -55,7 +55,8 @@ def read_text(path: str | Path, limit: int, *, padded: bool = False) -> str:
     path = Path(path)
     check_file(path, limit)
     with naming(path), path.open("rb") as file:
-        content = file.read(limit + 1)
+        # Asking for the limit would set that much memory aside, however small the file.
+        content = file.read() if path.is_file() else file.read(limit + 1)
         if len(content) > limit:  # a pipe has no size to check beforehand
             raise _too_large(limit)
         if padded and encoding_of(content) == "utf-8":
