@@ -31,6 +31,18 @@ def test_plan_of_version_1():
     assert plan.uavs[1].waypoints[2].tolist() == [75, 45, 55, 36.9926]
 
 
+def test_state_file_of_version_2():
+    scenario = load_scenario(FIRST / "scenario.yaml")
+    mission = Mission(scenario.settings)
+    assert StateFile(FIRST.with_name("2") / "state.npz").restore(mission)
+    mission.set_map(scenario.map)
+    fixed, requested = mission.world.no_fly.masks()
+    assert fixed.values.tolist() == scenario.no_fly[0].values.tolist()
+    assert (requested.grid.x, requested.values.tolist()) == (-90, [[True, False]])
+    assert [phase.name for phase in mission.phases().values()] == ["DESCENT"]
+    assert mission.probability_found() > 0
+
+
 def test_state_file_of_version_1():
     scenario = load_scenario(FIRST / "scenario.yaml")
     mission = Mission(scenario.settings)

@@ -103,7 +103,7 @@ def test_uav_that_is_first_heard_just_over_its_pad_is_not_sent_up(sinking, endur
     beside = Point(HOME.x + 3.5, HOME.y, 2.0)
     mission = started(Status("a", State.FLYING, beside, Point(0, 0, sinking), HOME, endurance))
     route = settle(mission)[0].plan.uavs[0].waypoints
-    assert route[:, 2].max() == 2 and route[-1, :3].tolist() == [*HOME] and route[-1, 3] < 10
+    assert route[:, 2].max() <= 2 and route[-1, :3].tolist() == [*HOME] and route[-1, 3] < 10
 
 
 def test_request_during_a_descent_sends_the_uav_out_once_it_has_landed():
@@ -153,7 +153,7 @@ def test_uav_lands_before_its_battery_is_flat_though_a_pilot_stays_over_its_pad(
     while flight.reports["uav1"].airborne and flight.now < 95:
         flight.mission.update([piloted], flight.now)
         flight.step()
-    assert 60 < flight.now < 90 and "uav1 comes within" in flight.plans[-1].plan.warnings[0]
+    assert 60 < flight.now < 90 and line(flight.mission, "mission").message.endswith("too near p")
 
 
 def test_refused_no_fly_map_keeps_the_fleet_down_until_a_sound_one_comes():
@@ -275,6 +275,20 @@ def test_step_of_the_clock_costs_no_budget(seconds, told):
     assert after.waypoints[-1, 3] > before.waypoints[-1, 3] - 25
 
 
+def test_plan_that_comes_after_its_start_is_made_again_with_the_time_that_plans_take():
+    flight = cruising()
+    mission, flight.job = flight.mission, None
+    mission.set_no_fly(block_ahead(flight, 300))
+    job = mission.due(flight.now, 1.0)
+    fly_for(flight, 8)
+    other = mission.again(job, flight.now, job.run())
+    fly_for(flight, 8)
+    outcome = other.run()
+    assert mission.again(other, flight.now, outcome) is None
+    start = mission.finish(other, outcome, flight.now).routes()["uav1"][0]
+    assert math.dist(start[:3], position(flight)) < 3 and start[3] == pytest.approx(flight.now)
+
+
 def test_new_evidence_on_searched_ground_sends_a_uav_back_there():
     mission = started(flying(15, 285))
     mission.update([flying(345, 285)], 1.0)
@@ -336,6 +350,6 @@ def test_input_that_no_plan_could_take_is_refused_when_it_comes():
 
 def test_each_spare_battery_gets_a_flight_of_its_own():
     flight = corridor(endurance=80, sorties=2, swap_time=5)
-    flight.fly_until(200)
+    flight.fly_to_the_end()
     assert [orders.reason for orders in flight.plans] == ["the first plan", "uav1 has recharged"]
     assert all((it.plan.uavs[0].waypoints[1:-1, 2] > 0).all() for it in flight.plans)

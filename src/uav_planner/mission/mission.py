@@ -31,6 +31,7 @@ from uav_planner.planning.planner import FALLBACK
 URGENT_DEADLINE = 1.0  # seconds, at most, while UAVs fly a plan that may be invalid
 
 _LEAST_DEADLINE = 0.3  # seconds: with less, the Dijkstra plan goes out at once
+_LONGEST_LEAD = 120.0  # seconds that are allowed for plans which overrun
 
 
 class Mission(Situation):
@@ -46,6 +47,8 @@ class Mission(Situation):
         self._planned: dict[str, Point] = {}  # the home of each UAV that the plan was for
         self._running: Job | None = None
         self._passed_over = False  # the last result was dropped for a newer map
+        self._least_lead = 0.0  # seconds that plans have been taking, whatever their deadline
+        self._came_late = False  # the running job takes the place of one that did
         self._failure = ""
 
     def tick(self, now: float) -> None:
@@ -142,7 +145,10 @@ class Mission(Situation):
         `outcome` is what the job has made, if it has finished.
         """
         now = self._observe(now)
-        if job is not self._running or not self._is_overtaken(job, now, outcome):
+        if job is not self._running:
+            return None
+        late = outcome is not None and self._is_too_late(job, now)
+        if not (late or self._is_overtaken(job, now, outcome)):
             return None
         share = 1.0 - (now - job.made) / job.lead if job.lead and job.steps == self._steps else 0.0
         left = min(share * job.options.deadline, URGENT_DEADLINE if self.urgent else math.inf)
@@ -150,6 +156,19 @@ class Mission(Situation):
         request = self._renewed(dataclasses.replace(job.request or Request(), options=options))
         why = list(dict.fromkeys([*job.reasons, *self._reasons()]))
         return self._start(self._job(request, why, now, lead, asked=not job.automatic))
+
+    def _is_too_late(self, job: Job, now: float) -> bool:
+        """Learn how long plans take. Return whether UAVs are past where this one takes over.
+
+        Two in a row are never turned down, and nor is one that a caller is waiting for.
+        """
+        took = now - job.made if job.steps == self._steps else 0.0
+        overran = took > job.lead + _LEAST_DEADLINE
+        self._least_lead = min(1.3 * took, _LONGEST_LEAD) if overran else 0.9 * self._least_lead
+        passed = overran and bool(job.forecast.approaches) and now > job.forecast.epoch
+        own = job.automatic and reasons.RECALL not in job.reasons
+        self._came_late = passed and own and not self._came_late
+        return self._came_late
 
     def _renewed(self, request: Request) -> Request:
         """Return a request with what has been published since it was made."""
@@ -170,7 +189,7 @@ class Mission(Situation):
             return True
         if outcome and reasons.NEW_NO_FLY in self._agenda and outcome.crosses(self.world):
             return True
-        if not self.urgent or not job.lead:
+        if not self.urgent or job.options.solver == FALLBACK:
             return False
         lead = max(job.made + job.lead - now, 0.0)
         return self._forecaster(self._roster, self.world, now, lead).seconds_to_act() < lead - 0.5
@@ -196,7 +215,7 @@ class Mission(Situation):
             lead = 0.0  # it takes no notice of the deadline
         elif not request.preview and (in_time := forecaster(lead).seconds_to_act()) < lead:
             options, lead = _shortened(options, lead, options.deadline * in_time / max(lead, 1e-9))
-        grounded = self._grounding(request)
+        grounded, lead = self._grounding(request), max(lead, self._least_lead)
         forecast = dataclasses.replace(
             forecaster(lead), asked=asked, recalled=recalled, grounded=grounded
         ).forecast()

@@ -53,7 +53,7 @@ class Rehearsal:
         self.fleet = KinematicFleet(
             self.airframes, performance, faults, noise=noise, seed=options.seed
         )
-        self.bridge = Bridge(self.fleet, [airframe.id for airframe in self.airframes])
+        self.bridge = Bridge(self.fleet, [airframe.id for airframe in self.airframes], scenario)
         self.mission = mission_for(scenario, options, rules)
         self.clock_offset = 0.0  # seconds by which the mission's clock is ahead of the fleet's
         self.plans: list[Orders] = []

@@ -1,5 +1,7 @@
 """The bridge's decisions: which routes reach the vehicles, and when a flight is over."""
 
+import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -7,18 +9,28 @@ import numpy as np
 from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Floats
 from uav_planner.mission.status import State
+from uav_planner.model.scenario import Scenario
 from uav_planner.vehicles.flight_log import FlightLog
 from uav_planner.vehicles.interface import Report, Vehicles
 from uav_planner.vehicles.joining import NEAR
 
 STAY = np.zeros((0, 4))  # the route of a UAV that is to stay on the ground
 ANOTHER_CLOCK = 86_400.0  # seconds: no plan is made this far ahead
+_RELAUNCH = 120.0  # seconds after a swap, in which the next sortie's plan should have come
 
 
 class Bridge:
     """Passes plans to a back end, and keeps the log of what it then does. It has no clock."""
 
-    def __init__(self, vehicles: Vehicles, uavs: Sequence[str]) -> None:
+    def __init__(
+        self, vehicles: Vehicles, uavs: Sequence[str], scenario: Scenario | None = None
+    ) -> None:
+        """A scenario says which UAVs have further sorties."""
+        self._settings = (
+            {u.id: u.settings(scenario.settings) for u in scenario.fleet} if scenario else {}
+        )
+        self._landings: Counter[str] = Counter()
+        self._swapping_until = -math.inf
         self.vehicles = vehicles
         self.uavs = tuple(uavs)
         self.log = FlightLog(self.uavs)
@@ -34,7 +46,7 @@ class Bridge:
         heard = {report.id for report in reports}
         self._news += [f"{uav} has gone silent" for uav in sorted(self._heard - heard)]
         for report in reports:
-            self._notice(report)
+            self._notice(report, now)
         self._heard = heard
         self.log.add_reports(now, reports)
         return reports
@@ -70,11 +82,12 @@ class Bridge:
     def flight_is_over(self, now: float) -> bool:
         """Whether some UAV has flown, and none is in the air or waiting to take off.
 
-        One that cannot be heard is given until the end of its route.
+        One that cannot be heard is given until the end of its route, and one that has another
+        sortie to fly is given the time to swap its battery.
         """
         if not self.log.has_flown or any(self._last[uav].airborne for uav in self._heard):
             return False
-        return all(now > due for due in self._due_down.values())
+        return all(now > due for due in (self._swapping_until, *self._due_down.values()))
 
     def start_new_log(self) -> None:
         """Forget the flight so far, but not the map."""
@@ -85,7 +98,7 @@ class Bridge:
         news, self._news = self._news, []
         return news
 
-    def _notice(self, report: Report) -> None:
+    def _notice(self, report: Report, now: float) -> None:
         uav, last = report.id, self._last.get(report.id)
         if last and uav not in self._heard:
             self._news.append(f"{uav} is heard again")
@@ -93,6 +106,11 @@ class Bridge:
             self._news.append(f"{uav} has {'taken off' if report.airborne else 'landed'}")
             if not report.airborne:
                 self._due_down.pop(uav, None)
+                self._landings[uav] += 1
+                if (own := self._settings.get(uav)) and self._landings[uav] < own.sorties:
+                    self._swapping_until = max(
+                        self._swapping_until, now + own.swap_time + _RELAUNCH
+                    )
         if report.problem and report.problem != (last.problem if last else ""):
             self._news.append(f"{uav}: {report.problem}")
         self._last[uav] = report

@@ -143,7 +143,7 @@ class TrackedUav:
             unheard = now > since + _SILENCE or not (self.course or self.flying)
             missed = unheard and self._is_on_earlier(courses)
             if missed:
-                self.course, self.layer = self.earlier, self.earlier and self.earlier.layer
+                self.course, self.earlier, self.layer = courses[-1], None, courses[-1].layer
             self._fly(before, since)
             return "has missed its new route" if missed else ""
         self.home = status.home or status.position

@@ -254,7 +254,9 @@ class Forecaster:
         if course and (uav.phase is Phase.DESCENT or course.descends_within(seconds)):
             return course.ahead(min(course.seconds_left - _LAST_SECOND, 0.0))
         if uav.phase is Phase.DESCENT:
-            approach = approach[:1]
+            # It sinks on until the plan comes, and must not be sent back up to where it was.
+            sunk = min(uav.status.velocity.z, 0.0) * (self.now + self.lead - uav.heard)
+            approach = approach[:1] + np.array([0.0, 0.0, sunk, 0.0])
         elif course:
             if not (self.recalled and course.progress + seconds <= course.sets_off):
                 return None

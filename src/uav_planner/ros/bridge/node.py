@@ -43,7 +43,7 @@ class BridgeNode(Node):
         self._cleanup = contextlib.ExitStack()  # first: rclpy also destroys a half-made node
         super().__init__("fleet_bridge")
         self._setup = setup = read_setup(self)
-        self._bridge = Bridge(start_backend(self, setup), setup.uavs)
+        self._bridge = Bridge(start_backend(self, setup), setup.uavs, setup.scenario)
         self._cleanup.callback(self._bridge.vehicles.close)
         self._complaints = Complaints(self.get_logger())
         self._conditions = Conditions(self, setup, self._bridge.vehicles)
