@@ -59,7 +59,7 @@ def test_wind_shortens_a_round_trip():
 def test_ground_that_is_barred_walled_off_or_too_far_is_left_out():
     wall = np.zeros(GRID.shape, bool)
     wall[:, 20:23] = True
-    assert 0.2125 < bound(trip((100, 1000), 9000, no_fly=(Raster(GRID, wall),))) < 0.23
+    assert 0.2125 < bound(trip((100, 1000), 9000, no_fly=(Raster(GRID, wall),))) < 0.221
     near = math.pi * 325**2 / 4e6
     assert near < bound(trip(seconds=9000, max_distance=300)) < 1.15 * near
     corner = Raster(GRID, np.pad([[1.0]], (0, 99)))

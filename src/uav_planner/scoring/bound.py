@@ -161,8 +161,8 @@ def _still(problem: LegProblem, prior: Raster) -> _Ground:
         visibility = pooled(np.maximum, cells, size)[row, col]
     density = pooled(np.maximum, prior.values, size)[row, col] / prior.grid.resolution**2
     x, y = grid.to_map(row + 0.5, col + 0.5)
-    slack = _pad_spread(problem) + grid.resolution / math.sqrt(2)
-    metres = metres_to_see(problem.trips, grid, x, y, slack)
+    extent = grid.resolution / math.sqrt(2)
+    metres = metres_to_see(problem.trips, grid, x, y, _pad_spread(problem), extent)
     return _Ground(mass[row, col], density, visibility, metres)
 
 

@@ -40,12 +40,13 @@ def longest_path(trip: LegTrip) -> float:
 
 
 def metres_to_see(
-    trips: Sequence[LegTrip], grid: Grid, x: Floats, y: Floats, slack: float
+    trips: Sequence[LegTrip], grid: Grid, x: Floats, y: Floats, slack: float, extent: float = 0.0
 ) -> Floats:
     """Return the least that any trip flies, from its start or to its end, to see each place.
 
-    It is infinite where none can. A place may be `slack` metres from its x and y. The way round
-    no-fly ground is judged on `grid`, which spans all that the trips can reach.
+    It is infinite where none can. A place may be `slack` metres from its x and y, and reach
+    `extent` metres further within its cell of `grid`. That grid spans all that the trips can reach,
+    and the way round no-fly ground is judged on it.
     """
     nearest = np.full(x.shape, np.inf)
     alike: dict[tuple[object, ...], list[LegTrip]] = {}
@@ -56,12 +57,15 @@ def metres_to_see(
     for group in alike.values():
         trip, ends = group[0], np.array([each.way_home[[0, -1]] for each in group])
         apart = float(np.linalg.norm(ends - ends[0], axis=2).max())
-        sight, longest = max(t.swath for t in group) / 2 + slack, max(map(longest_path, group))
+        sight, longest = (
+            max(t.swath for t in group) / 2 + slack + extent,
+            max(map(longest_path, group)),
+        )
         out, back = (np.sqrt((x - at[0]) ** 2 + (y - at[1]) ** 2) - sight - apart for at in ends[0])
         metres = np.minimum(out, back)
         if trip.no_fly:
             ways = np.vstack([each.way_home for each in group])
-            detours = _detours(grid, trip.no_fly, ends[0], ways, sight, longest / 2)
+            detours = _detours(grid, trip.no_fly, ends[0], ways, sight - extent, longest / 2)
             row, col = (
                 axis.clip(0, side - 1).astype(np.int64)
                 for axis, side in zip(grid.to_grid(x, y), grid.shape, strict=True)
@@ -95,7 +99,7 @@ def _detours(
         moves += ~reached
         reached = _grown(reached) & free
     near = np.where(reached, (1.0 - moves) * grid.resolution, -np.inf)
-    for _ in range(min(math.ceil(sight / grid.resolution), max(grid.shape))):
+    for _ in range(min(math.ceil(sight / grid.resolution - 1e-9), max(grid.shape))):
         near = _grown(near)
     return -near
 
