@@ -16,7 +16,6 @@ from uav_planner.flight.briefing import (
     failsafe_warning,
     in_launch_order,
     in_words,
-    limits_of,
     range_of,
     settings_of,
     share_of_best,
@@ -30,7 +29,7 @@ from uav_planner.report.clouds import dots, map_during
 from uav_planner.report.drawing import View, chart, cover_image, map_image
 from uav_planner.report.figures import battery_of, found_over_time, lawnmower_plan
 from uav_planner.report.heights import safe_return_height, side_view
-from uav_planner.report.plot import framed, in_view
+from uav_planner.report.plot import framed, in_view, kept_out_of
 
 
 def write_report(scenario: Scenario, plan: Plan, path: str | Path) -> None:
@@ -58,7 +57,7 @@ def _contents(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     compared = {"plan": plan} | ({"lawnmower": pattern} if pattern and pattern is not plan else {})
     end = math.ceil(max(1, *(each.duration for each in compared.values())))
     curves = {name: found_over_time(scenario, each, end) for name, each in compared.items()}
-    barred = shapely.union_all([outline(mask) for mask in limits_of(plan).no_fly])
+    barred = shapely.union_all([outline(mask) for mask in kept_out_of(plan)])
     no_fly = shapely.MultiPolygon(list(shapely.get_parts(barred)))
     view = View.around(framed(scenario.map.grid, [uav.waypoints for uav in plan.uavs]))
     uavs = _uavs(plan, view)

@@ -17,7 +17,7 @@ from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.resampling import covering_grid, resample, round_outward, window
 from uav_planner.model.colours import NO_FLY, PROBABILITY, ROUTES, SHADING, colour_of
-from uav_planner.model.plan import Plan
+from uav_planner.model.plan import Plan, no_fly_of
 from uav_planner.model.scenario import Scenario
 from uav_planner.report.clouds import map_during
 
@@ -131,6 +131,11 @@ def as_text(name: str) -> str:
     return (" " if name.startswith("_") else "") + name.replace("$", r"\$")
 
 
+def kept_out_of(plan: Plan) -> tuple[Raster, ...]:
+    """Return a plan's no-fly areas and, with terrain, the cells that are too high or too steep."""
+    return (*limits_of(plan).no_fly, *([no_fly_of(plan)] if plan.terrain else []))
+
+
 def plot_plan(scenario: Scenario, plan: Plan, path: str | Path) -> None:
     """Write a picture of a plan over its map, as PNG, SVG, PDF or JPEG by the file's name."""
     detection = in_words(*range_of(plan, "detection"))
@@ -140,7 +145,7 @@ def plot_plan(scenario: Scenario, plan: Plan, path: str | Path) -> None:
     )
     routes = {uav.id: uav.waypoints for uav in plan.uavs}
     title += "\nover the mean of the drift during the flights" if scenario.drift else ""
-    _plot(map_during(scenario, plan), limits_of(plan).no_fly, routes, title, path)
+    _plot(map_during(scenario, plan), kept_out_of(plan), routes, title, path)
 
 
 def plot_map(
