@@ -3,17 +3,21 @@
 import dataclasses
 import itertools
 import math
+import re
 
 import numpy as np
 import pytest
 
 from planning.inspection import metres, sampled
 from uav_planner import InputError, Scenario, load_plan, plan, save_plan
+from uav_planner.flight.waypoints import after
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.model.fleet import Airborne, Uav
-from uav_planner.model.settings import Settings
+from uav_planner.model.settings import Options, Settings
+from uav_planner.planning.drafts import score_of
 from uav_planner.planning.preparation import prepare
+from uav_planner.planning.searches import search_for
 
 GRID = Grid(30, 30, 30.0, first_row="south")
 CENTRES = GRID.centres(np.argwhere(np.ones(GRID.shape)))
@@ -259,3 +263,43 @@ def test_settings_that_cannot_be_met_are_refused_by_name(own, settings, message)
 def test_no_revisits_with_a_swath_keeps_to_cells():
     cells = plan(field(revisit=False), iterations=5, threads=1).uavs[0].cells
     assert len(np.unique(cells, axis=0)) == len(cells) - 1 > 20
+
+
+def block(west, east, south=0, north=900):
+    x, y = CENTRES.T
+    return Raster(GRID, ((west < x) & (x < east) & (south < y) & (y < north)).reshape(GRID.shape))
+
+
+def aloft(x, y, **more):
+    return Uav("a", MIDDLE, fixed_pad=True, airborne=Airborne(Point(x, y, 50), layer=50), **more)
+
+
+def test_uav_that_a_no_fly_area_appears_round_leaves_by_the_near_side_and_searches_on():
+    result = quick(field(aloft(620, 450), no_fly=(block(600, 750, 300, 600),)))
+    (uav,) = result.uavs
+    assert re.search(r"flies 2\d m in a no-fly area", uav.trouble)
+    assert not uav.homing and metres(uav.waypoints) > 1500
+
+
+def test_way_home_goes_round_a_wall_by_its_corners():
+    (uav,) = quick(field(aloft(800, 450, homing="told to"), no_fly=(block(600, 630, 210),))).uavs
+    shortest = math.hypot(170, 240) + 30 + math.hypot(150, 240)
+    assert not uav.trouble and shortest < metres(uav.waypoints) < 1.15 * shortest
+
+
+def test_replan_keeps_what_is_left_of_a_good_plan():
+    scenario = field(terrain=hills(np.random.default_rng(1), 100), follow_terrain=True)
+    scenario = dataclasses.replace(scenario, fleet=(Uav("a", MIDDLE, fixed_pad=True),))
+    first = quick(scenario)
+    task, rest = (
+        prepare(under_way(scenario, first, 100)),
+        {"a": after(first.uavs[0].waypoints, 100)},
+    )
+    kept = search_for(task, Options(), None, {}).warm(rest)
+    assert not kept.violations
+    assert kept.score.objective == pytest.approx(score_of(task, rest).objective, rel=0.02)
+
+
+def test_uav_caught_out_by_the_wind_still_makes_for_home_and_says_that_it_cannot():
+    (uav,) = quick(field(aloft(450, 200), wind_speed=12)).uavs
+    assert uav.homing and "the wind allows" in uav.trouble and uav.waypoints[-1, 3] < 300

@@ -13,6 +13,7 @@ from uav_planner.flight.heights.layers import assign_layers
 from uav_planner.flight.holds import PAD_BERTH, Freedom, Unheld, add_holds
 from uav_planner.flight.task import Assignment, Task
 from uav_planner.flight.waypoints import delayed, timed
+from uav_planner.flight.wind import with_headway
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.legs import Ints, is_clear, passes
 from uav_planner.model.fleet import STILL
@@ -184,7 +185,7 @@ def _flight(
     task: Task, assignment: Assignment, index: int, path: Floats, pad: Point, layer: float
 ) -> tuple[Unheld, Floats]:
     """Return a flight with no holds, and when it reaches each point at which it is on its layer."""
-    settings, airborne = assignment.settings, assignment.uav.airborne
+    settings, airborne = with_headway(assignment.settings), assignment.uav.airborne
     height = airborne.position.z if airborne else pad.z
     if index in task.layers.corridors:
         aloft = task.layers.corridors[index].heights(path, height)

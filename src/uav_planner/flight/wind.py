@@ -1,5 +1,6 @@
 """Whether the wind lets a UAV fly, and how much more of it a flight's reserve would bear."""
 
+import dataclasses
 import functools
 import math
 
@@ -11,6 +12,7 @@ from uav_planner.model.timing import ground_speed, wind_velocity
 
 _HEADINGS = (np.arange(72) + 0.5) * math.pi / 36 - math.pi
 _ANY_WIND = np.arange(8) * math.pi / 4
+_JUST_BEATEN = 0.9  # of the airspeed
 _STEPS = 64  # of wind speed, up to the airspeed
 
 
@@ -20,6 +22,18 @@ def too_windy(settings: Settings) -> str:
     if settings.wind_speed < airspeed:
         return ""
     return f"a wind of {settings.wind_speed:g} m/s is too much for an airspeed of {airspeed:g} m/s"
+
+
+def with_headway(settings: Settings) -> Settings:
+    """Return the settings with a wind that can just be beaten, if theirs cannot.
+
+    They time the way home of a UAV that is caught out, which must try whatever the gate says.
+    """
+    if not too_windy(settings):
+        return settings
+    return dataclasses.replace(
+        settings, wind_speed=_JUST_BEATEN * (settings.airspeed or settings.speed)
+    )
 
 
 def mean_speed(settings: Settings) -> float:

@@ -74,7 +74,8 @@ class WayFinder:
         # Pads by the map's edge may lie just beyond it, and so may the legs to them.
         by_pad = math.dist(position[:2], base.pads[0][:2]) < grid.resolution + base.metres
         if in_no_fly(self.no_fly, position)[0]:
-            return way, "is inside a no-fly area, and takes the shortest way out", not base.open
+            trouble = "is inside a no-fly area or its margin, and takes the shortest way out"
+            return way, trouble, not base.open
         trouble = ""
         if not clear:
             trouble = (
