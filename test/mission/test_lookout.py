@@ -6,7 +6,7 @@ from uav_planner.mission.fleet.course import Course
 from uav_planner.mission.fleet.roster import Roster
 from uav_planner.mission.fleet.tracked import TrackedUav
 from uav_planner.mission.replanning.lookout import Lookout
-from uav_planner.mission.status import State, Status
+from uav_planner.mission.status import Status, UavState
 from uav_planner.mission.world import World
 from uav_planner.model.settings import Settings
 
@@ -16,7 +16,7 @@ LANDING = np.array([[0.0, 400, 60, 0], [0, 0, 60, 40], [0, 0, 0, 100]])
 
 
 def tracked(name, waypoints, progress, now):
-    flying = TrackedUav.first_heard(Status(name, State.FLYING, Point(0, 0, 50)), now)
+    flying = TrackedUav.first_heard(Status(name, UavState.FLYING, Point(0, 0, 50)), now)
     flying.course = Course(waypoints)
     flying.course.resume(progress, now)
     return flying

@@ -13,7 +13,7 @@ from uav_planner.mission.diagnostics import ERROR
 from uav_planner.mission.mission import Mission
 from uav_planner.mission.replanning.orders import NoFleet, NoMap, Request
 from uav_planner.mission.rules import MissionRules
-from uav_planner.mission.status import State, Status
+from uav_planner.mission.status import Status, UavState
 from uav_planner.model.settings import Options, Settings
 
 GRID = Grid(12, 12, 30.0, first_row="south")
@@ -28,11 +28,11 @@ def hotspot(row, col):
 
 
 def landed(uav="a", at=HOME, **more):
-    return Status(uav, State.LANDED, at, **more)
+    return Status(uav, UavState.LANDED, at, **more)
 
 
 def flying(x, y, uav="a", **more):
-    return Status(uav, State.FLYING, Point(x, y, 50.0), home=HOME, **more)
+    return Status(uav, UavState.FLYING, Point(x, y, 50.0), home=HOME, **more)
 
 
 def started(*statuses, options=OPTIONS, now=0.0, **rules):
@@ -143,7 +143,7 @@ def test_uavs_join_and_leave_and_the_last_takes_its_route_with_it():
     assert settle(mission)[0].reason == "b has joined"
     nowhere = Point(math.nan, math.nan, math.nan)
     for uav, left in (("a", ["b"]), ("b", [])):
-        mission.update([Status(uav, State.UNAVAILABLE, nowhere)], 0.0)
+        mission.update([Status(uav, UavState.UNAVAILABLE, nowhere)], 0.0)
         (orders,) = settle(mission)
         assert orders.reason == f"{uav} is unavailable"
         assert [each.id for each in orders.plan.uavs] == list(mission.statuses()) == left
@@ -184,7 +184,7 @@ def test_silent_uavs_layer_is_reserved_until_its_endurance_has_run_out():
 def test_unavailable_uav_keeps_its_layer_unless_it_is_known_to_be_down(height, layer):
     mission = started(flying(100, 100), landed("b", Point(75.0, 15.0)))
     settle(mission)
-    mission.update([Status("a", State.UNAVAILABLE, Point(100, 100, height))], 1.0)
+    mission.update([Status("a", UavState.UNAVAILABLE, Point(100, 100, height))], 1.0)
     assert ask(mission, 1.0).plan.uavs[0].waypoints[:, 2].max() == layer
 
 
@@ -334,7 +334,9 @@ def test_fleet_is_held_to_its_limit_and_the_departed_are_forgotten():
     with pytest.raises(TooLarge, match="no room for 128"):
         mission.update([landed(str(number)) for number in range(129)], 0.0)
     for number in range(400):
-        mission.update([Status(str(number), State.UNAVAILABLE, HOME), landed(str(number + 128))], 0)
+        mission.update(
+            [Status(str(number), UavState.UNAVAILABLE, HOME), landed(str(number + 128))], 0
+        )
     assert len(mission.statuses()) == 128 and len(mission.diagnostics()) <= 258
 
 

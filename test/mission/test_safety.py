@@ -17,7 +17,7 @@ from uav_planner.mission.no_fly import merged
 from uav_planner.mission.replanning import job as jobs
 from uav_planner.mission.replanning.orders import Grounded, Request
 from uav_planner.mission.situation import NO_FLY_MAP
-from uav_planner.mission.status import State, Status
+from uav_planner.mission.status import Status, UavState
 from uav_planner.model.fleet import Uav
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
@@ -101,13 +101,13 @@ def test_descent_goes_on_through_any_replans_though_the_pads_cell_touches_a_no_f
 @pytest.mark.parametrize(("sinking", "endurance"), [(-1.0, 250), (0.0, 60)])
 def test_uav_that_is_first_heard_just_over_its_pad_is_not_sent_up(sinking, endurance):
     beside = Point(HOME.x + 3.5, HOME.y, 2.0)
-    mission = started(Status("a", State.FLYING, beside, Point(0, 0, sinking), HOME, endurance))
+    mission = started(Status("a", UavState.FLYING, beside, Point(0, 0, sinking), HOME, endurance))
     route = settle(mission)[0].plan.uavs[0].waypoints
     assert route[:, 2].max() <= 2 and route[-1, :3].tolist() == [*HOME] and route[-1, 3] < 10
 
 
 def test_request_during_a_descent_sends_the_uav_out_once_it_has_landed():
-    mission = started(Status("a", State.FLYING, HOME._replace(z=9.0), Point(0, 0, -1), HOME))
+    mission = started(Status("a", UavState.FLYING, HOME._replace(z=9.0), Point(0, 0, -1), HOME))
     assert ask(mission).plan.uavs[0].waypoints[:, 2].max() == 9
     mission.update([landed()], 10.0)
     assert settle(mission, 10.0)[0].plan.uavs[0].waypoints[:, 2].max() == 50
@@ -149,7 +149,7 @@ def test_uav_that_a_new_area_cuts_off_crosses_it_with_an_error_and_lands():
 def test_uav_lands_before_its_battery_is_flat_though_a_pilot_stays_over_its_pad():
     flight = corridor(endurance=90)
     flight.fly_until(20)
-    piloted = Status("p", State.UNAVAILABLE, Point(45, 105, 10), home=Point(0, 0))
+    piloted = Status("p", UavState.UNAVAILABLE, Point(45, 105, 10), home=Point(0, 0))
     while flight.reports["uav1"].airborne and flight.now < 95:
         flight.mission.update([piloted], flight.now)
         flight.step()
@@ -211,7 +211,7 @@ def test_merged_masks_bar_all_that_each_does_and_hardly_more(yaw):
 def test_uav_that_a_pilot_hovers_on_anothers_route_and_layer_is_flown_round():
     flight = cruising()
     x, y, z = position(flight)
-    piloted = Status("p", State.UNAVAILABLE, Point(x + 120, y, z), home=Point(0, 0))
+    piloted = Status("p", UavState.UNAVAILABLE, Point(x + 120, y, z), home=Point(0, 0))
     gaps = []
     for _ in range(300):
         flight.mission.update([piloted], flight.now)
@@ -226,7 +226,7 @@ def test_silent_uav_is_traffic_for_the_gate():
     mission.tick(6.0)
     # Another is first heard 3 m over the place where the silent one should now be.
     x, y, z = (np.interp(6.0, route[:, 3], route[:, axis]) for axis in range(3))
-    mission.update([Status("b", State.FLYING, Point(x, y, z + 3), home=Point(75, 15))], 6.0)
+    mission.update([Status("b", UavState.FLYING, Point(x, y, z + 3), home=Point(75, 15))], 6.0)
     assert "b comes within 3.0 m of a." in ask(mission, 6.0).plan.warnings
 
 

@@ -4,7 +4,7 @@ import pytest
 from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
-from uav_planner.mission.status import State
+from uav_planner.mission.status import UavState
 from uav_planner.model.settings import Settings
 from uav_planner.report import animation
 from uav_planner.report.flight_plot import plot_check
@@ -30,7 +30,7 @@ def logged(routes, tracks):
         for uav, track in tracks.items():
             position = Point(*(np.interp(now, track[:, 3], axis) for axis in track.T[:3]))
             up = track[0, 3] <= now <= track[-1, 3]
-            reports.append(Report(uav, State.FLYING if up else State.LANDED, position))
+            reports.append(Report(uav, UavState.FLYING if up else UavState.LANDED, position))
         log.add_reports(now, reports)
     return log
 

@@ -4,8 +4,8 @@ import pytest
 
 from uav_planner.errors import InputError
 from uav_planner.geometry.frames import GeoOrigin, Point
-from uav_planner.mission.status import State
-from uav_planner.vehicles.interface import STILL
+from uav_planner.mission.status import UavState
+from uav_planner.model.fleet import STILL
 from uav_planner.vehicles.odometry import OdometryFleet, parse_offsets
 
 
@@ -18,7 +18,7 @@ def test_odometry_is_moved_by_its_offset():
     fleet.on_odometry("a", Point(1, 2, 30), Point(4, 0, 0), now=7)
     (report,) = fleet.reports(7.5)
     assert (report.position, report.local_origin) == ((16, 42, 32), (15, 40, 2))
-    assert (report.state, report.velocity, report.stamp) == (State.FLYING, (4, 0, 0), 7)
+    assert (report.state, report.velocity, report.stamp) == (UavState.FLYING, (4, 0, 0), 7)
 
 
 def test_uav_has_landed_only_once_it_stands_still_near_the_ground():
@@ -26,7 +26,7 @@ def test_uav_has_landed_only_once_it_stands_still_near_the_ground():
     for now, height in enumerate([0, 1, 20, 2.5, 1.5, 0, 0.1, 0]):
         fleet.on_odometry("a", Point(0, 0, height), STILL, now)
         states.append(fleet.reports(now)[0].state)
-    assert states == [State.LANDED] * 2 + [State.FLYING] * 5 + [State.LANDED]
+    assert states == [UavState.LANDED] * 2 + [UavState.FLYING] * 5 + [UavState.LANDED]
 
 
 def test_old_position_is_not_passed_on_and_nor_is_one_that_is_no_number():

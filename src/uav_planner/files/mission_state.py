@@ -23,7 +23,7 @@ from uav_planner.mission.mission import Mission
 from uav_planner.mission.no_fly import NoFlyAreas
 from uav_planner.mission.searched import Searched, Track
 from uav_planner.mission.situation import Memento
-from uav_planner.mission.status import State, Status
+from uav_planner.mission.status import Status, UavState
 from uav_planner.model.plan import stored_settings
 
 VERSION = 2  # version 1 has no phases, no-fly areas, own detections or forgotten looks
@@ -191,7 +191,7 @@ def _tracked(entry: dict[str, Any], waypoints: Floats) -> TrackedUav:
         for key in ("endurance", "charge", "layer")
     )
     position, home = (Point(*map(_number, entry[key])) for key in ("position", "home"))
-    state = State.FLYING if entry["spent"] else State.LANDED
+    state = UavState.FLYING if entry["spent"] else UavState.LANDED
     uav = TrackedUav(
         Status(str(entry["id"]), state, position, endurance=endurance),
         _number(entry["heard"]),

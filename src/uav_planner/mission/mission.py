@@ -18,7 +18,7 @@ from uav_planner.mission.fleet.roster import Roster
 from uav_planner.mission.fleet.tracked import Pace, Phase
 from uav_planner.mission.replanning import reasons
 from uav_planner.mission.replanning.forecast import Forecaster
-from uav_planner.mission.replanning.job import Job, Outcome
+from uav_planner.mission.replanning.job import Decision, Job
 from uav_planner.mission.replanning.lookout import Lookout
 from uav_planner.mission.replanning.orders import Grounded, NoFleet, NoMap, Orders, Request
 from uav_planner.mission.replanning.reasons import Reason
@@ -139,7 +139,7 @@ class Mission(Situation):
             raise NoMap("there is no map yet: the fleet is sent home as soon as there is one")
         return self._start(self._job(Request(), [reasons.RECALL], now, lead, asked=False))
 
-    def again(self, job: Job, now: float, outcome: Outcome | None = None) -> Job | None:
+    def again(self, job: Job, now: float, outcome: Decision | None = None) -> Job | None:
         """Return the job that takes the place of one whose plan would no longer be safe, if so.
 
         `outcome` is what the job has made, if it has finished.
@@ -178,7 +178,7 @@ class Mission(Situation):
             request = dataclasses.replace(request, no_fly=self.world.no_fly.joined(request.no_fly))
         return request
 
-    def _is_overtaken(self, job: Job, now: float, outcome: Outcome | None) -> bool:
+    def _is_overtaken(self, job: Job, now: float, outcome: Decision | None) -> bool:
         request = job.request or Request()
         if job.steps != self._steps or job.grounded != self._grounding(request):
             return True
@@ -251,7 +251,7 @@ class Mission(Situation):
         why = reasons.in_words(job.reasons)
         return Orders(*job.timed(plan, now), 0, why, job.probability_found)
 
-    def finish(self, job: Job, outcome: Outcome, now: float) -> Orders | None:
+    def finish(self, job: Job, outcome: Decision, now: float) -> Orders | None:
         """Take up a job's plan and return it, or return None if the plan in force stands."""
         now = self._observe(now)
         if job is not self._running:

@@ -16,7 +16,7 @@ from uav_planner.mission.replanning import reasons
 from uav_planner.mission.replanning.reasons import Agenda, Reason
 from uav_planner.mission.rules import MissionRules
 from uav_planner.mission.searched import Searched
-from uav_planner.mission.status import State, Status
+from uav_planner.mission.status import Status, UavState
 from uav_planner.mission.world import World
 from uav_planner.model.fleet import Uav
 from uav_planner.model.settings import Options, Settings
@@ -199,14 +199,16 @@ class Situation:
         was_flying = uav is not None and uav.flying and not uav.absence
         if news := self._roster.hear(status, now):
             self._agenda.add(Reason(news, status.id))
-        searching = status.state == State.FLYING or (was_flying and status.state == State.LANDED)
+        searching = status.state == UavState.FLYING or (
+            was_flying and status.state == UavState.LANDED
+        )
         if searching and self._rules.remember_searched:
             profile = self.world.profiles.get(status.id)
             detection = profile.own.get("detection") if profile else None
             self._searched.add(
                 status.id, status.position, self.world.swath_of(status.id), detection
             )
-        if status.state != State.FLYING or not self._rules.remember_searched:
+        if status.state != UavState.FLYING or not self._rules.remember_searched:
             self._searched.end(status.id)
 
     def clear_searched(self) -> None:

@@ -14,7 +14,7 @@ OFF_THE_GROUND = 3.0  # metres: more than a standing vehicle's height drifts
 _LARGEST = 1e8  # metres: more than the way round the Earth
 
 
-class State(enum.IntEnum):
+class UavState(enum.IntEnum):
     """What a UAV is doing, numbered as in the UavStatus message."""
 
     LANDED = 0
@@ -27,7 +27,7 @@ class Status:
     """One report, in metres and seconds in the map frame. None means unknown."""
 
     id: str
-    state: State
+    state: UavState
     position: Point
     velocity: Point = STILL
     home: Point | None = None  # else: where it last stood on the ground
@@ -43,7 +43,7 @@ class Status:
             point = getattr(self, name)
             if point is None or math.hypot(*point) < _LARGEST:
                 continue
-            if self.state != State.UNAVAILABLE:  # which it may be for want of a position
+            if self.state != UavState.UNAVAILABLE:  # which it may be for want of a position
                 raise InputError(f"{self.id}: its {name} is not a number, or is far too large")
             object.__setattr__(self, name, unknown)
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Floats
-from uav_planner.mission.status import State
+from uav_planner.mission.status import UavState
 from uav_planner.model.scenario import Scenario
 from uav_planner.vehicles.flight_log import FlightLog
-from uav_planner.vehicles.interface import Report, Vehicles
+from uav_planner.vehicles.interface import Backend, Report
 from uav_planner.vehicles.joining import NEAR
 
 STAY = np.zeros((0, 4))  # the route of a UAV that is to stay on the ground
@@ -23,7 +23,7 @@ class Bridge:
     """Passes plans to a back end, and keeps the log of what it then does. It has no clock."""
 
     def __init__(
-        self, vehicles: Vehicles, uavs: Sequence[str], scenario: Scenario | None = None
+        self, vehicles: Backend, uavs: Sequence[str], scenario: Scenario | None = None
     ) -> None:
         """A scenario says which UAVs have further sorties."""
         self._settings = (
@@ -67,8 +67,8 @@ class Bridge:
         self.log.add_event(now, reason)
         for uav, route in changed.items():
             last = self._last.get(uav)
-            if len(route) < 2 or (last and last.state is State.LANDED and _only_lands(route)):
-                if last and last.state is State.FLYING and uav in self._heard:
+            if len(route) < 2 or (last and last.state is UavState.LANDED and _only_lands(route)):
+                if last and last.state is UavState.FLYING and uav in self._heard:
                     continue  # it cannot stay on the ground from up there, so it flies on
                 route = STAY
                 if not (last and last.airborne):
@@ -123,7 +123,7 @@ class Bridge:
         """
         flights = {uav: route for uav, route in routes.items() if len(route) > 1}
         for uav, route in flights.items():
-            waiting = uav in self._heard and self._last[uav].state is State.LANDED
+            waiting = uav in self._heard and self._last[uav].state is UavState.LANDED
             if not waiting or route[0, 2] > route[-1, 2] or _same(route, self._planned[uav]):
                 return 0.0
         return max([0.0, *(now - float(route[0, 3]) for route in flights.values())])

@@ -8,10 +8,8 @@ from typing import Protocol, runtime_checkable
 
 from uav_planner.errors import PlannerError
 from uav_planner.geometry.frames import Floats, Point
-from uav_planner.mission.status import State, Status
+from uav_planner.mission.status import Status, UavState
 from uav_planner.model.settings import Settings
-
-STILL = Point(0.0, 0.0, 0.0)
 
 
 class SimulatorStopped(PlannerError):
@@ -28,12 +26,12 @@ class Report(Status):
     @property
     def airborne(self) -> bool:
         """Whether it is off the ground, as one that a pilot has taken over may be."""
-        if self.state is State.UNAVAILABLE and self.home is not None:
+        if self.state is UavState.UNAVAILABLE and self.home is not None:
             return self.is_above(self.home)
-        return self.state is State.FLYING
+        return self.state is UavState.FLYING
 
 
-class Vehicles(Protocol):
+class Backend(Protocol):
     """A back end."""
 
     def reports(self, now: float) -> list[Report]:
@@ -60,7 +58,7 @@ class Vehicles(Protocol):
 
 
 @runtime_checkable
-class Simulator(Vehicles, Protocol):
+class Simulator(Backend, Protocol):
     """A back end that keeps the time itself."""
 
     def now(self) -> float:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from uav_planner.errors import InputError, unknown
 from uav_planner.geometry.frames import Floats, GeoOrigin, Point
-from uav_planner.mission.status import OFF_THE_GROUND, State
+from uav_planner.mission.status import OFF_THE_GROUND, UavState
+from uav_planner.model.fleet import STILL
 from uav_planner.model.settings import Settings
-from uav_planner.vehicles.interface import STILL, Report
+from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.settings import listed
 from uav_planner.vehicles.trajectory import moved
 
@@ -96,15 +97,15 @@ class OdometryFleet:
         self, uav: str, position: Point, velocity: Point, origin: Point, now: float
     ) -> None:
         track = self._tracks.setdefault(
-            uav, _Track(Report(uav, State.LANDED, origin), position, now)
+            uav, _Track(Report(uav, UavState.LANDED, origin), position, now)
         )
         if math.dist(position, track.rest) > DRIFT or now < track.rest_since:
             track.rest, track.rest_since = position, now
         state = track.report.state
         if position.z > origin.z + OFF_THE_GROUND:
-            state = State.FLYING
+            state = UavState.FLYING
         elif now >= track.rest_since + SETTLED:
-            state = State.LANDED
+            state = UavState.LANDED
         track.report = Report(uav, state, position, velocity, local_origin=origin, stamp=now)
 
     def reports(self, now: float) -> list[Report]:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from uav_planner.geometry.frames import Point
+from uav_planner.model.fleet import STILL
 from uav_planner.model.settings import Settings
 from uav_planner.model.timing import ground_speed
-from uav_planner.vehicles.interface import STILL
 
 SAME_PLACE = 1e-3  # metres
 _CREEP = 0.1  # metres a second, into a wind that a vehicle cannot beat

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from uav_planner.geometry.frames import GeoOrigin
-from uav_planner.mission.status import State
+from uav_planner.mission.status import UavState
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 from uav_planner.vehicles.px4.settings import Px4Settings
@@ -89,7 +89,7 @@ class Rig:
 
     def take_off(self, route=None, seconds=15.2):
         """By default, leave it half way along the first side of the square, at (200, 50)."""
-        self.until_state(State.LANDED)
+        self.until_state(UavState.LANDED)
         self.give(from_pad(start=self.now) if route is None else route)
         self.until(lambda: self.peer.armed and self.peer.mode == "MISSION")
         self.fly(seconds)

@@ -13,7 +13,7 @@ pytest.importorskip("mavsdk.plugins.mavlink_direct", reason="needs: pip install 
 pytest.importorskip("pymavlink", reason="needs: pip install pymavlink")
 
 from uav_planner.errors import InputError
-from uav_planner.mission.status import State
+from uav_planner.mission.status import UavState
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 from uav_planner.vehicles.px4.settings import Px4Settings
 from vehicles.px4.peer import Peer, free_port
@@ -44,7 +44,7 @@ def test_status_is_in_the_map_frame(rig):
     rig.peer.velocity, rig.peer.armed, rig.peer.charge = (1, 2, 3), True, 81
     rig.start(arm=False, flight_time=1000)
     rig.settle()
-    assert rig.report.state == State.FLYING
+    assert rig.report.state == UavState.FLYING
     assert rig.report.home == pytest.approx((76.1, 111.2, 5), abs=0.1)
     assert rig.report.position == pytest.approx((-76.1, 222.3, 50), abs=0.1)
     assert rig.report.local_origin == pytest.approx((74.1, 110.2, 2), abs=0.1)
@@ -59,7 +59,7 @@ def test_without_arm_it_only_reads(rig):
         rig.fleet.launch()
     rig.settle()
     assert rig.peer.requests == []
-    assert rig.report.state == State.LANDED
+    assert rig.report.state == UavState.LANDED
     assert "arm:=true" in rig.report.problem
 
 
@@ -87,7 +87,7 @@ def test_route_goes_up_as_a_mission_and_starts_after_its_hold(rig):
     rig.now = 30
     rig.until(lambda: rig.peer.mode == "MISSION")
     assert rig.peer.requests == ["upload", "arm", "start"]
-    rig.until_state(State.FLYING)
+    rig.until_state(UavState.FLYING)
 
 
 def test_route_withdrawn_during_the_hold_is_not_flown(rig):
@@ -118,7 +118,7 @@ def test_route_withdrawn_as_the_vehicle_arms_stops_its_motors(rig):
     rig.give(from_pad())
     rig.until(lambda: "disarm" in rig.peer.requests)
     rig.settle()
-    assert (rig.report.state, rig.peer.armed, rig.peer.mode) == (State.LANDED, False, "HOLD")
+    assert (rig.report.state, rig.peer.armed, rig.peer.mode) == (UavState.LANDED, False, "HOLD")
 
 
 def test_route_from_another_pad_is_not_flown(rig):
@@ -133,7 +133,7 @@ def test_start_that_is_denied_at_first_is_tried_again(rig):
     rig.peer.refusals["start"] = 2
     rig.start()
     rig.take_off()
-    assert rig.report.state == State.FLYING
+    assert rig.report.state == UavState.FLYING
 
 
 @pytest.mark.parametrize(
@@ -148,7 +148,7 @@ def test_refusal_is_retried_then_reported_until_launch(rig, refused, words, requ
     rig.peer.refusals[refused] = math.inf
     rig.start()
     rig.give(from_pad())
-    rig.until_state(State.UNAVAILABLE)
+    rig.until_state(UavState.UNAVAILABLE)
     assert f"would not {words}: Scripted refusal to {refused}" in rig.report.problem
     rig.peer.refusals.clear()
     rig.give(from_pad())
@@ -164,7 +164,7 @@ def test_failing_checks_make_it_unavailable_for_as_long_as_they_fail(rig):
     rig.start()
     rig.peer.say("Preflight Fail: Compass not calibrated")
     rig.until(lambda: "Compass not calibrated" in rig.report.problem)
-    assert rig.report.state == State.UNAVAILABLE
+    assert rig.report.state == UavState.UNAVAILABLE
     rig.peer.armable = True
     rig.take_off()
 
@@ -221,7 +221,7 @@ def test_rejected_replan_leaves_the_old_mission_to_be_flown(rig):
     rig.take_off()
     rig.peer.refusals["upload"] = math.inf
     rig.give(from_air([(200, 50), (400, 50)], start=rig.now))
-    rig.until_state(State.UNAVAILABLE)
+    rig.until_state(UavState.UNAVAILABLE)
     assert rig.peer.requests == ["upload"] * ATTEMPTS
     assert waypoints_of(rig.peer.mission) == [*SQUARE, SQUARE[0]]
 
@@ -257,7 +257,7 @@ def test_item_limit_that_is_set_too_high_is_named(rig):
     rig.peer.item_limit = 5
     rig.start()
     rig.give(from_pad())
-    rig.until_state(State.UNAVAILABLE)
+    rig.until_state(UavState.UNAVAILABLE)
     assert "too many mission items" in rig.report.problem
 
 
@@ -269,7 +269,7 @@ def test_dropped_link_in_flight_is_silence_and_the_replan_waits_for_it(rig):
     rig.until(lambda: rig.report is None)
     rig.peer.silent = False
     rig.until(lambda: waypoints_of(rig.peer.mission) == [(400, 50), (100, 50)])
-    rig.until_state(State.FLYING)
+    rig.until_state(UavState.FLYING)
     assert set(rig.peer.requests) == {"upload"}
 
 
@@ -278,11 +278,11 @@ def test_dropped_link_during_the_hold_cancels_the_take_off(rig):
     rig.give(from_pad(start=30))
     rig.settle()
     rig.peer.silent = True
-    rig.until_state(State.UNAVAILABLE)
+    rig.until_state(UavState.UNAVAILABLE)
     assert "link" in rig.report.problem
     rig.peer.silent = False
     rig.fly(60)
-    assert (rig.report.state, rig.peer.requests) == (State.LANDED, ["upload"])
+    assert (rig.report.state, rig.peer.requests) == (UavState.LANDED, ["upload"])
 
 
 @pytest.mark.parametrize("mode", ["POSCTL", "HOLD", "RETURN_TO_LAUNCH"])
@@ -290,7 +290,7 @@ def test_pilot_who_takes_over_is_left_alone_until_they_hand_back(rig, mode):
     rig.start()
     rig.take_off()
     rig.peer.mode = mode
-    rig.until_state(State.UNAVAILABLE)
+    rig.until_state(UavState.UNAVAILABLE)
     assert f"its pilot or a failsafe has it, in {mode} mode" in rig.report.problem
     rig.fleet.launch()
     rig.give(from_air([(200, 50), (400, 50)], start=rig.now))
@@ -298,7 +298,7 @@ def test_pilot_who_takes_over_is_left_alone_until_they_hand_back(rig, mode):
     assert (rig.peer.requests, rig.peer.mode) == ([], mode)
     rig.peer.mode = "MISSION"
     rig.settle()
-    assert (rig.report.state, rig.peer.requests) == (State.FLYING, [])
+    assert (rig.report.state, rig.peer.requests) == (UavState.FLYING, [])
 
 
 def test_pilot_who_changes_the_mode_during_the_hold_stops_the_take_off(rig):
@@ -308,14 +308,14 @@ def test_pilot_who_changes_the_mode_during_the_hold_stops_the_take_off(rig):
     rig.peer.mode = "POSCTL"
     rig.settle()
     rig.fly(60)
-    assert (rig.report.state, rig.peer.requests) == (State.UNAVAILABLE, ["upload"])
+    assert (rig.report.state, rig.peer.requests) == (UavState.UNAVAILABLE, ["upload"])
 
 
 def test_someone_elses_mission_is_not_replaced(rig):
     rig.start()
     rig.take_off()
     rig.peer.replace_mission(rig.peer.mission[5:8])
-    rig.until_state(State.UNAVAILABLE)
+    rig.until_state(UavState.UNAVAILABLE)
     rig.start()
     rig.give(from_air([(200, 50), (400, 50)], start=rig.now))
     rig.settle()
@@ -333,7 +333,7 @@ def test_second_take_off_needs_launch_whatever_plans_and_restarts_come(rig):
             rig.start()
         rig.give(from_pad(start=rig.now))
         rig.settle()
-        assert (rig.report.state, rig.peer.requests) == (State.UNAVAILABLE, [])
+        assert (rig.report.state, rig.peer.requests) == (UavState.UNAVAILABLE, [])
         assert "launch service" in rig.report.problem
     rig.fleet.launch()
     rig.settle()
@@ -374,7 +374,7 @@ def test_vehicles_that_share_a_port_are_told_apart_by_system_id():
         for each in [*peers, vehicles]:
             stack.callback(each.close)
         deadline = time.monotonic() + 20
-        while [report.state for report in vehicles.reports(0)] != [State.LANDED] * 2:
+        while [report.state for report in vehicles.reports(0)] != [UavState.LANDED] * 2:
             assert time.monotonic() < deadline
             time.sleep(0.005)
         vehicles.fly("b", from_pad(), 0)

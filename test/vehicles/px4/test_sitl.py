@@ -8,7 +8,7 @@ import numpy as np
 
 from uav_planner.flight.waypoints import timed
 from uav_planner.geometry.frames import GeoOrigin, Point
-from uav_planner.mission.status import State
+from uav_planner.mission.status import UavState
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 from uav_planner.vehicles.px4.settings import Px4Settings
@@ -45,7 +45,7 @@ def test_parts_a_dead_bridge_and_a_second_take_off(tmp_path):
     home = (*ORIGIN.to_earth(*PAD[:2]), ORIGIN.alt + PAD[2])
     with px4_instances(tmp_path, [home], speed_factor=5) as clock:
         with bridge() as fleet:
-            watch(fleet, clock, lambda report: report.state == State.LANDED and clock.now() > 45)
+            watch(fleet, clock, lambda report: report.state == UavState.LANDED and clock.now() > 45)
             fleet.fly("a", route := route_through(ZIGZAG, clock.now()), clock.now())
             track = watch(fleet, clock, lambda report: report.position.x > ZIGZAG[-1][0] - 8)
         for corner in ZIGZAG:
@@ -53,7 +53,7 @@ def test_parts_a_dead_bridge_and_a_second_take_off(tmp_path):
         assert np.diff([report.position.x for report in track]).min() > -0.5  # never turned back
 
         with bridge(arm=False) as onlooker:
-            landed = watch(onlooker, clock, lambda report: report.state == State.LANDED)[-1]
+            landed = watch(onlooker, clock, lambda report: report.state == UavState.LANDED)[-1]
         assert math.dist(landed.position[:2], PAD[:2]) < 2
         assert clock.now() > route[-2, 3]
 
@@ -61,8 +61,8 @@ def test_parts_a_dead_bridge_and_a_second_take_off(tmp_path):
             fleet.fly("a", route_through(ZIGZAG[:2], clock.now()), clock.now())
             due = clock.now() + 20
             waiting = watch(fleet, clock, lambda _: clock.now() > due)
-            assert {report.state for report in waiting} == {State.UNAVAILABLE}
+            assert {report.state for report in waiting} == {UavState.UNAVAILABLE}
             fleet.launch()
-            watch(fleet, clock, lambda report: report.state == State.LANDED)
+            watch(fleet, clock, lambda report: report.state == UavState.LANDED)
             fleet.fly("a", route_through(ZIGZAG[:2], clock.now()), clock.now())
             watch(fleet, clock, lambda report: report.position.x > ZIGZAG[1][0] - 10)

@@ -13,8 +13,8 @@ pytest.importorskip("pymavlink", reason="needs: pip install pymavlink")
 from pymavlink.dialects.v20 import common as mav
 
 from uav_planner.geometry.grid import Grid, Raster
-from uav_planner.mission.status import State
-from uav_planner.vehicles.px4.checks import Ground
+from uav_planner.mission.status import UavState
+from uav_planner.vehicles.px4.checks import KnownGround
 from vehicles.px4.rig import ORIGIN, SETTINGS, SPEED, TRIGGER, from_air, from_pad, waypoints_of
 
 GRID = Grid(60, 60, 10.0, first_row="south")
@@ -82,7 +82,7 @@ def test_areas_that_fit_no_fence_keep_a_vehicle_on_the_ground(rig):
     rig.start(fence_points=2)
     rig.fleet.set_ground([no_fly(*BLOCK)], None, 10)
     rig.give(from_pad())
-    rig.until_state(State.UNAVAILABLE)
+    rig.until_state(UavState.UNAVAILABLE)
     assert "raise px4.fence_points" in rig.report.problem
     assert "arm" not in rig.peer.requests
 
@@ -92,7 +92,7 @@ def test_vehicle_that_will_not_take_the_fence_is_not_armed(rig):
     rig.start()
     rig.fleet.set_ground([no_fly(*BLOCK)], None, 10)
     rig.give(from_pad())
-    rig.until_state(State.UNAVAILABLE)
+    rig.until_state(UavState.UNAVAILABLE)
     assert "would not take the geofence" in rig.report.problem
     assert "arm" not in rig.peer.requests
 
@@ -110,7 +110,7 @@ def test_route_past_the_vehicles_own_limits_is_not_sent(rig, parameters, radius,
     rig.peer.fence = [operators_circle(radius)]
     rig.start()
     rig.give(from_pad())
-    rig.until_state(State.UNAVAILABLE)
+    rig.until_state(UavState.UNAVAILABLE)
     assert words in rig.report.problem
     assert rig.peer.requests == []
 
@@ -121,7 +121,7 @@ def test_replan_past_its_limits_leaves_a_flying_vehicle_its_mission(rig):
     rig.take_off()
     before = waypoints_of(rig.peer.mission)
     rig.give(from_air([(200, 50), (500, 50)], start=rig.now))
-    rig.until_state(State.UNAVAILABLE)
+    rig.until_state(UavState.UNAVAILABLE)
     assert (rig.peer.requests, waypoints_of(rig.peer.mission)) == ([], before)
 
 
@@ -170,6 +170,6 @@ def test_short_cut_home_over_hills_needs_ground_that_is_known_and_low_enough():
     following = dataclasses.replace(SETTINGS, follow_terrain=True)
     ridge = Raster(GRID, 40.0 * no_fly(200, 0, 260, 600).values)
     over, beside = (np.array([(50, 50, 60, 0), (x, 300, 60, 9)], float) for x in (400, 100))
-    assert Ground(terrain=ridge).is_clear(beside, following)
-    assert not Ground(terrain=ridge).is_clear(over, following)
-    assert not Ground().is_clear(beside, following)
+    assert KnownGround(terrain=ridge).is_clear(beside, following)
+    assert not KnownGround(terrain=ridge).is_clear(over, following)
+    assert not KnownGround().is_clear(beside, following)

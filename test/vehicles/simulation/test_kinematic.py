@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from uav_planner.errors import InputError
-from uav_planner.mission.status import State
+from uav_planner.mission.status import UavState
 from vehicles.routes import fleet_of, out_and_back, run, timed
 
 
@@ -20,11 +20,11 @@ def report(fleet):
 def test_uav_waits_out_its_hold_then_flies_and_lands_on_its_pad():
     fleet = fleet_of(battery=200)
     fleet.fly("a", out_and_back(start=15), 0)
-    assert {(each.state, each.endurance) for each in run(fleet, 14.9)} == {(State.LANDED, 200)}
+    assert {(each.state, each.endurance) for each in run(fleet, 14.9)} == {(UavState.LANDED, 200)}
     reports = run(fleet, 130)
     assert max(each.position.x for each in reports) == pytest.approx(300, abs=0.1)
-    assert (reports[-1].state, reports[-1].position) == (State.LANDED, (0, 0, 0))
-    seconds_up = 0.1 * sum(each.state == State.FLYING for each in reports)
+    assert (reports[-1].state, reports[-1].position) == (UavState.LANDED, (0, 0, 0))
+    seconds_up = 0.1 * sum(each.state == UavState.FLYING for each in reports)
     assert 90 < seconds_up < 99  # the route allows nothing for turns
     assert reports[-1].endurance == pytest.approx(200 - seconds_up, abs=0.2)
 
@@ -60,7 +60,7 @@ def test_silent_uav_flies_on_and_takes_up_the_plan_that_it_missed():
 def test_stray_uav_wanders_to_its_left_and_still_gets_home():
     reports = run(flying("a stray 40 at 20"), 150)
     assert max(each.position.y for each in reports) == pytest.approx(40, abs=0.5)
-    assert reports[-1].state == State.LANDED
+    assert reports[-1].state == UavState.LANDED
 
 
 def test_battery_fills_after_its_time_on_the_ground():
@@ -75,7 +75,7 @@ def test_empty_route_calls_off_a_take_off_but_strands_nobody_in_the_air():
     waiting.fly("a", out_and_back(start=30), 0)
     for fleet in (waiting, up):
         fleet.fly("a", np.zeros((0, 4)), fleet.now())
-    assert {each.state for each in run(waiting, 60)} == {State.LANDED}
+    assert {each.state for each in run(waiting, 60)} == {UavState.LANDED}
     assert run(up, 120)[-1].position == (0, 0, 0)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from uav_planner.errors import MAX_UAVS, TooLarge
 from uav_planner.geometry.frames import Point
 from uav_planner.mission.fleet.tracked import TrackedUav
-from uav_planner.mission.status import State, Status
+from uav_planner.mission.status import Status, UavState
 
 SILENT = "has gone silent"
 
@@ -55,11 +55,11 @@ class Roster:
         uav = self._uavs.get(status.id)
         if status.stamp is not None and 0 < now - status.stamp < _DELAY:
             now = status.stamp
-        available = status.state != State.UNAVAILABLE
+        available = status.state != UavState.UNAVAILABLE
         if uav is None or (available and uav.absence):
             self._make_room(status.id, joining=available)
         # A bag that loops puts a UAV back on its pad, as it was before it flew.
-        afresh = self._replayed and status.id in self._shifted and status.state == State.LANDED
+        afresh = self._replayed and status.id in self._shifted and status.state == UavState.LANDED
         self._shifted.discard(status.id)
         if uav is None or afresh:
             if available or status.is_above(Point(0.0, 0.0)):

@@ -11,7 +11,7 @@ import numpy as np
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.mission.fleet.course import Course
-from uav_planner.mission.status import OFF_THE_GROUND, State, Status
+from uav_planner.mission.status import OFF_THE_GROUND, Status, UavState
 from uav_planner.model.fleet import STILL
 from uav_planner.model.plan import UavPlan
 from uav_planner.model.settings import DEFAULT_ENDURANCE, Settings
@@ -133,12 +133,12 @@ class TrackedUav:
 
     def hear(self, status: Status, now: float) -> str:
         """Take in a status. Return any news that bears on the plan, as the rest of a sentence."""
-        if status.state == State.UNAVAILABLE:
+        if status.state == UavState.UNAVAILABLE:
             self._hear_unavailable(status, now)
             return ""
         since, courses = self.heard, self.possible_courses()
         before, self.absence = self._locate(status, now), ""
-        if status.state == State.FLYING:
+        if status.state == UavState.FLYING:
             self.home = status.home or self.home
             unheard = now > since + _SILENCE or not (self.course or self.flying)
             missed = unheard and self._is_on_earlier(courses)
@@ -180,7 +180,9 @@ class TrackedUav:
         motion = zip(self.position, before.velocity, status.velocity, strict=True)
         expected = [at + (first + last) / 2 * seconds for at, first, last in motion]
         self.status, self.heard, self.position = status, now, status.position
-        smooth = self.reports_velocity and status.state != State.LANDED and 0 < seconds < _SMOOTHING
+        smooth = (
+            self.reports_velocity and status.state != UavState.LANDED and 0 < seconds < _SMOOTHING
+        )
         if smooth and math.dist(expected, status.position) < _JUMP:
             pairs = zip(expected, status.position, strict=True)
             self.position = Point(*(at + (seen - at) * seconds / _SMOOTHING for at, seen in pairs))
@@ -189,7 +191,7 @@ class TrackedUav:
     def _fly(self, before: Status, since: float) -> None:
         """Take in a status from the air. The one before it was measured at `since`."""
         if self.spent is None:
-            took_off, seen_to_leave = self.heard, before.state == State.LANDED
+            took_off, seen_to_leave = self.heard, before.state == UavState.LANDED
             if self.course:
                 if self.position.z > self.home.z + _JUMP:  # unheard, it left when it was due to
                     took_off = min(max(self.course.progress, since), took_off)

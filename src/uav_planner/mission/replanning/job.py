@@ -29,7 +29,7 @@ _LEAST_GAIN = 1e-6  # of the objective
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Decision:
     """What a job made. With no plan, the one in force stands."""
 
     plan: Plan | None
@@ -80,7 +80,7 @@ class Job:
         report: Callable[[Plan], None] | None = None,
         per_waypoint: float = 0.0,
         margin: float = 0.0,
-    ) -> Outcome:
+    ) -> Decision:
         """Plan, with arguments as for `plan` and `solve_task`."""
         started = time.monotonic() if started is None else started
         forecast, (scenario, refused) = self.forecast, self._scenario()
@@ -145,7 +145,7 @@ class Job:
         refused = {uav: f"{uav} gets no route: {error}." for uav, error in errors.items()}
         return dataclasses.replace(scenario, fleet=fleet) if fleet else None, refused
 
-    def _decide(self, task: Task | None, plan: Plan, refused: dict[str, str]) -> Outcome:
+    def _decide(self, task: Task | None, plan: Plan, refused: dict[str, str]) -> Decision:
         """Choose between a new plan and the one in force, by the gate and then by their worth."""
         forecast = self.forecast
         warnings = [*self.warnings, *refused.values()]
@@ -164,12 +164,12 @@ class Job:
         wanting = bool(new.violations) or choice.is_retreat(plan, forecast)
         old = choice.in_force(plan, forecast, self.world) if optional or wanting else None
         if old is None or old.harm > new.harm:
-            return Outcome(new.plan, refused)
+            return Decision(new.plan, refused)
         if wanting and (old.harm < new.harm or not old.violations):
             silently = self.automatic and RECALL not in self.reasons and not old.violations
-            return Outcome(None if silently else old.plan, refused, postponed=not optional)
+            return Decision(None if silently else old.plan, refused, postponed=not optional)
         keeps = optional and not old.violations and self._is_as_good(task, plan)
-        return Outcome(None if keeps else new.plan, refused)
+        return Decision(None if keeps else new.plan, refused)
 
     def _is_as_good(self, task: Task | None, plan: Plan) -> bool:
         """Whether the plan in force is for this fleet and this map, and the new one no better."""

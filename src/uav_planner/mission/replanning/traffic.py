@@ -8,7 +8,7 @@ from uav_planner.flight.waypoints import after, delayed
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.mission.fleet.tracked import TrackedUav
-from uav_planner.mission.status import State
+from uav_planner.mission.status import UavState
 from uav_planner.model.settings import Settings
 
 _STEADY = 3.0  # seconds for which a velocity says where a UAV with no route is going
@@ -49,6 +49,6 @@ def keep_out(uav: TrackedUav, settings: Settings) -> Raster:
 
 
 def _straight_on(uav: TrackedUav) -> Floats:
-    piloted = uav.status.state == State.UNAVAILABLE  # else its last velocity is out of date
+    piloted = uav.status.state == UavState.UNAVAILABLE  # else its last velocity is out of date
     here, velocity = np.array(uav.position), np.array(uav.status.velocity) * piloted
     return np.array([[*here, 0.0], [*(here + velocity * _STEADY), _STEADY]])

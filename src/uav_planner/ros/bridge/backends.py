@@ -31,7 +31,7 @@ from uav_planner.ros.runtime.qos import best_effort
 from uav_planner.ros.runtime.settings import Origin
 from uav_planner.ros.startup import check_origin
 from uav_planner.vehicles.attitude import to_world
-from uav_planner.vehicles.interface import Vehicles
+from uav_planner.vehicles.interface import Backend
 from uav_planner.vehicles.odometry import OdometryFleet, parse_offsets
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 from uav_planner.vehicles.px4.settings import Px4Settings
@@ -92,7 +92,7 @@ def _read(node: Node, group: type[Group], prefix: str = "") -> Group:
     return group_from(group, values, prefix)
 
 
-def start_backend(node: Node, setup: Setup) -> Vehicles:
+def start_backend(node: Node, setup: Setup) -> Backend:
     """Return the chosen back end, running."""
     if setup.options.backend == "px4":
         arm = setup.options.arm

@@ -13,7 +13,7 @@ from uav_planner.mission.situation import Situation
 from uav_planner.ros.bridge.backends import Setup
 from uav_planner.ros.messages import convert, world
 from uav_planner.ros.runtime.qos import Listener
-from uav_planner.vehicles.interface import Vehicles
+from uav_planner.vehicles.interface import Backend
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 
 _CELL = 30.0  # metres, for a fence where there is no scenario to give the map's resolution
@@ -22,7 +22,7 @@ _CELL = 30.0  # metres, for a fence where there is no scenario to give the map's
 class Conditions:
     """Takes each input by the planner's own rules, and passes on what has changed."""
 
-    def __init__(self, node: Node, setup: Setup, vehicles: Vehicles) -> None:
+    def __init__(self, node: Node, setup: Setup, vehicles: Backend) -> None:
         self._setup, self._vehicles = setup, vehicles
         self._known = known = Situation(setup.settings)
         if scenario := setup.scenario:

@@ -9,7 +9,7 @@ from uav_planner_msgs.msg import FleetStatus, UavStatus
 
 from uav_planner.errors import MAX_UAVS, InputError, TooLarge
 from uav_planner.geometry.frames import Point
-from uav_planner.mission.status import State, Status
+from uav_planner.mission.status import Status, UavState
 from uav_planner.ros.messages.convert import point_from, point_message, seconds_from, stamp_message
 
 
@@ -43,12 +43,12 @@ def fleet_from(message: FleetStatus) -> Heard:
 
 
 def _status_from(uav: UavStatus, sent: float) -> Status:
-    if uav.state > max(State):
-        states = ", ".join(f"{state.value} ({state.name})" for state in State)
+    if uav.state > max(UavState):
+        states = ", ".join(f"{state.value} ({state.name})" for state in UavState)
         raise InputError(f"{uav.id}: its state is {uav.state}, which is none of {states}")
     return Status(
         id=uav.id,
-        state=State(uav.state),
+        state=UavState(uav.state),
         position=point_from(uav.position),
         velocity=point_from(uav.velocity),
         home=point_from(uav.home) if uav.has_home else None,

@@ -12,7 +12,7 @@ from uav_planner_msgs.msg import SearchPlan
 
 from uav_planner.geometry.frames import Point
 from uav_planner.mission.mission import URGENT_DEADLINE, Mission
-from uav_planner.mission.replanning.job import Job, Outcome
+from uav_planner.mission.replanning.job import Decision, Job
 from uav_planner.mission.replanning.orders import Orders
 from uav_planner.model.plan import Plan
 from uav_planner.ros.messages.plans import plan_message, seconds_per_waypoint
@@ -149,7 +149,7 @@ class Dispatcher:
         def report(plan: Plan) -> None:
             self._workers.on_executor(lambda: self._report(run, job, plan))
 
-        def work() -> Outcome:
+        def work() -> Decision:
             return job.run(
                 started=started,
                 cancel=cancel,
@@ -180,7 +180,7 @@ class Dispatcher:
             )
             run.next_feedback = began + 5 * (time.monotonic() - began)  # a fifth of the time
 
-    def _finish(self, run: Solve, job: Job, outcome: Outcome | Exception) -> None:
+    def _finish(self, run: Solve, job: Job, outcome: Decision | Exception) -> None:
         if run.reply.done() or job is not run.job:  # abandoned, or started again
             return
         try:
@@ -198,7 +198,7 @@ class Dispatcher:
             if run.job.automatic:
                 self._complaints.add_error("no new plan", error)
 
-    def _accept(self, run: Solve, outcome: Outcome) -> SearchPlan | None:
+    def _accept(self, run: Solve, outcome: Decision) -> SearchPlan | None:
         orders = self._mission.finish(run.job, outcome, self._clock.now())
         if orders is None:
             return None

@@ -12,7 +12,7 @@ from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.mission.mission import Mission
-from uav_planner.mission.status import NOWHERE, State
+from uav_planner.mission.status import NOWHERE, UavState
 from uav_planner.ros.messages import convert, world
 from uav_planner.ros.messages.fleet import fleet_from
 from uav_planner.ros.planner.frames import FrameMismatch, check_frame, frame_of
@@ -105,7 +105,7 @@ class Inputs:
         for uav, status in self._mission.statuses().items():
             if not self._agrees("the fleet", self.uav_frames.get(uav, "")):
                 gone = dataclasses.replace(
-                    status, state=State.UNAVAILABLE, position=NOWHERE, stamp=None
+                    status, state=UavState.UNAVAILABLE, position=NOWHERE, stamp=None
                 )
                 self._mission.update([gone], now)
         self.safeguards.enter_frame(frame)

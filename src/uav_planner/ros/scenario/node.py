@@ -11,7 +11,7 @@ from uav_planner.flight.pads import place_pads
 from uav_planner.flight.terrain import with_terrain
 from uav_planner.geometry.grid import Raster
 from uav_planner.mission.no_fly import merged
-from uav_planner.mission.status import State, Status
+from uav_planner.mission.status import Status, UavState
 from uav_planner.ros.messages.convert import header_message, occupancy_message, probability_message
 from uav_planner.ros.messages.fleet import status_message
 from uav_planner.ros.messages.world import profiles_message, terrain_message
@@ -70,7 +70,7 @@ class ScenarioPublisher(Node):
     def _fleet(self) -> FleetStatus:
         # On pads of their own, since UAVs that report one home would take off in turn.
         uavs = [
-            status_message(Status(uav.id, State.LANDED, pad, home=pad, endurance=uav.endurance))
+            status_message(Status(uav.id, UavState.LANDED, pad, home=pad, endurance=uav.endurance))
             for uav, pad in zip(self.scenario.fleet, place_pads(self.scenario), strict=True)
         ]
         return FleetStatus(header=self._header(), uavs=uavs)

@@ -7,7 +7,7 @@ TRUSTED_BELOW = 0.45
 
 
 @dataclass(frozen=True)
-class Battery:
+class BatteryReading:
     """One reading. None stands for what the autopilot does not know."""
 
     charge: float | None = None  # share of a full battery
@@ -22,7 +22,7 @@ class EnduranceGauge:
         self._flight_time = flight_time
         self._empty_at: float | None = None
 
-    def read(self, battery: Battery, armed: bool, uptime: float) -> float | None:
+    def read(self, battery: BatteryReading, armed: bool, uptime: float) -> float | None:
         """Return the seconds left, or None if unknown. `uptime` is the autopilot's clock."""
         if not armed:
             self._empty_at = None

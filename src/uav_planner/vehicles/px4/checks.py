@@ -24,12 +24,12 @@ from uav_planner.geometry.outline import outline
 from uav_planner.model.settings import Settings
 from uav_planner.model.timing import leg_seconds, turn_seconds
 from uav_planner.vehicles.px4.limits import Fence, VehicleLimits, fence_items
-from uav_planner.vehicles.px4.parts import Part, first_part
+from uav_planner.vehicles.px4.parts import MissionPart, first_part
 from uav_planner.vehicles.px4.settings import Px4Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class KnownGround:
     """What the bridge knows of the ground. `terrain` is z in the map frame."""
 
     no_fly: Sequence[Raster] = ()
@@ -58,11 +58,11 @@ def checked_part(
     home: Point,
     settings: Settings,
     px4: Px4Settings,
-    known: Ground,
+    known: KnownGround,
     limits: VehicleLimits,
     *,
     take_off: bool,
-) -> tuple[Part, list[str]]:
+) -> tuple[MissionPart, list[str]]:
     """Return the mission for rows of (x, y, z, t) from the vehicle to its pad, and warnings.
 
     Raise `InputError`, with the reason, if nothing may be sent.
@@ -101,7 +101,9 @@ def _is_timed_for(route: Floats, settings: Settings) -> bool:
     return bool(0.9 * seconds <= longest[0, 3] <= 1.1 * seconds + turning)
 
 
-def fence_for(part: Part, known: Ground, px4: Px4Settings, limits: VehicleLimits) -> Fence:
+def fence_for(
+    part: MissionPart, known: KnownGround, px4: Px4Settings, limits: VehicleLimits
+) -> Fence:
     """Return the bridge's part of the geofence, in the points that the operator's leaves."""
     most, taken = px4.fence_points, len(limits.operators_fence.items)
     # Out by this part and back by the whole route, so that later parts can keep the fence.
@@ -118,7 +120,7 @@ def fence_for(part: Part, known: Ground, px4: Px4Settings, limits: VehicleLimits
     return Fence(fence_items(polygons))
 
 
-def _failsafe_warnings(route: Floats, known: Ground, limits: VehicleLimits) -> list[str]:
+def _failsafe_warnings(route: Floats, known: KnownGround, limits: VehicleLimits) -> list[str]:
     warnings = []
     failsafes = limits.straight_failsafes
     if failsafes and len(unsafe_returns(Flight("", route), known.barred)):

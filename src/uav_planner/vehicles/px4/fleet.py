@@ -10,8 +10,8 @@ from uav_planner.geometry.grid import Raster
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.px4.address import addresses
-from uav_planner.vehicles.px4.checks import Ground
-from uav_planner.vehicles.px4.link import Autopilot, Closed, Connection
+from uav_planner.vehicles.px4.checks import KnownGround
+from uav_planner.vehicles.px4.link import AutopilotLink, Closed, Connection
 from uav_planner.vehicles.px4.settings import Px4Settings
 from uav_planner.vehicles.px4.vehicle import Vehicle
 
@@ -71,7 +71,7 @@ class Px4Vehicles:
 
     def set_ground(self, no_fly: Sequence[Raster], terrain: Raster | None, cell: float) -> None:
         """Say what fences and ways home must allow for. `cell` is the map's resolution."""
-        ground = Ground(tuple(no_fly), terrain, cell)
+        ground = KnownGround(tuple(no_fly), terrain, cell)
         for vehicle in self._vehicles.values():
             vehicle.configure(ground=ground)
 
@@ -101,7 +101,7 @@ class Px4Vehicles:
                 if vehicle.autopilot:
                     vehicle.step(vehicle.autopilot)
                 elif system := self._connections[address.url].find(address.system_id):
-                    vehicle.autopilot = Autopilot(system, self._origin, self._closing)
+                    vehicle.autopilot = AutopilotLink(system, self._origin, self._closing)
             except Closed:
                 return
             except Exception as error:

@@ -16,7 +16,7 @@ from uav_planner.errors import InputError, PlannerError, require
 from uav_planner.files.exports.mavlink import Item
 from uav_planner.geometry.frames import GeoOrigin, Point
 from uav_planner.vehicles.px4.address import check_port_is_free
-from uav_planner.vehicles.px4.battery import Battery
+from uav_planner.vehicles.px4.battery import BatteryReading
 from uav_planner.vehicles.px4.limits import FRAME_ABOVE_SEA_LEVEL, PARAMETERS, FenceItem
 
 SILENCE = 2.0  # seconds without a position, after which the link counts as lost
@@ -40,7 +40,7 @@ class Closed(Exception):
 
 
 @dataclass(frozen=True)
-class Reading:
+class AutopilotReading:
     """The newest word from an autopilot."""
 
     lost: bool  # the link is silent, so all of this is old
@@ -49,7 +49,7 @@ class Reading:
     velocity: Point
     home: Point
     local_origin: Point
-    battery: Battery
+    battery: BatteryReading
     mode: str  # as MAVSDK names it: MISSION, HOLD, POSCTL...
     armed: bool
     armable: bool
@@ -99,7 +99,7 @@ class Connection:
         self._sdk.destroy()
 
 
-class Autopilot:
+class AutopilotLink:
     """One vehicle's telemetry, and requests that wait for its answer or raise `Refused`."""
 
     def __init__(self, system: Any, origin: GeoOrigin, closing: threading.Event) -> None:
@@ -119,7 +119,7 @@ class Autopilot:
         self._telemetry.subscribe_status_text(self._on_text)
         self._mission.subscribe_mission_changed(self._on_mission_changed)
 
-    def read(self) -> Reading | None:
+    def read(self) -> AutopilotReading | None:
         """Return the newest telemetry, or None until the vehicle knows where it is."""
         telemetry = self._telemetry
         home = telemetry.home()
@@ -129,7 +129,7 @@ class Autopilot:
         fix = json.loads(text)
         pad = self._to_map(home.latitude_deg, home.longitude_deg, home.absolute_altitude_m)
         _, current = self._newest.get("MISSION_CURRENT", (0.0, "{}"))
-        return Reading(
+        return AutopilotReading(
             lost=time.monotonic() - heard > SILENCE,
             uptime=fix["time_boot_ms"] / 1e3,
             position=self._to_map(fix["lat"] / 1e7, fix["lon"] / 1e7, fix["alt"] / 1e3),
@@ -267,9 +267,9 @@ def _raw(
     )  # fmt: skip
 
 
-def _battery(raw: Any) -> Battery:
+def _battery(raw: Any) -> BatteryReading:
     # MAVLink's "unknown" is -1 for the charge, and 0 for the time.
-    return Battery(
+    return BatteryReading(
         charge=raw.remaining_percent / 100 if raw.remaining_percent >= 0 else None,
         time_left=raw.time_remaining_s if raw.time_remaining_s > 0 else None,
     )

@@ -21,7 +21,7 @@ _FEWEST_ROWS = 2  # with fewer, a part would be due for the next as soon as it b
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class MissionPart:
     """A mission that follows `path` as far as its row `last`, and always lands on the pad."""
 
     items: tuple[Item, ...]
@@ -83,7 +83,7 @@ def first_part(
     photo_spacing: float,
     no_fly: Any = None,
     is_clear: Callable[[Floats], bool] = lambda leg: True,
-) -> Part:
+) -> MissionPart:
     """Return the mission for rows of (x, y, z, t) that start at the vehicle and end on its pad.
 
     Should the next part never come, the vehicle flies home, by legs that pass `is_clear`.
@@ -94,7 +94,9 @@ def first_part(
         groups = items_by_row(flown, photo_spacing, take_off=take_off, pad_radius=SIGNED_RADIUS)
         ends = np.cumsum([len(group) for group in groups])
         if (excess := ends[-1] - item_limit) <= 0:
-            return Part(tuple(chain(*groups)), path, flown.rows, last, (0, *ends[:-1].tolist()))
+            return MissionPart(
+                tuple(chain(*groups)), path, flown.rows, last, (0, *ends[:-1].tolist())
+            )
         if last <= _FEWEST_ROWS:
             raise InputError(
                 f"a part of its route with a clear way home needs {ends[-1]} mission items, but "

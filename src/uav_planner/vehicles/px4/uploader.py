@@ -12,10 +12,10 @@ from uav_planner.errors import InputError
 from uav_planner.files.exports.fence import TRACKING_ERROR
 from uav_planner.geometry.frames import Floats
 from uav_planner.model.settings import Settings
-from uav_planner.vehicles.px4.checks import Ground, checked_part, fence_for
+from uav_planner.vehicles.px4.checks import KnownGround, checked_part, fence_for
 from uav_planner.vehicles.px4.limits import Fence, VehicleLimits
-from uav_planner.vehicles.px4.link import Autopilot, Reading, Refused
-from uav_planner.vehicles.px4.parts import Part
+from uav_planner.vehicles.px4.link import AutopilotLink, AutopilotReading, Refused
+from uav_planner.vehicles.px4.parts import MissionPart
 from uav_planner.vehicles.px4.settings import Px4Settings
 
 # Makes a request, named in words, for as long as it is wanted, and returns the answer.
@@ -28,7 +28,7 @@ class Uploader:
     def __init__(self, px4: Px4Settings) -> None:
         self._px4 = px4
         self._limits: VehicleLimits | None = None
-        self._fenced: Ground | None = None  # what the fence on board was drawn for
+        self._fenced: KnownGround | None = None  # what the fence on board was drawn for
 
     def forget_limits(self) -> None:
         """Have the next upload read the vehicle's parameters and fence again."""
@@ -36,13 +36,13 @@ class Uploader:
 
     def send_mission(
         self,
-        autopilot: Autopilot,
+        autopilot: AutopilotLink,
         ask: Ask,
-        before: Reading,
+        before: AutopilotReading,
         rows: Floats,
         settings: Settings,
-        ground: Ground,
-    ) -> tuple[Part, list[str]]:
+        ground: KnownGround,
+    ) -> tuple[MissionPart, list[str]]:
         """Send the mission for rows that start at the vehicle. Return it, and any warnings."""
         limits = self._read_limits(autopilot, ask)
         part, warnings = checked_part(
@@ -59,7 +59,13 @@ class Uploader:
         return part, warnings
 
     def send_fence(
-        self, autopilot: Autopilot, ask: Ask, part: Part, ground: Ground, *, flying: bool
+        self,
+        autopilot: AutopilotLink,
+        ask: Ask,
+        part: MissionPart,
+        ground: KnownGround,
+        *,
+        flying: bool,
     ) -> list[str]:
         """Fence the no-fly areas in, unless the fence on board will do. Return any warnings."""
         limits = self._read_limits(autopilot, ask)
@@ -76,14 +82,14 @@ class Uploader:
         self._fenced = ground
         return []
 
-    def _read_limits(self, autopilot: Autopilot, ask: Ask) -> VehicleLimits:
+    def _read_limits(self, autopilot: AutopilotLink, ask: Ask) -> VehicleLimits:
         self._limits = self._limits or VehicleLimits.of(
             ask("send its parameters", autopilot.read_parameters),
             ask("send its geofence", autopilot.download_fence),
         )
         return self._limits
 
-    def _set_fence(self, autopilot: Autopilot, ask: Ask, fence: Fence) -> None:
+    def _set_fence(self, autopilot: AutopilotLink, ask: Ask, fence: Fence) -> None:
         """Replace the bridge's part of the geofence, and keep the operator's as it is now."""
         self._fenced, parameters = None, self._read_limits(autopilot, ask).parameters
         limits = VehicleLimits.of(parameters, ask("send its geofence", autopilot.download_fence))

@@ -15,14 +15,14 @@ import numpy as np
 
 from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Floats, Point
-from uav_planner.mission.status import State
+from uav_planner.mission.status import UavState
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.joining import as_rows, as_waypoints, change_route
 from uav_planner.vehicles.px4.battery import EnduranceGauge
-from uav_planner.vehicles.px4.checks import Ground
-from uav_planner.vehicles.px4.link import Autopilot, Reading, Refused
-from uav_planner.vehicles.px4.parts import Part, is_ours
+from uav_planner.vehicles.px4.checks import KnownGround
+from uav_planner.vehicles.px4.link import AutopilotLink, AutopilotReading, Refused
+from uav_planner.vehicles.px4.parts import MissionPart, is_ours
 from uav_planner.vehicles.px4.settings import Px4Settings
 from uav_planner.vehicles.px4.uploader import Uploader
 from uav_planner.vehicles.trajectory import SAME_PLACE, Waypoint
@@ -52,9 +52,9 @@ class Vehicle:
         self, id: str, settings: Settings, px4: Px4Settings, arm: bool, closing: threading.Event
     ) -> None:
         self.id = id
-        self.autopilot: Autopilot | None = None
+        self.autopilot: AutopilotLink | None = None
         self._lock = threading.Lock()
-        self._settings, self._ground, self._uploader = settings, Ground(), Uploader(px4)
+        self._settings, self._ground, self._uploader = settings, KnownGround(), Uploader(px4)
         self._arm, self._closing = arm, closing
         self._gauge = EnduranceGauge(px4.flight_time)
         self._now = 0.0
@@ -62,7 +62,7 @@ class Vehicle:
         self._route_came = 0.0
         self._flown: Floats | None = None
         self._loaded: tuple[Floats, str] | None = None  # the route waiting on board, and the mode
-        self._part: Part | None = None
+        self._part: MissionPart | None = None
         self._mission_is_ours: bool | None = None  # None until the mission on board has been read
         self._grounded = UNREAD  # why it may not take off; else empty
         self._fault = ""  # why it is out of use until `launch`
@@ -83,10 +83,10 @@ class Vehicle:
                 return None
             # A take-off can be called off until the mission has started.
             flying = reading.armed and not (self._starting and reading.phase == "ON_GROUND")
-            state = State.FLYING if flying else State.LANDED
+            state = UavState.FLYING if flying else UavState.LANDED
             if obstacle := self._obstacle(reading):
                 # The planner now gives its ground to others, so this route must never be flown.
-                state, self._route = State.UNAVAILABLE, None
+                state, self._route = UavState.UNAVAILABLE, None
             self._warning_is_out = True
             endurance = self._gauge.read(reading.battery, reading.armed, reading.uptime)
             return Report(
@@ -103,7 +103,9 @@ class Vehicle:
             self._now = self._route_came = now
             self._route = route.copy() if moves else None  # the caller may change its own
 
-    def configure(self, settings: Settings | None = None, ground: Ground | None = None) -> None:
+    def configure(
+        self, settings: Settings | None = None, ground: KnownGround | None = None
+    ) -> None:
         """Change what the missions to come are made with."""
         with self._lock:
             self._settings, self._ground = settings or self._settings, ground or self._ground
@@ -128,7 +130,7 @@ class Vehicle:
         with self._lock:
             self._fault = f"{reason}. {CALL_LAUNCH}"
 
-    def step(self, autopilot: Autopilot) -> None:
+    def step(self, autopilot: AutopilotLink) -> None:
         """Do whatever is due."""
         with self._lock:
             reading = autopilot.read()
@@ -162,7 +164,7 @@ class Vehicle:
         finally:
             self._lock.acquire()
 
-    def _obstacle(self, reading: Reading) -> str:
+    def _obstacle(self, reading: AutopilotReading) -> str:
         """Return why the planner cannot count on the vehicle, or nothing if it can."""
         if reading.lost:
             return "the link to its autopilot is lost"
@@ -178,7 +180,7 @@ class Vehicle:
             return f"{self._grounded}. {CALL_LAUNCH}"
         return "" if reading.armable else self._with_warnings("its pre-flight checks do not pass")
 
-    def _read_mission(self, autopilot: Autopilot) -> None:
+    def _read_mission(self, autopilot: AutopilotLink) -> None:
         autopilot.mission_changed.clear()
         self._uploader.forget_limits()  # a ground station sends its geofence with its mission
         try:
@@ -196,7 +198,7 @@ class Vehicle:
                 self._grounded = "someone else has changed its mission"
             self._loaded = self._part = None
 
-    def _step_on_ground(self, autopilot: Autopilot, reading: Reading) -> None:
+    def _step_on_ground(self, autopilot: AutopilotLink, reading: AutopilotReading) -> None:
         route = self._route
         if route is None or route is self._flown:
             self._loaded = None
@@ -212,7 +214,7 @@ class Vehicle:
         lift_off = int(np.argmax(np.abs(route[:, :3] - route[0, :3]).max(axis=1) > SAME_PLACE)) - 1
         if loaded_route is not route:
 
-            def wanted(now: Reading) -> bool:
+            def wanted(now: AutopilotReading) -> bool:
                 return self._route is route and not now.armed
 
             self._loaded = None
@@ -225,10 +227,10 @@ class Vehicle:
         if self._now >= due and self._warning_is_out:
             self._take_off(autopilot, route, reading.mode)
 
-    def _take_off(self, autopilot: Autopilot, route: Floats, mode: str) -> None:
+    def _take_off(self, autopilot: AutopilotLink, route: Floats, mode: str) -> None:
         """Arm and start, for as long as `route` is both the newest and the one on board."""
 
-        def undisturbed(now: Reading) -> bool:
+        def undisturbed(now: AutopilotReading) -> bool:
             # MAVSDK passes through HOLD when it arms a vehicle that was left in mission mode.
             expected = now.mode in (mode, "HOLD", "MISSION") and now.phase == "ON_GROUND"
             return expected and self._route is route and not autopilot.mission_changed.is_set()
@@ -254,7 +256,7 @@ class Vehicle:
         finally:
             self._starting = False
 
-    def _disarm(self, autopilot: Autopilot) -> bool:
+    def _disarm(self, autopilot: AutopilotLink) -> bool:
         """Stop the motors of a vehicle that has just been armed. Return whether they stopped."""
         # Its telemetry must show the arming first, or old word would pass for the disarming.
         self._await(autopilot, lambda now: now.armed)
@@ -264,7 +266,7 @@ class Vehicle:
             return self._await(autopilot, lambda now: not now.armed)
         return False
 
-    def _step_in_flight(self, autopilot: Autopilot, reading: Reading) -> None:
+    def _step_in_flight(self, autopilot: AutopilotLink, reading: AutopilotReading) -> None:
         # A mission that arrived as the vehicle touched down would lift it off again.
         if reading.phase != "IN_AIR" and reading.position.z - reading.home.z < NEAR_GROUND:
             return
@@ -278,17 +280,21 @@ class Vehicle:
             rest = part.rest(reading.item, reading.position)
             self._take_over(autopilot, reading, rest)
 
-    def _take_over(self, autopilot: Autopilot, before: Reading, rest: Floats) -> None:
+    def _take_over(self, autopilot: AutopilotLink, before: AutopilotReading, rest: Floats) -> None:
         """Replace the mission of a vehicle in flight."""
 
-        def on_mission(now: Reading) -> bool:
+        def on_mission(now: AutopilotReading) -> bool:
             return now.armed and now.mode == "MISSION" and now.phase != "ON_GROUND"
 
         rows = np.vstack([(*before.position, min(self._now, rest[0, 3])), rest])
         self._upload(autopilot, before, rows, on_mission)
 
     def _upload(
-        self, autopilot: Autopilot, before: Reading, rows: Floats, wanted: Callable[[Reading], bool]
+        self,
+        autopilot: AutopilotLink,
+        before: AutopilotReading,
+        rows: Floats,
+        wanted: Callable[[AutopilotReading], bool],
     ) -> None:
         """Send the mission and the geofence for rows that start at the vehicle."""
         uploader, settings, ground = self._uploader, self._settings, self._ground
@@ -311,10 +317,10 @@ class Vehicle:
 
     def _insist(
         self,
-        autopilot: Autopilot,
+        autopilot: AutopilotLink,
         what: str,
         request: Callable[[], T],
-        wanted: Callable[[Reading], bool] = lambda _: True,
+        wanted: Callable[[AutopilotReading], bool] = lambda _: True,
     ) -> T:
         """Repeat a request a few times, for as long as the link is up and it is still `wanted`."""
         waits = list(RETRY_WAITS)
@@ -330,7 +336,7 @@ class Vehicle:
                 self._closing.wait(waits.pop(0))
         raise _Overtaken
 
-    def _await(self, autopilot: Autopilot, shows: Callable[[Reading], bool]) -> bool:
+    def _await(self, autopilot: AutopilotLink, shows: Callable[[AutopilotReading], bool]) -> bool:
         deadline = time.monotonic() + HEARTBEAT_WAIT
         with self._unlocked():
             while time.monotonic() < deadline and not self._closing.wait(0.02):

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Floats, Point
-from uav_planner.mission.status import State
-from uav_planner.vehicles.interface import STILL, Report
+from uav_planner.mission.status import UavState
+from uav_planner.model.fleet import STILL
+from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.joining import change_route, take_off
 from uav_planner.vehicles.simulation.faults import Fault
 from uav_planner.vehicles.trajectory import Performance, Trajectory, Waypoint, moved
@@ -87,8 +88,8 @@ class SimulatedUav:
         """Return what it sends, given where its body is; None if it cannot be heard."""
         if self.lost or self._now < self._silent_until:
             return None
-        state, pad = State.FLYING if self.flying else State.LANDED, self.airframe.pad
-        state = State.UNAVAILABLE if self._now < self._piloted_until else state
+        state, pad = UavState.FLYING if self.flying else UavState.LANDED, self.airframe.pad
+        state = UavState.UNAVAILABLE if self._now < self._piloted_until else state
         return Report(
             self.airframe.id, state, position, velocity, pad, self.battery, local_origin=pad
         )
