@@ -1,4 +1,4 @@
-"""One thread's work on drafts of a plan: making them legal, annealing them, and finishing them."""
+"""One thread's work on sketches of a plan: making them legal, annealing and finishing them."""
 
 import dataclasses
 import math
@@ -8,22 +8,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from uav_planner.geometry.frames import Floats
-from uav_planner.geometry.legs import ROUNDING, is_clear
-from uav_planner.model.leg_problem import LegTrip, Path
-from uav_planner.solvers.legs.field import Field, true_load
-from uav_planner.solvers.legs.kernel.search import LegSearch
-from uav_planner.solvers.legs.people import People
+from uav_planner.geometry.legs import ROUNDING, Flags
+from uav_planner.model.leg_problem import Path
+from uav_planner.solvers.legs.field import Field, overrun, true_load
+from uav_planner.solvers.legs.kernel.search import LegKernel
+from uav_planner.solvers.legs.people import people_of
+from uav_planner.solvers.legs.slots import Slot
+from uav_planner.solvers.legs.tuning import Cooling
 
 _SPARE = 1e-4  # of a budget, for the kernel's table of the wind triangle
 _FINISHING_ROUNDS = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
+class Sketch:
     """Paths that keep to the airspace, but perhaps not yet to their budgets.
 
     A row of `budgets` has the seconds and metres that the kernel allows a path, and `prices` has
-    the worth of each whole budget. `value` compares drafts that were scored on the same people.
+    the worth of each whole budget. `value` compares sketches that were scored on the same people.
     """
 
     paths: tuple[Path, ...]
@@ -33,102 +35,117 @@ class Draft:
 
 
 class Annealer:
-    """A search and its memory. `units` are the value of a swath's length, for each trip."""
+    """A kernel and its memory. `units` are the value of a swath's length, for each trip.
 
-    def __init__(self, field: Field, people: People, seed: int) -> None:
+    If none are given, they are taken from the first sketch.
+    """
+
+    def __init__(self, field: Field, seed: int, units: Floats | None = None) -> None:
         self.field, self.trips = field, [craft.trip for craft in field.crafts]
-        self.search = LegSearch(field, field.tuning, seed)
-        self.search.populate(people)
-        self.people, self.units = people, np.ones(len(self.trips))
-        self.free = np.array([_has_a_choice(trip) for trip in self.trips])
+        self.units, self.free = np.zeros(0) if units is None else units, field.free
+        self.search, self._fine = LegKernel(field, field.tuning, seed), False
+        self.search.populate(people_of(field, fine=False))
 
-    def look_for(self, people: People) -> None:
-        """Score drafts on these people from now on."""
-        if people is not self.people:
-            self.people = people
-            self.search.populate(people)
+    def allow(self, seconds: float) -> None:
+        """Stop annealing after this long. Any thread may call it."""
+        self.search.allow(seconds)
 
-    def draft(self, paths: Sequence[Path]) -> Draft:
-        """Return a draft that is as near to any paths as the airspace allows."""
+    def sketch(self, paths: Sequence[Path], prices: Floats | None = None) -> Sketch:
+        """Return a sketch that is as near to any paths as the airspace allows."""
         budgets = np.array([(trip.seconds, trip.metres) for trip in self.trips])
         budgets = np.maximum(budgets * (1 - _SPARE), ROUNDING)
-        homing = Draft(tuple(t.way_home for t in self.trips), budgets, np.zeros(len(budgets)))
-        self._load(homing)
+        sketch = Sketch(tuple(t.way_home for t in self.trips), budgets, np.zeros(len(budgets)))
+        if any(craft.masks for craft in self.field.crafts):
+            self._load(sketch)
         legal = tuple(self._legal(index, path) for index, path in enumerate(paths))
-        self._load(draft := dataclasses.replace(homing, paths=legal))
-        return dataclasses.replace(self._calibrated(draft), value=self.search.found)
+        self._load(sketch := dataclasses.replace(sketch, paths=legal))
+        if not len(self.units):
+            self.units = self._typical_value()
+        if prices is None:
+            sizes = [craft.size for craft in self.field.crafts]
+            prices = self.field.tuning.first_price * self.units * sizes
+        self.search.set_units(self.units)
+        return self._read(self._calibrated(sketch), prices)
 
-    def units_from(self, draft: Draft) -> Floats:
-        """Return each trip's unit of value, as a fresh draft shows it."""
+    def _typical_value(self) -> Floats:
         swaths = np.array([trip.swath for trip in self.trips])
-        area = sum(true_length(path) * s for path, s in zip(draft.paths, swaths, strict=True))
-        if not draft.value > 0:
-            area = sum(craft.reach * craft.trip.swath for craft in self.field.crafts)
-        return (draft.value if draft.value > 0 else 1.0) / (area or 1.0) * swaths**2
+        found, area = self.search.found, (self.search.figures()[:, 1] * swaths).sum()
+        if not found > 0:
+            found, area = 1.0, sum(craft.reach * craft.trip.swath for craft in self.field.crafts)
+        return found / (area or 1.0) * swaths**2
 
     def anneal(
-        self,
-        draft: Draft,
-        hot: float,
-        cold: float,
-        give: float,
-        work: float,
-        seconds: float,
-        active: np.ndarray | None = None,
-    ) -> Draft:
-        """Return a draft cooled from one temperature to another, within this work and time."""
-        if not draft.prices.any():
-            lengths = [craft.reach / craft.trip.swath for craft in self.field.crafts]
-            draft = dataclasses.replace(
-                draft, prices=self.field.tuning.first_price * self.units * lengths
-            )
-        self._load(draft, active)
-        self.search.anneal(hot, cold, give, work, seconds)
-        return self._read(draft)
+        self, sketch: Sketch, cooling: Cooling, slot: Slot, active: Flags | None = None
+    ) -> Sketch:
+        """Return a sketch whose active routes are cooled from one temperature to another."""
+        hot, cold, give, tuning = cooling.hot, cooling.cold, cooling.give, self.field.tuning
+        if self.field.drift is not None:
+            hot, cold = hot * tuning.cooler_in_a_drift, cold * tuning.cooler_in_a_drift
+            give = min(give, tuning.give_in_a_drift)
+        self._look_for(fine=cooling.fine)
+        self._load(sketch, active)
+        self.search.anneal(hot, cold, give, slot.work + 1, slot.seconds)
+        return self._read(sketch)
 
-    def finish(self, draft: Draft) -> Draft:
-        """Return a draft whose paths are all within budget, by the model's own times."""
+    def judged(self, sketch: Sketch) -> Sketch:
+        """Return a sketch with its value on the fine people, whom it has not been shaped to."""
+        self._look_for(fine=True)
+        self._load(sketch)
+        return self._read(self._calibrated(sketch))
+
+    def _look_for(self, *, fine: bool) -> None:
+        if fine != self._fine:
+            self._fine = fine
+            self.search.populate(people_of(self.field, fine=fine))
+
+    def finish(self, sketch: Sketch) -> Sketch:
+        """Return a sketch whose paths are all within budget, by the model's own times."""
         for _ in range(_FINISHING_ROUNDS):
-            self._load(draft)
+            self._load(sketch)
             self.search.settle()
-            draft = self._read(draft)
-            over = np.array([*map(_overrun, self.trips, draft.paths)]) * self.free[:, None]
+            sketch = self._read(sketch)
+            over = np.array([*map(overrun, self.trips, sketch.paths)])
+            over[~self.free] = 0.0
             if not (over > 0).any():
-                return draft
+                return sketch
             spent = self.search.figures()[:, :2]
-            budgets = np.where(over > 0, spent * (1 - _SPARE) - 1.5 * over, draft.budgets)
-            draft = dataclasses.replace(draft, budgets=np.maximum(budgets, ROUNDING))
+            budgets = np.where(over > 0, spent * (1 - _SPARE) - 1.5 * over, sketch.budgets)
+            sketch = dataclasses.replace(sketch, budgets=np.maximum(budgets, ROUNDING))
         late = (over > 0).any(axis=1)
         paths = [
-            t.way_home if no else p for t, p, no in zip(self.trips, draft.paths, late, strict=True)
+            t.way_home if no else p for t, p, no in zip(self.trips, sketch.paths, late, strict=True)
         ]
-        self._load(draft := dataclasses.replace(draft, paths=tuple(paths)))
-        return self._read(draft)
+        self._load(sketch := dataclasses.replace(sketch, paths=tuple(paths)))
+        return self._read(sketch)
 
-    def calibrate(self, draft: Draft) -> Draft:
-        """Return a draft whose budgets allow for what the kernel's times miss of the true ones."""
-        self._load(draft)
-        return self._calibrated(draft)
+    def calibrate(self, sketch: Sketch) -> Sketch:
+        """Return a sketch whose budgets allow for what the kernel's times miss of the true ones."""
+        self._load(sketch)
+        return self._calibrated(sketch)
 
-    def _calibrated(self, draft: Draft) -> Draft:
-        budgets, seconds = draft.budgets.copy(), self.search.figures()[:, 0]
-        for index, (trip, path) in enumerate(zip(self.trips, draft.paths, strict=True)):
+    def _calibrated(self, sketch: Sketch) -> Sketch:
+        budgets, seconds = sketch.budgets.copy(), self.search.figures()[:, 0]
+        for index, (trip, path) in enumerate(zip(self.trips, sketch.paths, strict=True)):
             if trip.true_seconds and self.free[index] and seconds[index] > 0:
                 budgets[index, 0] = trip.seconds * (1 - _SPARE) * seconds[index]
                 budgets[index, 0] /= max(true_load(trip, path)[0], ROUNDING)
-        return dataclasses.replace(draft, budgets=budgets)
+        return dataclasses.replace(sketch, budgets=budgets)
 
-    def _load(self, draft: Draft, active: np.ndarray | None = None) -> None:
+    def _load(self, sketch: Sketch, active: Flags | None = None) -> None:
         active = self.free if active is None else self.free & active
-        self.search.set_scales(self.units, self.field.tuning.waypoint_price)
-        self.search.load(draft.paths, active.tolist(), draft.budgets, draft.prices)
+        self.search.set_units(self.units)
+        self.search.load(sketch.paths, active.tolist(), sketch.budgets, sketch.prices)
 
-    def _read(self, draft: Draft) -> Draft:
+    def _read(self, sketch: Sketch, prices: Floats | None = None) -> Sketch:
         figures = self.search.figures()
-        prices, outlay = figures[:, 2], figures[:, 3]
-        over = ((figures[:, :2] / draft.budgets).max(axis=1) - 1) * self.free
-        value = self.search.found - outlay.sum() - (prices * over.clip(-0.02)).sum()
-        return Draft(self.search.paths(), draft.budgets, prices, float(value))
+        prices, outlay = figures[:, 2] if prices is None else prices, figures[:, 3]
+        over = ((figures[:, :2] / sketch.budgets).max(axis=1) - 1) * self.free
+        value = (
+            self.search.found
+            - outlay.sum()
+            - (prices * (over.clip(-0.02) + over.clip(0) ** 2)).sum()
+        )
+        return Sketch(self.search.paths(), sketch.budgets, prices, float(value))
 
     def _legal(self, index: int, path: Path) -> Path:
         """Return a path between a trip's ends, without the waypoints that it cannot fly to."""
@@ -156,21 +173,6 @@ class Annealer:
             kept.append(back[step])
             back = back[step + 1 :]
         return _corners(np.array(kept))
-
-
-def true_length(path: Path) -> float:
-    return float(np.hypot(*np.diff(path, axis=0).T).sum())
-
-
-def _has_a_choice(trip: LegTrip) -> bool:
-    """Whether a trip has budget to spare, and a way home that any part of may be kept."""
-    if (_overrun(trip, trip.way_home) >= 0).any():
-        return False
-    return is_clear(trip.no_fly, trip.way_home)
-
-
-def _overrun(trip: LegTrip, path: Path) -> Floats:
-    return np.subtract(true_load(trip, path), (trip.seconds, trip.metres))
 
 
 def _corners(path: Path) -> Path:

@@ -5,12 +5,13 @@ from uav_planner.solvers.cells import dijkstra
 from uav_planner.solvers.interface import Stop
 from uav_planner.solvers.legs.field import field_of
 from uav_planner.solvers.legs.fitting import fit
+from uav_planner.solvers.legs.moving_frame import moving_field, over_the_ground
 from uav_planner.solvers.legs.starts.grid import on_a_grid
-from uav_planner.solvers.legs.tuning import LegTuning
+from uav_planner.solvers.legs.tuning import LEG_TUNING
 
 
 def solve(problem: LegProblem) -> tuple[Path, ...]:
     """Return a good path for each trip in milliseconds, and the same one every time."""
-    field = field_of(problem, LegTuning())
+    field = moving_field(field_of(problem, LEG_TUNING))
     paths = on_a_grid(field, field.bounds.yaw, lambda cells, _: dijkstra.solve(cells, Stop(), 0))
-    return fit(problem, paths)
+    return fit(problem, over_the_ground(field, paths))

@@ -3,7 +3,9 @@
 import dataclasses
 import functools
 import math
+import threading
 import weakref
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,7 +14,7 @@ from numpy.typing import NDArray
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
-from uav_planner.geometry.legs import distances_along
+from uav_planner.geometry.legs import distances_along, is_clear
 from uav_planner.geometry.resampling import covering_grid, window
 from uav_planner.model.leg_problem import LegProblem, LegTrip, Path
 from uav_planner.model.timing import ground_speed, leg_seconds, turn_seconds
@@ -52,6 +54,11 @@ class Craft:
         return max(min(self.trip.metres, self.trip.seconds / self.pace.min()), 0.0)
 
     @property
+    def size(self) -> float:
+        """Its reach in swaths, which the work of a search grows with."""
+        return self.reach / self.trip.swath
+
+    @property
     def duration(self) -> float:
         """About the seconds that it flies for, if it spends its whole budget."""
         return (
@@ -59,6 +66,13 @@ class Craft:
             if self.trip.metres < math.inf
             else max(self.trip.seconds, 0.0)
         )
+
+    def times_along(self, path: Path) -> Floats:
+        """Return the seconds to each waypoint of a path, over flat ground."""
+        legs = np.diff(path, axis=0) @ (1, 1j)
+        seconds = np.abs(legs) * np.interp(np.angle(legs), _HEADINGS, self.pace) * self._slowing
+        seconds[1:] += self.turn_time * np.abs(np.angle(legs[1:] * legs[:-1].conj()))
+        return np.append(0.0, seconds.cumsum())
 
     def mean_pace(self, yaw: float) -> float:
         """Return the seconds a metre of lanes along and across this direction, slopes included."""
@@ -84,12 +98,14 @@ class Field:
     counted for.
     """
 
-    def __init__(self, problem: LegProblem, tuning: LegTuning) -> None:
-        trips = problem.trips
+    def __init__(self, problem: LegProblem, tuning: LegTuning, flow: Floats | None = None) -> None:
+        trips, self.half_life = problem.trips, problem.half_life
+        self.flow = np.zeros(2) if flow is None else flow
         # Not the problem itself, or the cache below would keep every problem alive.
         self.visibility, self.drift = problem.visibility, problem.drift
         self.tuning, self.bounds, self.alpha = tuning, problem.map.grid, problem.alpha
-        self.people: dict[float, Any] = {}
+        self.people: dict[bool, Any] = {}
+        self.lock = threading.Lock()
         self.epoch = min(trip.begins for trip in trips)
         self.urgency = math.log(2) / problem.half_life if problem.half_life else 0.0
         self._corners = np.concatenate([_box_within_reach(trip) for trip in trips])
@@ -106,30 +122,29 @@ class Field:
         self._kinds: dict[object, int] = {}
         self.crafts = tuple(self._craft(t, price * (not ranged), price * ranged) for t in trips)
 
+        self.free = np.array([_has_a_choice(trip) for trip in trips])
+        self.size = sum(craft.size for craft in self.crafts) + 1
         self.horizon = max(craft.begins + craft.duration for craft in self.crafts)
         last = float(np.clip(math.exp(-self.urgency * max(self.horizon, 0.0)), *_LAST_PERIOD))
-        self.discounts = [*np.linspace(1, last, 4).tolist(), 0.0]
+        self.is_sure = not self.visibility and all(t.settings.detection == 1 for t in trips)
+        periods = 8 if self.urgency and not self.is_sure else 4
+        self.discounts = [*np.linspace(1, last, periods).tolist(), 0.0]
 
     @functools.cached_property
     def narrowest(self) -> float:
         """The least swath, in metres."""
         return min(craft.trip.swath for craft in self.crafts)
 
-    def carried(self, times: Floats | float) -> Floats:
-        """Return how far east and north the person has drifted, on average, at these times."""
-        if self.drift is None:
-            return np.zeros((*np.shape(times), 2))
-        since = self.drift.times - self.epoch
-        return np.stack([np.interp(times, since, axis) for axis in self._course.T], axis=-1)
-
     @functools.cached_property
-    def _course(self) -> Floats:
-        """The cloud's centre at each of its times, from where it is in the `picture`."""
-        assert self.drift is not None
-        every = len(self.drift.weights) // 5000 + 1
-        weights = self.drift.weights[::every] + 1e-300
-        centres = np.einsum("kij,i->kj", self.drift.places[:, ::every], weights / weights.sum())
-        return centres - [np.interp(self._typical, self.drift.times, axis) for axis in centres.T]
+    def waves(self) -> list[list[int]]:
+        """The trips that can fly, by their indexes: first sorties, second sorties and so on."""
+        waves: dict[int, list[int]] = {}
+        flown: Counter[str] = Counter()
+        for index, craft in enumerate(self.crafts):
+            flown[craft.trip.id] += 1
+            if self.free[index]:
+                waves.setdefault(flown[craft.trip.id], []).append(index)
+        return [waves[sortie] for sortie in sorted(waves)]
 
     @property
     def _typical(self) -> float:
@@ -157,7 +172,8 @@ class Field:
 
     def _craft(self, trip: LegTrip, time_price: float, metre_price: float) -> Craft:
         settings, tuning = trip.settings, self.tuning
-        pace = 1 / ground_speed(settings, _HEADINGS)
+        velocity = ground_speed(settings, _HEADINGS) * np.exp(1j * _HEADINGS) - complex(*self.flow)
+        pace = np.interp(_HEADINGS, np.angle(velocity), 1 / np.abs(velocity), period=math.tau)
         masks = tuple(filter(None, map(self._mask, trip.no_fly)))
         surface = trip.surface and self._surface(trip.surface)
         circle = settings.max_distance and (settings.max_distance, trip.station[:2])
@@ -224,6 +240,16 @@ def true_load(trip: LegTrip, path: Path) -> tuple[float, float]:
     return float(
         leg_seconds(trip.settings, legs).sum() + turn_seconds(trip.settings, angle)
     ), metres
+
+
+def overrun(trip: LegTrip, path: Path) -> Floats:
+    """Return the seconds and the metres by which a path is over its budget, or under it."""
+    return np.subtract(true_load(trip, path), (trip.seconds, trip.metres))
+
+
+def _has_a_choice(trip: LegTrip) -> bool:
+    """Whether a trip has budget to spare, and a way home that any part of may be kept."""
+    return bool((overrun(trip, trip.way_home) < 0).all()) and is_clear(trip.no_fly, trip.way_home)
 
 
 _FIELDS: "weakref.WeakKeyDictionary[LegProblem, Field]" = weakref.WeakKeyDictionary()

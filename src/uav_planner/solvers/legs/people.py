@@ -23,7 +23,7 @@ _FAINTEST = 1e-15  # of all the probability; less would be slow to count, as sub
 _PROSPECTS = 2048
 _SLICE_SECONDS, _MOST_SLICES = 45.0, 64
 _MOST_BUCKETS = 255  # along a slice's side, so that they sort as 16-bit numbers
-_PARTICLES_IN_A_PATCH = 1.0  # of the ground that the fleet sweeps
+_PARTICLES_IN_A_PATCH = 3.0  # of the ground that the fleet sweeps
 _PARTICLES = (2_000, 60_000)  # the fewest and the most
 _PADDING = np.zeros(4, np.float32)  # the kernel reads whole packs of floats
 _STRAYS = 2.0  # standard deviations of velocity, past which a particle may be overlooked
@@ -67,12 +67,13 @@ class Particles(People):
     slice_seconds: float
 
 
-def people_of(field: Field, across: float) -> People:
-    """Return people who stand about this many to the narrowest swath."""
-    if across not in field.people:
-        lay = _lattice if field.drift is None else _particles
-        field.people[across] = lay(field, field.narrowest / across)
-    return field.people[across]
+def people_of(field: Field, *, fine: bool) -> Lattice | Particles:
+    """Return a field's people: few to explore on, or more to polish on. Threads share them."""
+    with field.lock:
+        if fine not in field.people:
+            patch = field.narrowest / (field.tuning.fine if fine else field.tuning.coarse)
+            field.people[fine] = (_lattice if field.drift is None else _particles)(field, patch)
+        return field.people[fine]
 
 
 def _lattice(field: Field, patch: float) -> Lattice:
@@ -93,8 +94,7 @@ def _visibility(field: Field, places: Callable[[], Any], count: int) -> Singles 
     if field.visibility is not None:
         x, y = (np.ravel(axis) for axis in places())
         return visibility_at(field.visibility, x, y).astype(np.float32)
-    sure = all(craft.trip.settings.detection == 1 for craft in field.crafts)
-    return None if sure else np.ones(count, np.float32)
+    return None if field.is_sure else np.ones(count, np.float32)
 
 
 def _particles(field: Field, patch: float) -> Particles:

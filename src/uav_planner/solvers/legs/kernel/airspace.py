@@ -4,9 +4,9 @@ import cython
 from cython.cimports.libc.math import M_PI, NAN, atan2, fabs, sqrt
 from cython.cimports.uav_planner.solvers.legs.kernel.state import (
     Leg,
+    LegState,
     Mask,
     Route,
-    State,
     Xy,
     about_turn,
     between,
@@ -18,7 +18,7 @@ from cython.cimports.uav_planner.solvers.legs.kernel.state import (
 TOUCH = 0.01  # metres: the standoff of a leg that has to start or end closer than the route's own
 
 
-def may_visit(state: State, route: Route, at: Xy) -> bool:
+def may_visit(state: LegState, route: Route, at: Xy) -> bool:
     """Whether a waypoint is over the map and near enough. Both are convex, so its legs are too."""
     cell = in_cells(cython.address(state.bounds), at)
     if not (0 <= cell.x <= state.bounds.cols and 0 <= cell.y <= state.bounds.rows):
@@ -66,7 +66,7 @@ def _avoids(mask: Mask, a: Xy, b: Xy, margin: float, finest: float) -> bool:
     return _avoids(mask, a, middle, margin, finest) and _avoids(mask, middle, b, margin, finest)
 
 
-def measure(state: State, route: Route, leg: Leg) -> None:
+def measure(state: LegState, route: Route, leg: Leg) -> None:
     """Work out a leg's length and heading, and its time each way."""
     leg.metres = sqrt(squared(leg.start, leg.end))
     if leg.metres == 0:

@@ -8,9 +8,14 @@
 # been found by several times, so each person has a count for each of PERIODS, and a look counts in
 # those that end after it: in part for the period that it falls in, which makes the first look's
 # discount exact. Looks can thus be added and taken away in any order, four floats at a time.
+#
+# Two looks in one period count as sooner than they are. That matters where second looks pay, so
+# there the time is cut twice as finely, with a second bank of counts.
 
 from uav_planner.solvers.legs.kernel.simd cimport Pack, clamped, filled, least, most, read, write
-from uav_planner.solvers.legs.kernel.state cimport Coverage, Leg, Route, Sight, State, Undo
+from uav_planner.solvers.legs.kernel.state cimport (
+    PERIODS, Coverage, Leg, LegState, Route, Sight, Undo,
+)
 
 
 cdef inline Pack found(Pack looks, Pack chances, Pack visibility) noexcept nogil:
@@ -21,7 +26,7 @@ cdef inline Pack found(Pack looks, Pack chances, Pack visibility) noexcept nogil
     return least(sees * (least(looks, one) + missed * (clamped(second) + missed * later)), one)
 
 
-cdef inline void log_counts(State state, Leg leg, Coverage* counts) noexcept nogil:
+cdef inline void log_counts(LegState state, Leg leg, Coverage* counts) noexcept nogil:
     """Note the counts that a leg is about to change, so that they can be put back."""
     cdef Undo* undo = state.undo + state.undo_count
     cdef Sight* sights = leg.sights
@@ -33,15 +38,15 @@ cdef inline void log_counts(State state, Leg leg, Coverage* counts) noexcept nog
 
 
 cdef inline void add_looks(
-    State state, Leg leg, float sign, float detection, int period, float* gains
+    LegState state, Leg leg, float sign, float detection, int bank, int period, float* gains
 ) noexcept nogil:
     """Change the counts of a pack of periods, and write down what more is found in each."""
-    cdef Pack spans = read(state.spans + period), one = filled(1), gain = filled(0)
-    cdef Pack first = (filled(leg.drawn_from) - read(state.floors + period)) / spans
+    cdef Pack spans = read(state.spans + bank * PERIODS + period), one = filled(1)
+    cdef Pack first = (filled(leg.drawn_from) - read(state.floors + bank * PERIODS + period)) / spans
     cdef Pack rise = filled(leg.drawn_to - leg.drawn_from) / spans, sees = filled(detection)
-    cdef Pack part, looks, chances, visibility, more
-    cdef Coverage* all_looks = state.looks
-    cdef Coverage* all_chances = state.chances
+    cdef Pack gain = filled(0), part, looks, chances, visibility, more
+    cdef Coverage* all_looks = state.looks + bank * state.population
+    cdef Coverage* all_chances = state.chances + bank * state.population
     cdef float* visibilities = state.visibility
     cdef Sight* sight = leg.sights
     cdef Sight* end = sight + leg.count
@@ -62,7 +67,7 @@ cdef inline void add_looks(
     write(gains + period, gain * spans)
 
 
-cdef double count_looks(State state, Route route, Leg leg, float sign) noexcept nogil
-cdef void roll_back(State state, int undo_count) noexcept nogil
-cdef void put_back(State state) noexcept nogil
-cdef void erase(State state, Leg leg) noexcept nogil
+cdef double count_looks(LegState state, Route route, Leg leg, float sign) noexcept nogil
+cdef void roll_back(LegState state, int undo_count) noexcept nogil
+cdef void put_back(LegState state) noexcept nogil
+cdef void erase(LegState state, Leg leg) noexcept nogil

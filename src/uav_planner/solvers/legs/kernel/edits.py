@@ -15,6 +15,7 @@ from cython.cimports.uav_planner.solvers.legs.kernel.coverage import (
     roll_back,
 )
 from cython.cimports.uav_planner.solvers.legs.kernel.routes import (
+    appraise,
     discount,
     make_room,
     outlay,
@@ -27,10 +28,10 @@ from cython.cimports.uav_planner.solvers.legs.kernel.state import (
     FORWARD,
     FRESH,
     Leg,
+    LegState,
     Piece,
     Route,
     Splice,
-    State,
     Use,
     Xy,
     about_turn,
@@ -52,13 +53,13 @@ STALE = 0.03  # the error in a leg's discount at which its looks are counted ane
 EDIT_WORK = 100  # sights that take as long as writing and timing an edit
 
 
-def begin(state: State) -> None:
+def begin(state: LegState) -> None:
     """Start a new edit."""
     state.splice_count, state.refused = 0, False
     state.edits += 1
 
 
-def leave_at(state: State, route: Route, position: float) -> None:
+def leave_at(state: LegState, route: Route, position: float) -> None:
     """Keep a route up to a position on it, and go on from there."""
     splice = cython.address(state.splices[state.splice_count])
     state.splice_count += 1
@@ -68,7 +69,7 @@ def leave_at(state: State, route: Route, position: float) -> None:
     line_to(state, place_on(route, position))
 
 
-def line_to(state: State, at: Xy) -> None:
+def line_to(state: LegState, at: Xy) -> None:
     """Go on by a new leg."""
     splice = cython.address(state.splices[state.splice_count - 1])
     route, square = splice.route, squared(splice.cursor, at)
@@ -86,7 +87,7 @@ def line_to(state: State, at: Xy) -> None:
         _append(state, leg, FRESH)
 
 
-def follow(state: State, route: Route, start: float, end: float) -> None:
+def follow(state: LegState, route: Route, start: float, end: float) -> None:
     """Go on along a route from one position to another, forwards or backwards."""
     splice = cython.address(state.splices[state.splice_count - 1])
     low = cython.cast(cython.int, ceil(min(start, end)))
@@ -95,7 +96,9 @@ def follow(state: State, route: Route, start: float, end: float) -> None:
     if low <= high and route.metres:
         line_to(state, waypoint(route, low if start < end else high))
         for step in range(high - low):
-            if start < end:
+            if state.slices:  # at another time, it would see other people
+                line_to(state, waypoint(route, low + step + 1 if start < end else high - 1 - step))
+            elif start < end:
                 _append(state, route.legs[low + step], FORWARD)
             else:
                 _append(state, route.legs[high - 1 - step], BACKWARD)
@@ -103,7 +106,7 @@ def follow(state: State, route: Route, start: float, end: float) -> None:
     line_to(state, place_on(route, end))
 
 
-def rejoin_at(state: State, position: float) -> None:
+def rejoin_at(state: LegState, position: float) -> None:
     """Go back to the route that was left, and keep it from this position on."""
     splice = cython.address(state.splices[state.splice_count - 1])
     route = splice.route
@@ -120,7 +123,7 @@ def rejoin_at(state: State, position: float) -> None:
             _append(state, leg, FRESH)
 
 
-def _append(state: State, leg: Leg, use: Use) -> None:
+def _append(state: LegState, leg: Leg, use: Use) -> None:
     splice = cython.address(state.splices[state.splice_count - 1])
     if splice.count == splice.room:
         room = cython.address(splice.room)
@@ -133,7 +136,7 @@ def _append(state: State, leg: Leg, use: Use) -> None:
         leg.kept = state.edits
 
 
-def attempt(state: State, most_gain: float) -> bool:
+def attempt(state: LegState, most_gain: float) -> bool:
     """Make the edit if it is accepted. New looks are taken to add `most_gain` at most."""
     state.work += EDIT_WORK
     if not state.refused and _is_accepted(state, most_gain) and _commit(state):
@@ -145,7 +148,7 @@ def attempt(state: State, most_gain: float) -> bool:
     return False
 
 
-def _is_accepted(state: State, most_gain: float) -> bool:
+def _is_accepted(state: LegState, most_gain: float) -> bool:
     change = -state.temperature * state.splices[0].route.unit * log(uniform(state, 1e-12, 1.0))
     for number in range(state.splice_count):
         change += _value_of_timing(state, cython.address(state.splices[number]))
@@ -165,15 +168,14 @@ def _is_accepted(state: State, most_gain: float) -> bool:
             if splice.pieces[index].use == FRESH:
                 set_discounts(state, leg)
                 trace(state, splice.route, leg)
-                gain = count_looks(state, splice.route, leg, 1)
-                leg.worth, change = gain / max(leg.discount, 1e-30), change + gain
+                change += count_looks(state, splice.route, leg, 1)
     if change > 0:
         return True
     roll_back(state, state.lifted_undo)
     return False
 
 
-def _value_of_timing(state: State, splice: Splice) -> float:
+def _value_of_timing(state: LegState, splice: Splice) -> float:
     """Time a splice's new legs. Return all that it changes, but for the looks added and lost."""
     route, value = splice.route, 0.0
     time, heading, metres = route.begins, route.heading, route.metres
@@ -218,7 +220,7 @@ def _budget_cost(route: Route, spent: float) -> float:
     return price * price / (2 * route.stiffness)
 
 
-def _lift(state: State) -> float:
+def _lift(state: LegState) -> float:
     """Take off the looks of the legs that the edit drops, unless the last edit left them off."""
     splice, lifted = cython.address(state.splices[0]), cython.address(state.lifted)
     plain = state.splice_count == 1
@@ -240,7 +242,7 @@ def _lift(state: State) -> float:
     return state.lifted_value
 
 
-def _commit(state: State) -> bool:
+def _commit(state: LegState) -> bool:
     for number in range(state.splice_count):
         splice = cython.address(state.splices[number])
         if not make_room(state, splice.route, splice.route.count + splice.count):
@@ -251,6 +253,9 @@ def _commit(state: State) -> bool:
     for number in range(state.splice_count):
         splice = cython.address(state.splices[number])
         route = splice.route
+        for index in range(splice.count if state.urgency else 0):
+            if splice.pieces[index].use == FRESH:
+                appraise(state, route, splice.pieces[index].leg)
         retime(state, route, splice.first)
         for index in range(splice.first, route.count if state.urgency else 0):
             leg = route.legs[index]
@@ -259,7 +264,7 @@ def _commit(state: State) -> bool:
     return True
 
 
-def _splice_in(state: State, splice: Splice) -> None:
+def _splice_in(state: LegState, splice: Splice) -> None:
     route, first = splice.route, splice.first
     for index in range(first, splice.last):
         if route.legs[index].kept != state.edits:

@@ -19,8 +19,8 @@ from cython.cimports.uav_planner.solvers.legs.kernel.rewiring import (
 from cython.cimports.uav_planner.solvers.legs.kernel.shaping import nudged
 from cython.cimports.uav_planner.solvers.legs.kernel.state import (
     MENU,
+    LegState,
     Route,
-    State,
     between,
     chance,
     pick,
@@ -32,7 +32,7 @@ from cython.cimports.uav_planner.solvers.legs.kernel.state import (
 MOST_SCANNED = 160  # legs, in looking for the nearest
 
 
-def rewire(state: State, route: Route) -> None:
+def rewire(state: LegState, route: Route) -> None:
     """Try one such move, from a cut anywhere in a route."""
     kind = state.rewirings[pick(state, MENU)]
     cut = _cut(state, route, pick(state, route.count), uniform(state, 0, 1))
@@ -51,7 +51,7 @@ def rewire(state: State, route: Route) -> None:
         attempt(state, state.hopeless * route.unit)
 
 
-def _reverse(state: State, a: Cut) -> bool:
+def _reverse(state: LegState, a: Cut) -> bool:
     """Fly the stretch between two cuts backwards: 2-opt."""
     route = a.route
     b = _cut_near(state, a, route, 0, route.count)
@@ -65,7 +65,7 @@ def _reverse(state: State, a: Cut) -> bool:
     return True
 
 
-def _swap_tails(state: State, a: Cut) -> bool:
+def _swap_tails(state: LegState, a: Cut) -> bool:
     """Have each of two UAVs fly the rest of the other's route, or its start backwards."""
     one, other = a.route, _partner(state, a.route)
     if other == one:
@@ -88,7 +88,7 @@ def _swap_tails(state: State, a: Cut) -> bool:
     return True
 
 
-def _relocate(state: State, a: Cut) -> bool:
+def _relocate(state: LegState, a: Cut) -> bool:
     """Move the few legs after a cut to another place nearby: or-opt."""
     route = a.route
     index = cython.cast(cython.int, a.after) + pick(state, 6)
@@ -100,7 +100,7 @@ def _relocate(state: State, a: Cut) -> bool:
     return _transplant(state, a, b, Cut(cython.NULL, 0, 0), c)
 
 
-def _move_loop(state: State, a: Cut) -> bool:
+def _move_loop(state: LegState, a: Cut) -> bool:
     """Close off a stretch that comes back to where it began, and open it elsewhere along it."""
     route = a.route
     b = _cut_near(state, a, route, cython.cast(cython.int, ceil(a.after)), route.count)
@@ -117,7 +117,7 @@ def _move_loop(state: State, a: Cut) -> bool:
     return _transplant(state, a, b, opening, _cut_near(state, opening, other, 0, other.count))
 
 
-def _swap_stretches(state: State, a: Cut) -> bool:
+def _swap_stretches(state: LegState, a: Cut) -> bool:
     """Have two UAVs that meet twice fly each other's legs in between."""
     one, other = a.route, _partner(state, a.route)
     index = cython.cast(cython.int, a.after)
@@ -143,7 +143,7 @@ def _swap_stretches(state: State, a: Cut) -> bool:
     return True
 
 
-def _transplant(state: State, a: Cut, b: Cut, opening: Cut, c: Cut) -> bool:
+def _transplant(state: LegState, a: Cut, b: Cut, opening: Cut, c: Cut) -> bool:
     """Move the stretch between cuts a and b into cut c, which may be in another route."""
     route = a.route
     if not c.route or b.before < a.after:
@@ -174,7 +174,7 @@ def _transplant(state: State, a: Cut, b: Cut, opening: Cut, c: Cut) -> bool:
     return True
 
 
-def _fly_stretch(state: State, a: Cut, b: Cut, opening: Cut, forward: bool) -> None:
+def _fly_stretch(state: LegState, a: Cut, b: Cut, opening: Cut, forward: bool) -> None:
     """Follow a route between two cuts: from end to end, or as a loop from an opening in it."""
     route = a.route
     if not opening.route:
@@ -187,7 +187,7 @@ def _fly_stretch(state: State, a: Cut, b: Cut, opening: Cut, forward: bool) -> N
         follow(state, route, b.before, opening.after)
 
 
-def _cut(state: State, route: Route, index: int, share: float) -> Cut:
+def _cut(state: LegState, route: Route, index: int, share: float) -> Cut:
     """Return a cut near a place on a leg: the whole leg, a corner, or a gap for a U-turn."""
     half = route.swath / 2 / max(route.legs[index].metres, 1e-9)
     if half > 0.3 or chance(state, 0.3):
@@ -202,7 +202,7 @@ def _cut(state: State, route: Route, index: int, share: float) -> Cut:
     return Cut(route, index + share - half, index + share + half)
 
 
-def _cut_near(state: State, near: Cut, route: Route, first: int, last: int) -> Cut:
+def _cut_near(state: LegState, near: Cut, route: Route, first: int, last: int) -> Cut:
     """Return a cut in one of these legs that is close to another cut, or one with no route."""
     reach = route.swath * (1.0 if chance(state, 0.8) else uniform(state, 1, 8))
     at = nudged(state, place_on(near.route, uniform(state, near.before, near.after)), reach)
@@ -225,7 +225,7 @@ def _cut_near(state: State, near: Cut, route: Route, first: int, last: int) -> C
     return _cut(state, route, best, best_share)
 
 
-def _partner(state: State, route: Route) -> Route:
+def _partner(state: LegState, route: Route) -> Route:
     """Return a route whose legs this one could fly, which may be itself."""
     other = state.routes + pick(state, state.route_count)
     return other if other.active and other.kind == route.kind else route

@@ -11,8 +11,8 @@ from cython.cimports.uav_planner.solvers.legs.kernel.coverage import (
 )
 from cython.cimports.uav_planner.solvers.legs.kernel.state import (
     Leg,
+    LegState,
     Route,
-    State,
     Xy,
     free_leg,
     grown,
@@ -23,21 +23,21 @@ from cython.cimports.uav_planner.solvers.legs.kernel.tracing import trace
 
 from uav_planner.geometry.frames import Floats
 
-SOONER = 0.1  # the change of discount by which a leg's worth is measured
+LATER = 0.1  # the change of discount by which a leg's worth is measured
 
 
-def discount(state: State, seconds: float) -> float:
+def discount(state: LegState, seconds: float) -> float:
     """Return what is left of a find's worth after this long."""
     return exp(-state.urgency * seconds) if state.urgency else 1.0
 
 
-def set_discounts(state: State, leg: Leg) -> None:
+def set_discounts(state: LegState, leg: Leg) -> None:
     """Have a leg's looks, which must not be counted now, count as of its time."""
     leg.discount = leg.drawn_from = discount(state, leg.begins)
     leg.drawn_to = discount(state, leg.begins + leg.seconds)
 
 
-def retime(state: State, route: Route, first: int) -> None:
+def retime(state: LegState, route: Route, first: int) -> None:
     """Work out the times and sums from one leg on. Its looks keep the times that they have."""
     time, heading, metres, worth = route.begins, route.heading, 0.0, 0.0
     if first > 0:
@@ -55,7 +55,7 @@ def retime(state: State, route: Route, first: int) -> None:
     state.work += route.count - first
 
 
-def redraw(state: State, route: Route, leg: Leg) -> None:
+def redraw(state: LegState, route: Route, leg: Leg) -> None:
     """Count a leg's looks anew, after it has been turned round or moved far in time."""
     count_looks(state, route, leg, -1)
     set_discounts(state, leg)
@@ -64,7 +64,7 @@ def redraw(state: State, route: Route, leg: Leg) -> None:
     state.undo_count = 0
 
 
-def forget_looks(state: State) -> None:
+def forget_looks(state: LegState) -> None:
     """Leave nobody looked at, and no leg with any sights."""
     put_back(state)
     for index in range(state.route_count):
@@ -74,7 +74,7 @@ def forget_looks(state: State) -> None:
             route.legs[number].count = 0
 
 
-def recount(state: State) -> float:
+def recount(state: LegState) -> float:
     """Count all looks from nothing, at their true times, and return their value."""
     forget_looks(state)
     value = 0.0
@@ -89,25 +89,30 @@ def recount(state: State) -> float:
     for index in range(state.route_count if state.urgency else 0):
         route = state.routes + index
         for number in range(route.count if route.active else 0):
-            leg, drawn_to = route.legs[number], route.legs[number].drawn_to
-            lost = count_looks(state, route, leg, -1)
-            leg.drawn_from, leg.drawn_to = leg.discount * (1 - SOONER), drawn_to * (1 - SOONER)
-            lost += count_looks(state, route, leg, 1)
-            roll_back(state, 0)
-            leg.drawn_from, leg.drawn_to = leg.discount, drawn_to
-            leg.worth = -lost / max(SOONER * leg.discount, 1e-30)
+            appraise(state, route, route.legs[number])
         retime(state, route, 0)
     return value
 
 
-def make_room(state: State, route: Route, count: int) -> bool:
+def appraise(state: LegState, route: Route, leg: Leg) -> None:
+    """Measure a counted leg's worth, by what would be lost were it flown a little later."""
+    drawn_from, drawn_to = leg.drawn_from, leg.drawn_to
+    lost = count_looks(state, route, leg, -1)
+    leg.drawn_from, leg.drawn_to = drawn_from * (1 - LATER), drawn_to * (1 - LATER)
+    lost += count_looks(state, route, leg, 1)
+    roll_back(state, 0)
+    leg.drawn_from, leg.drawn_to = drawn_from, drawn_to
+    leg.worth = -lost / max(LATER * drawn_from, 1e-30)
+
+
+def make_room(state: LegState, route: Route, count: int) -> bool:
     """Make room for this many legs. Return False if memory is short."""
     block = grown(state, route.legs, cython.address(route.room), count, cython.sizeof(Leg))
     route.legs = cython.cast(cython.pointer(Leg), block)
     return not state.out_of_memory
 
 
-def lay(state: State, route: Route, path: Floats) -> None:
+def lay(state: LegState, route: Route, path: Floats) -> None:
     """Give a route, whose looks are not counted, the legs of a path of two rows or more."""
     while route.count:
         route.count -= 1
@@ -126,7 +131,7 @@ def lay(state: State, route: Route, path: Floats) -> None:
     retime(state, route, 0)
 
 
-def outlay(state: State, route: Route, seconds: float, metres: float, count: int) -> float:
+def outlay(state: LegState, route: Route, seconds: float, metres: float, count: int) -> float:
     """Return the value that a route gives up for its time, length and waypoints."""
     crowding = max(count - max(metres / route.spacing - 3, 8.0), 0.0)
     units = state.waypoint_price * count + state.crowding_price * crowding

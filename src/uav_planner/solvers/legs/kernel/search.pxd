@@ -1,12 +1,12 @@
 cimport cython
-from uav_planner.solvers.legs.kernel.state cimport Route, State
+from uav_planner.solvers.legs.kernel.state cimport Route, LegState
 
 cdef int SWEEPS_IN_A_RECOUNT, MOST_TRIMS, FEWEST_MOVES
 
 
 @cython.final
-cdef class LegSearch:
-    cdef State state
+cdef class LegKernel:
+    cdef LegState state
     cdef readonly double found  # the value of the looks, at the last recount
 
     cpdef void anneal(
@@ -14,6 +14,7 @@ cdef class LegSearch:
     ) except *
     cdef void _check_memory(self) except *
 
-cdef void _cool(State state, double hot, double cold, double work, double until) noexcept nogil
-cdef void _sweep(State state, Route route) noexcept nogil
-cdef void _trim(State state, Route route) noexcept nogil
+cdef void _cool(LegState state, double hot, double cold, double work, double until) noexcept nogil
+cdef void _set_temperature(LegState state, double temperature) noexcept nogil
+cdef void _sweep(LegState state, Route route) noexcept nogil
+cdef void _trim(LegState state, Route route) noexcept nogil

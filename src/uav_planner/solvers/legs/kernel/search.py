@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import pow
+from cython.cimports.libc.math import pow, sqrt
 from cython.cimports.uav_planner.solvers.legs.kernel.airspace import may_fly, may_visit
 from cython.cimports.uav_planner.solvers.legs.kernel.rewiring import rewire
 from cython.cimports.uav_planner.solvers.legs.kernel.routes import (
@@ -19,8 +19,8 @@ from cython.cimports.uav_planner.solvers.legs.kernel.routes import (
 )
 from cython.cimports.uav_planner.solvers.legs.kernel.shaping import reshape
 from cython.cimports.uav_planner.solvers.legs.kernel.state import (
+    LegState,
     Route,
-    State,
     Xy,
     chance,
     load,
@@ -31,7 +31,7 @@ from cython.cimports.uav_planner.solvers.primitives.clock import now
 from uav_planner.geometry.frames import Floats
 from uav_planner.model.leg_problem import Path
 from uav_planner.solvers.legs.field import Field
-from uav_planner.solvers.legs.people import People
+from uav_planner.solvers.legs.people import Lattice, Particles
 from uav_planner.solvers.legs.tuning import LegTuning
 
 SWEEPS_IN_A_RECOUNT = 6
@@ -39,13 +39,13 @@ MOST_TRIMS = 80  # sweeps, each at a higher price
 FEWEST_MOVES = 8  # in a sweep, so that a route on the ground gets its chances
 
 
-class LegSearch:
+class LegKernel:
     """Routes for every trip of a field. `populate` it and `load` paths before anything else."""
 
     def __init__(self, field: Field, tuning: LegTuning, seed: int) -> None:
-        self.state = State(field, tuning, seed)
+        self.state = LegState(field, tuning, seed)
 
-    def populate(self, people: People) -> None:
+    def populate(self, people: Lattice | Particles) -> None:
         """Score the routes on these people, from the next `load` on."""
         forget_looks(self.state)
         self.state.populate(people)
@@ -68,10 +68,9 @@ class LegSearch:
         with cython.nogil:
             self.found = recount(state)
 
-    def set_scales(self, units: Floats, waypoint_price: float) -> None:
-        """Take each route's unit of value, in which temperatures and this price are given."""
-        self.state.waypoint_price = waypoint_price
-        for index in range(self.state.route_count):
+    def set_units(self, units: Floats) -> None:
+        """Take each route's unit of value, in which temperatures and prices are given."""
+        for index in range(len(units)):
             self.state.routes[index].unit = units[index]
 
     def paths(self) -> tuple[Path, ...]:
@@ -144,11 +143,11 @@ class LegSearch:
             raise MemoryError("the search on legs ran out of memory")
 
 
-def _cool(state: State, hot: float, cold: float, work: float, until: float) -> None:
+def _cool(state: LegState, hot: float, cold: float, work: float, until: float) -> None:
     first, started = state.work, now()
     progress, sweeps = 0.0, 0
     while progress < 1 and not state.out_of_memory:
-        state.temperature = hot * pow(cold / hot, progress)
+        _set_temperature(state, hot * pow(cold / hot, progress))
         state.work += 1
         for index in range(state.route_count):
             route = state.routes + index
@@ -164,7 +163,13 @@ def _cool(state: State, hot: float, cold: float, work: float, until: float) -> N
         progress = max((state.work - first) / work, (now() - started) / (until - started))
 
 
-def _sweep(state: State, route: Route) -> None:
+def _set_temperature(state: LegState, temperature: float) -> None:
+    """Steps grow with the temperature."""
+    state.temperature = temperature
+    state.step = state.least_step + state.warm_step * sqrt(temperature)
+
+
+def _sweep(state: LegState, route: Route) -> None:
     for _ in range(max(route.count // 2, FEWEST_MOVES)):
         reshape(state, route)
         rate = state.rewiring_rate
@@ -173,9 +178,10 @@ def _sweep(state: State, route: Route) -> None:
             rate -= 1
 
 
-def _trim(state: State, route: Route) -> None:
+def _trim(state: LegState, route: Route) -> None:
     """Charge more and more for what is over the budget, until nothing is."""
-    state.temperature, route.stiffness = 0.0, 0.0
+    _set_temperature(state, 0.0)
+    route.stiffness = 0.0
     route.surcharge = 0.2 * (route.price + route.unit)
     for sweep in range(MOST_TRIMS):
         route.surcharge *= 1.3 + 0.02 * sweep

@@ -23,8 +23,8 @@ from cython.cimports.uav_planner.solvers.legs.kernel.state import (
     MENU,
     PERIODS,
     Leg,
+    LegState,
     Route,
-    State,
     Xy,
     between,
     chance,
@@ -38,7 +38,7 @@ from cython.cimports.uav_planner.solvers.legs.kernel.state import (
 LONGEST_RUN = 7  # legs
 
 
-def reshape(state: State, route: Route) -> None:
+def reshape(state: LegState, route: Route) -> None:
     """Try some changes to one stretch of a route."""
     kind = state.shapings[pick(state, MENU)]
     legs = 4 + pick(state, LONGEST_RUN - 3) if kind == RUN else kind + 1
@@ -63,7 +63,7 @@ def reshape(state: State, route: Route) -> None:
         attempt(state, INFINITY)
 
 
-def _bend_leg(state: State, route: Route, index: int) -> None:
+def _bend_leg(state: LegState, route: Route, index: int) -> None:
     """Add a waypoint beside a leg, or push a finger out of it that is two swaths wide."""
     leg, kind = route.legs[index], pick(state, 4)
     at = between(leg.start, leg.end, uniform(state, 0.05, 0.95))
@@ -83,7 +83,7 @@ def _bend_leg(state: State, route: Route, index: int) -> None:
         line_to(state, _offset(leg.end, leg, lean, depth))
 
 
-def _move_waypoint(state: State, route: Route, index: int) -> None:
+def _move_waypoint(state: LegState, route: Route, index: int) -> None:
     """Shift a waypoint, slide it along one of its legs, drop it, or split it in two."""
     before, after, kind = route.legs[index - 1], route.legs[index], pick(state, 16)
     at, step = after.start, _step(state, route)
@@ -112,7 +112,7 @@ def _move_waypoint(state: State, route: Route, index: int) -> None:
         line_to(state, nudged(state, _offset(at, after, fabs(step), 0), 0.5 * step))
 
 
-def _move_leg(state: State, route: Route, index: int) -> None:
+def _move_leg(state: LegState, route: Route, index: int) -> None:
     """Shift a leg, slide its ends along the legs beside it, or make one waypoint of its two."""
     before, leg, after = route.legs[index - 1], route.legs[index], route.legs[index + 1]
     kind, step = pick(state, 16), _step(state, route)
@@ -131,7 +131,7 @@ def _move_leg(state: State, route: Route, index: int) -> None:
         line_to(state, _slid(leg.start, before, after, -left / after.metres))
 
 
-def _move_run(state: State, route: Route, first: int, last: int) -> None:
+def _move_run(state: LegState, route: Route, first: int, last: int) -> None:
     """Shift the waypoints between two others, sideways or all alike, or drop them."""
     kind, step = pick(state, 8), _step(state, route) / 2
     shift = nudged(state, Xy(0, 0), step)
@@ -143,7 +143,7 @@ def _move_run(state: State, route: Route, first: int, last: int) -> None:
             line_to(state, _offset(_offset(after.start, before, 0, step), after, 0, step))
 
 
-def _visit(state: State, route: Route) -> None:
+def _visit(state: LegState, route: Route) -> None:
     """Add a waypoint at a likely place that nobody has seen, where that is the least detour."""
     if not state.prospect_count:
         return
@@ -151,7 +151,8 @@ def _visit(state: State, route: Route) -> None:
     if not state.slices:
         cell = in_cells(cython.address(state.lattice), at)
         row, col = cython.cast(cython.int, cell.y), cython.cast(cython.int, cell.x)
-        seen = state.looks[row * state.lattice.cols + col].by[PERIODS - 1]
+        person = (state.banks - 1) * state.population + row * state.lattice.cols + col
+        seen = state.looks[person].by[PERIODS - 1]
         if seen > 0.5 and not (state.visibility and chance(state, 0.2)):
             return
     best, least = 0, INFINITY
@@ -170,14 +171,13 @@ def _visit(state: State, route: Route) -> None:
     attempt(state, INFINITY)
 
 
-def _step(state: State, route: Route) -> float:
+def _step(state: LegState, route: Route) -> float:
     """Return a distance of either sign, more often small than large."""
     share = uniform(state, -1.0, 1.0)
-    least = state.least_step if share > 0 else -state.least_step
-    return route.swath * (least + state.most_step * share * share * share)
+    return route.swath * state.step * share * (0.1 + 0.9 * share * share)
 
 
-def nudged(state: State, at: Xy, metres: float) -> Xy:
+def nudged(state: LegState, at: Xy, metres: float) -> Xy:
     """Return a place about this far from another, in any direction."""
     reach = 1.3 * metres
     return Xy(at.x + reach * uniform(state, -1, 1), at.y + reach * uniform(state, -1, 1))

@@ -119,7 +119,7 @@ cdef struct Slice:
 
 @cython.final
 @cython.no_gc
-cdef class State:
+cdef class LegState:
     cdef readonly object field
     cdef list memory, field_memory  # arrays that the pointers below lead into
     cdef Route routes
@@ -138,8 +138,10 @@ cdef class State:
     cdef Xy* prospects
     cdef int prospect_count
     cdef double urgency  # the rate of discount, a second
-    cdef float floors[PERIODS]
-    cdef float spans[PERIODS]
+    cdef float floors[2 * PERIODS]  # the discount at which each period ends
+    cdef float spans[2 * PERIODS]  # and by how much it falls during it
+    cdef int banks  # of PERIODS each; `looks` and `chances` have everyone's for one, then the next
+    cdef int population
 
     cdef SpliceData splices[2]
     cdef int splice_count
@@ -158,7 +160,7 @@ cdef class State:
     cdef int shapings[MENU]
     cdef int rewirings[MENU]
     cdef double temperature, waypoint_price  # in a route's units
-    cdef double least_step, most_step  # in swaths
+    cdef double step, least_step, warm_step  # in swaths
     cdef double rewiring_rate, price_rate, crowding_price, length_price, hopeless
     cdef int tries
     cdef uint64_t seed
@@ -167,15 +169,15 @@ cdef class State:
     cdef bint out_of_memory
 
 
-cdef inline double uniform(State state, double low, double high) noexcept nogil:
+cdef inline double uniform(LegState state, double low, double high) noexcept nogil:
     return low + (high - low) * next_share(&state.seed)
 
 
-cdef inline int pick(State state, int count) noexcept nogil:
+cdef inline int pick(LegState state, int count) noexcept nogil:
     return next_below(&state.seed, count)
 
 
-cdef inline bint chance(State state, double share) noexcept nogil:
+cdef inline bint chance(LegState state, double share) noexcept nogil:
     return next_share(&state.seed) < share
 
 
@@ -225,6 +227,6 @@ cdef inline double load(Route route) noexcept nogil:
     return load_of(route, route.seconds, route.metres)
 
 
-cdef void* grown(State state, void* block, int* room, int needed, size_t size) noexcept nogil
-cdef Leg new_leg(State state) noexcept nogil
-cdef void free_leg(State state, Leg leg) noexcept nogil
+cdef void* grown(LegState state, void* block, int* room, int needed, size_t size) noexcept nogil
+cdef Leg new_leg(LegState state) noexcept nogil
+cdef void free_leg(LegState state, Leg leg) noexcept nogil

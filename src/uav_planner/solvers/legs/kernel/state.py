@@ -27,7 +27,7 @@ from uav_planner.solvers.legs.people import Lattice, Particles
 from uav_planner.solvers.legs.tuning import LegTuning
 
 
-class State:
+class LegState:
     """Routes start with no legs. One thread at a time may use a state."""
 
     memory: list[Any]
@@ -48,11 +48,13 @@ class State:
         self.route_count = len(field.crafts)
         for index, craft in enumerate(field.crafts):
             _describe(self.routes + cython.cast(cython.int, index), craft, self.memory)
-        for period in range(PERIODS):
+        self.banks = len(field.discounts) // PERIODS
+        for period in range(self.banks * PERIODS):
             self.floors[period] = field.discounts[period + 1]
             self.spans[period] = field.discounts[period] - field.discounts[period + 1]
         self.shapings, self.rewirings = _menu(tuning.shapings), _menu(tuning.rewirings)
-        self.least_step, self.most_step = tuning.steps
+        self.least_step, self.warm_step = tuning.least_step, tuning.warm_step
+        self.waypoint_price = tuning.waypoint_price
         self.rewiring_rate, self.tries = tuning.rewiring_rate, tuning.tries
         self.price_rate, self.crowding_price = tuning.price_rate, tuning.crowding_price
         self.hopeless, self.length_price = tuning.hopeless, tuning.length_price
@@ -60,8 +62,8 @@ class State:
     def populate(self, people: Lattice | Particles) -> None:
         """Look for these people from now on. No leg may hold sights of the earlier ones."""
         kept = self.field_memory = [people]
-        size = people.weight.size * cython.sizeof(Coverage)
-        self.patch = people.patch
+        size = self.banks * people.weight.size * cython.sizeof(Coverage)
+        self.patch, self.population = people.patch, people.weight.size
         self.weight = cython.cast(cython.p_float, _address(people.weight))
         self.looks = cython.cast(cython.pointer(Coverage), _zeros(kept, size))
         self.visibility = cython.NULL
@@ -103,7 +105,7 @@ class State:
         free(self.undo)
 
 
-def grown(state: State, block: Any, room: Any, needed: int, size: int) -> Any:
+def grown(state: LegState, block: Any, room: Any, needed: int, size: int) -> Any:
     """Return a block with room for this many items. If memory is short, `room` stays too small."""
     if needed <= room[0]:
         return block
@@ -115,7 +117,7 @@ def grown(state: State, block: Any, room: Any, needed: int, size: int) -> Any:
     return larger
 
 
-def new_leg(state: State) -> Leg:
+def new_leg(state: LegState) -> Leg:
     """Return a leg with no sights, or NULL if memory is short."""
     leg = state.spare
     if leg:
@@ -126,7 +128,7 @@ def new_leg(state: State) -> Leg:
     return leg
 
 
-def free_leg(state: State, leg: Leg) -> None:
+def free_leg(state: LegState, leg: Leg) -> None:
     """Keep a leg, and its room for sights, to be used again."""
     leg.next_spare, state.spare = state.spare, leg
 

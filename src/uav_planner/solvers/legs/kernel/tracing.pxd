@@ -3,7 +3,7 @@ cimport cython
 from uav_planner.solvers.legs.kernel.simd cimport (
     WIDTH, Pack, clamped, filled, most, read, root, write,
 )
-from uav_planner.solvers.legs.kernel.state cimport Leg, Route, Slice, State, Xy
+from uav_planner.solvers.legs.kernel.state cimport Leg, Route, Slice, LegState, Xy
 
 # How much of a patch is in view, by the distance to its centre: top - slope * distance, from 0 to
 # 1, times the scale.
@@ -63,12 +63,12 @@ cdef inline void shares_of_moving(
 
 
 @cython.locals(begins=double, ends=double, until=double, index=int)
-cdef void trace(State state, Route route, Leg leg) noexcept nogil
+cdef void trace(LegState state, Route route, Leg leg) noexcept nogil
 cdef View _view(double radius, double patch) noexcept nogil
 @cython.locals(width=int, count=int, lowest=double)
-cdef void _trace_still(State state, Route route, Leg leg) noexcept nogil
+cdef void _trace_still(LegState state, Route route, Leg leg) noexcept nogil
 cdef void _trace_moving(
-    State state, Route route, Leg leg, Slice* now, double begins, double ends
+    LegState state, Route route, Leg leg, Slice* now, double begins, double ends
 ) noexcept nogil
 @cython.locals(kept=int)
-cdef void _keep(State state, Leg leg, int count, float first, float span) noexcept nogil
+cdef void _keep(LegState state, Leg leg, int count, float first, float span) noexcept nogil

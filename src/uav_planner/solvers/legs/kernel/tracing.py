@@ -5,10 +5,10 @@ from cython.cimports.libc.math import ceil, fabs, floor, sqrt
 from cython.cimports.uav_planner.solvers.legs.kernel.state import (
     SCRATCH,
     Leg,
+    LegState,
     Route,
     Sight,
     Slice,
-    State,
     Xy,
     between,
     grown,
@@ -21,7 +21,7 @@ from cython.cimports.uav_planner.solvers.legs.kernel.tracing import (
 )
 
 
-def trace(state: State, route: Route, leg: Leg) -> None:
+def trace(state: LegState, route: Route, leg: Leg) -> None:
     """Fill in a leg's sights. If people move, its time must be known."""
     leg.count = 0
     if leg.metres == 0:
@@ -43,7 +43,7 @@ def _view(radius: float, patch: float) -> View:
     return View(0.5 + max(radius / patch, 0.5), 1 / patch, min(2 * radius / patch, 1.0))
 
 
-def _trace_still(state: State, route: Route, leg: Leg) -> None:
+def _trace_still(state: LegState, route: Route, leg: Leg) -> None:
     """Step along the lattice's axis that is nearer to the leg, and take a strip across it."""
     frame = cython.address(state.lattice)
     start, end = in_cells(frame, leg.start), in_cells(frame, leg.end)
@@ -76,7 +76,7 @@ def _trace_still(state: State, route: Route, leg: Leg) -> None:
 
 
 def _trace_moving(
-    state: State, route: Route, leg: Leg, now: Slice, begins: float, ends: float
+    state: LegState, route: Route, leg: Leg, now: Slice, begins: float, ends: float
 ) -> None:
     """Trace the part of a leg that is flown during one slice, a row of its cells at a time."""
     first, span = (begins - leg.begins) / leg.seconds, (ends - begins) / leg.seconds
@@ -119,7 +119,7 @@ def _trace_moving(
     _keep(state, leg, count, first, span)
 
 
-def _keep(state: State, leg: Leg, count: int, first: float, span: float) -> None:
+def _keep(state: LegState, leg: Leg, count: int, first: float, span: float) -> None:
     """Add the people in the scratch arrays who are seen, on this part of the leg, to its sights."""
     if leg.count + count > leg.room:
         room = cython.address(leg.room)

@@ -17,50 +17,45 @@ from uav_planner.solvers.cells.ways import shortest_route
 from uav_planner.solvers.interface import Solution
 from uav_planner.solvers.legs.field import Craft, Field
 
-CellSolver = Callable[[Problem, float], Solution]  # given the problem's share of the whole work
+CellSolver = Callable[
+    [Problem, float], Solution
+]  # given the problem's share of the work that is left
 
 _MOST_SIDE = 700  # cells
 _MOST_MOVES = 50_000  # in one route
 _CORNER_LOSS = 0.03  # of a cell, for each 45° of turn
 
 
-def on_a_grid(field: Field, yaw: float, solve: CellSolver) -> list[Path]:
+def on_a_grid(
+    field: Field, yaw: float, solve: CellSolver, *, keenest_first: bool = True
+) -> list[Path]:
     """Plan alike trips together, and each such group on what those before it leave."""
     paths = [craft.trip.way_home for craft in field.crafts]
-    whole = sum(craft.reach / craft.trip.swath for craft in field.crafts)
-    left = field.picture
-    for group in _groups(field):
+    groups, left = _groups(field, 1 if keenest_first else -1), field.picture
+    sizes = [sum(field.crafts[index].size for index in group) for group in groups]
+    for number, group in enumerate(groups):
         crafts = [field.crafts[index] for index in group]
         grid = _grid(field, crafts, yaw)
         probability = resample(left, grid)
         problem = _problem(field, crafts, Raster(grid, probability))
-        routes = solve(problem, sum(c.reach / c.trip.swath for c in crafts) / whole).routes
+        routes = solve(problem, sizes[number] / sum(sizes[number:])).routes
         for index, craft, route in zip(group, crafts, routes, strict=True):
-            paths[index] = _path(field, craft, problem, route)
+            paths[index] = _path(craft, problem, route)
         looks = np.bincount(problem.flat(np.concatenate(routes)), minlength=probability.size)
         missed = (1 - problem.detection * _visibility(field, grid)) ** looks.reshape(grid.shape)
         left = Raster(grid, probability * missed)
     return paths
 
 
-def _groups(field: Field) -> list[list[int]]:
+def _groups(field: Field, order: int) -> list[list[int]]:
     """Return the trips that are planned together: the soonest first, and then the least free."""
     groups: dict[tuple[float, ...], list[int]] = {}
-    sortie: dict[str, int] = {}
-    for index, craft in enumerate(field.crafts):
-        trip = craft.trip
-        sortie[trip.id] = sortie.get(trip.id, -1) + 1
-        if craft.reach > 0:
-            wave = sortie[trip.id] if field.urgency or field.drift else 0
-            freedom = trip.settings.max_distance or math.inf
-            key = (
-                wave,
-                freedom,
-                -trip.settings.detection,
-                trip.swath,
-                craft.pace.mean(),
-                craft.airspace,
-            )
+    for sortie, wave in enumerate(field.waves):
+        for index in wave:
+            craft, settings = field.crafts[index], field.crafts[index].trip.settings
+            when = sortie if field.urgency or field.drift else 0
+            aircraft = (-order * settings.detection, order * craft.trip.swath, craft.pace.mean())
+            key = (when, settings.max_distance or math.inf, *aircraft, craft.airspace)
             groups.setdefault(key, []).append(index)
     return [groups[key] for key in sorted(groups)]
 
@@ -123,16 +118,16 @@ def _problem(field: Field, crafts: Sequence[Craft], probability: Raster) -> Prob
         detection=first.trip.settings.detection,
         corner_loss=_CORNER_LOSS,
     )
-    trips = tuple(_trip(field, craft, ground, pace) for craft in crafts)
+    trips = tuple(_trip(craft, ground, pace) for craft in crafts)
     for trip in trips:
         ground.reward[trip.end] = 0.0
     return dataclasses.replace(ground, trips=trips)
 
 
-def _trip(field: Field, craft: Craft, ground: Problem, pace: float) -> Trip:
+def _trip(craft: Craft, ground: Problem, pace: float) -> Trip:
     way = craft.trip.way_home
-    start = _free_cell(ground, way[0] - field.carried(craft.begins))
-    end = _free_cell(ground, way[-1] - field.carried(craft.begins + craft.duration))
+    start = _free_cell(ground, way[0])
+    end = _free_cell(ground, way[-1])
     budget = min(craft.trip.seconds / pace, craft.trip.metres)
     if start == end:
         return Trip(craft.trip.id, start, end, budget)
@@ -150,14 +145,9 @@ def _free_cell(ground: Problem, place: Floats) -> Cell:
     return Cell(*free[np.hypot(*(ground.grid.centres(free) - place).T).argmin()].tolist())
 
 
-def _path(field: Field, craft: Craft, problem: Problem, route: Route) -> Path:
-    """Return a route's corners, carried along with the person where they move."""
+def _path(craft: Craft, problem: Problem, route: Route) -> Path:
     if len(route) < 2:
         return craft.trip.way_home
-    steps = np.diff(route, axis=0)
-    corner = np.r_[True, (steps[1:] != steps[:-1]).any(axis=1), True]
-    spent = problem.costs.along(route)[corner]
-    times = craft.begins + spent * craft.mean_pace(problem.grid.yaw)
-    path = problem.grid.centres(route[corner]) + field.carried(times)
+    way, centres = craft.trip.way_home, problem.grid.centres(route)
     # The ends' own cells are flown to only where the way from the true ends may be barred.
-    return path if craft.masks else path[1:-1]
+    return np.concatenate([way[:1], centres if craft.masks else centres[1:-1], way[-1:]])

@@ -1,0 +1,73 @@
+"""Several annealers of one field, each on a thread of its own."""
+
+import dataclasses
+from collections.abc import Callable
+from concurrent import futures
+from typing import TypeVar
+
+import numpy as np
+
+from uav_planner.geometry.frames import Floats
+from uav_planner.solvers.interface import Stop
+from uav_planner.solvers.legs.annealer import Annealer, Sketch
+from uav_planner.solvers.legs.field import Field
+from uav_planner.solvers.legs.slots import Slot
+from uav_planner.solvers.legs.tuning import Cooling
+from uav_planner.solvers.threads import run_together
+
+Result = TypeVar("Result")
+
+
+class LegTeam:
+    """The annealers meet only between rounds, so the threads' timing cannot change the result."""
+
+    def __init__(
+        self, pool: futures.Executor, field: Field, stop: Stop, seeds: list[int], units: Floats
+    ) -> None:
+        self.pool, self.field, self.stop = pool, field, stop
+        self.random = np.random.default_rng(seeds)
+        self.annealers = [Annealer(field, seed, units) for seed in seeds]
+
+    def round(self, job: Callable[[int, Annealer], Result]) -> list[Result]:
+        """Have every annealer do a job, given its number."""
+        results: dict[int, Result] = {}
+
+        def keep(number: int, annealer: Annealer) -> None:
+            results[number] = job(number, annealer)
+
+        run_together(self.pool, self.annealers, keep, self.stop)
+        return [results[number] for number in range(len(self.annealers))]
+
+    def cool(self, sketch: Sketch, cooling: Cooling, slot: Slot) -> Sketch:
+        """Cool one sketch on all threads.
+
+        With routes enough, each thread takes a share of them, against the others as they were at
+        the last meeting. With fewer, each takes them all, and the best goes on.
+        """
+        free, tuning = np.flatnonzero(self.annealers[0].free), self.field.tuning
+        threads = len(self.annealers)
+        steps = int(
+            np.clip(slot.size / tuning.work_in_a_step / self.field.size, 1, tuning.most_steps)
+        )
+        for part, own in zip(cooling.steps(steps), slot.split(*[1] * steps), strict=True):
+            if not own.seconds or not self.stop.remaining():
+                continue
+            if len(free) < tuning.shared_from * threads or threads == 1 or self.field.drift:
+                found = self.round(lambda _, one, s=sketch, p=part, o=own: one.anneal(s, p, o))
+                sketch = max(found, key=lambda each: each.value)
+            else:
+                sketch = self._share(sketch, free, part, own)
+        return sketch
+
+    def _share(self, sketch: Sketch, free: np.ndarray, cooling: Cooling, slot: Slot) -> Sketch:
+        """Routes are shared out along a random direction, so that few neighbours are parted."""
+        direction = self.random.normal(size=2)
+        order = np.argsort([sketch.paths[index].mean(axis=0) @ direction for index in free])
+        owner = np.full(len(sketch.paths), -1)
+        owner[free[order]] = np.arange(len(free)) * len(self.annealers) // len(free)
+        found = self.round(lambda own, one: one.anneal(sketch, cooling, slot, owner == own))
+        return dataclasses.replace(
+            sketch,
+            paths=tuple(found[own].paths[index] for index, own in enumerate(owner)),
+            prices=np.array([found[own].prices[index] for index, own in enumerate(owner)]),
+        )
