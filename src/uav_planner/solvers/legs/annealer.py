@@ -111,7 +111,7 @@ class Annealer:
             spent = self.search.figures()[:, :2]
             budgets = np.where(over > 0, spent * (1 - _SPARE) - 1.5 * over, sketch.budgets)
             sketch = dataclasses.replace(sketch, budgets=np.maximum(budgets, ROUNDING))
-        late = (over > 0).any(axis=1)
+        late = (over.max(axis=1) > 0).tolist()
         paths = [
             t.way_home if no else p for t, p, no in zip(self.trips, sketch.paths, late, strict=True)
         ]

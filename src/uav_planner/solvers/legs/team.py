@@ -53,11 +53,14 @@ class LegTeam:
             if not own.seconds or not self.stop.remaining():
                 continue
             if len(free) < tuning.shared_from * threads or threads == 1 or self.field.drift:
-                found = self.round(lambda _, one, s=sketch, p=part, o=own: one.anneal(s, p, o))
-                sketch = max(found, key=lambda each: each.value)
+                sketch = self._race(sketch, part, own)
             else:
                 sketch = self._share(sketch, free, part, own)
         return sketch
+
+    def _race(self, sketch: Sketch, cooling: Cooling, slot: Slot) -> Sketch:
+        found = self.round(lambda _, annealer: annealer.anneal(sketch, cooling, slot))
+        return max(found, key=lambda each: each.value)
 
     def _share(self, sketch: Sketch, free: np.ndarray, cooling: Cooling, slot: Slot) -> Sketch:
         """Routes are shared out along a random direction, so that few neighbours are parted."""
