@@ -22,7 +22,7 @@ must_catch() {
   checked -c "import numpy as np
 from drawing import drawn
 from uav_planner.solvers.cells.kernel import distances, ground
-from uav_planner.solvers.cells.kernel.search.trials import Search
+from uav_planner.solvers.cells.kernel.search.trials import GridSearch
 problem = drawn('S 1', horizon=5)
 flat = ground.Ground(problem)
 past = np.array([len(flat.exits)], np.int32)
@@ -30,7 +30,8 @@ $2" >"$build/log" 2>&1 || true
   grep -q "$1" "$build/log" || { cat "$build/log"; echo "an overrun gave no $1"; exit 1; }
 }
 must_catch IndexError "distances.spread(flat.exits, flat.width, past.tolist(), 1, 1, 9)"
-must_catch heap-buffer-overflow "Search(flat, [np.zeros((1, 2), int)], 0, 1, 1).lay_through([past])"
+must_catch heap-buffer-overflow \
+  "GridSearch(flat, [np.zeros((1, 2), int)], 0, 1, 1).lay_through([past])"
 
 (($#)) || set -- test/solvers/{cells,tours,legs}
 # A function that runs without the GIL cannot raise, so its IndexError is only an unraisable one.

@@ -91,12 +91,14 @@ class Tuning(NamedTuple):
 
     # Tours through far stops
     transit_level: float = 0.1  # of the mean, below which a move into a cell is only transit
-    toured_from: float = 0.5  # the share of the first plan's moves that are transit
+    toured_from: float = 1 / 3  # the share of the first plan's moves that are transit
     shortest_toured: int = 24  # moves; a shake is enough to rebuild a shorter route
     tour_share: float = 0.9  # of the solve, times the square of the share in transit
-    tour_rounds: tuple[float, ...] = (0.6, 0.85, 1.0)  # where each ends, as a share of that
-    tour_cooling: float = 0.25  # of a round, for the routes that its tours are laid as
-    stop_level: float = 0.5  # what a look must find to be part of a cluster
+    # Each round's share of that, and its factor on the time spent at clusters. Too little is the
+    # safer error, since local moves can thin a cluster but cannot add one.
+    tour_rounds: tuple[tuple[float, float], ...] = ((0.5, 0.8), (0.25, 1.1), (0.25, 0.5))
+    tour_cooling: float = 0.4  # of a round, for the routes that its tours are laid as
+    stop_level: float = 0.75  # what a look must find to be part of a cluster
     most_stops: int = 800
     cells_per_stop: int = 10  # times the stops, it is the cells that they are chosen from
     largest_cluster: int = 50  # cells

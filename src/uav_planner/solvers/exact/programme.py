@@ -22,7 +22,7 @@ _NEGLIGIBLE = 1e-13  # a further look that is worth less than this gets no varia
 _TELLING_STEPS = (1 / 2, 1 / 3, 2 / 3, 1 / 5, 4 / 5)  # as shares of the horizon
 
 
-class Column(NamedTuple):
+class Variable(NamedTuple):
     """A variable from 0 to `high`, and what each unit of it adds to the objective."""
 
     gain: float
@@ -50,7 +50,7 @@ class Programme:
     `branch_first` lists the columns that are best decided before the others, in order.
     """
 
-    columns: list[Column]
+    columns: list[Variable]
     rows: list[Constraint]
     constant: float
     branch_first: list[int]
@@ -62,7 +62,7 @@ def build_programme(network: Network) -> Programme:
     for arc, (number, _, tail, head) in enumerate(network.arcs.tolist()):
         flow = network.flows[number]
         price = network.step_price * (head != flow.end)  # (2)
-        columns.append(Column(-price, high=len(flow.trips) if tail == head else 1))  # (8)
+        columns.append(Variable(-price, high=len(flow.trips) if tail == head else 1))  # (8)
         entries[head].append(arc)
         if head != flow.end:
             away.append(arc)
@@ -78,7 +78,7 @@ def build_programme(network: Network) -> Programme:
     def count_looks(arcs: list[int], gains: list[float], high: float = math.inf) -> None:
         """Each look is worth less than the last, so they fill in order with no rule for it."""
         looks = range(len(columns), len(columns) + len(gains))
-        columns.extend(Column(gain, whole=False) for gain in gains)
+        columns.extend(Variable(gain, whole=False) for gain in gains)
         rows.append(Constraint(_difference(arcs, looks), low=0, high=high))
 
     stations = {flow.end for flow in network.flows if network.return_home}
@@ -100,7 +100,7 @@ def build_programme(network: Network) -> Programme:
     for arcs in _whereabouts(network):
         rows.append(Constraint(_difference(arcs, [len(columns)]), low=0, high=0))
         branch_first.append(len(columns))
-        columns.append(Column(0.0, high=uavs))
+        columns.append(Variable(0.0, high=uavs))
     return Programme(columns, rows, -network.step_price * airborne, branch_first)
 
 

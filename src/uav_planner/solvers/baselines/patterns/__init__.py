@@ -16,7 +16,7 @@ from uav_planner.geometry.resampling import Mask
 from uav_planner.model.checks import BUDGET_SLACK
 from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.scoring.score import score
-from uav_planner.solvers.baselines.patterns.flying import Airspace, fly
+from uav_planner.solvers.baselines.patterns.flying import FreeCells, fly
 from uav_planner.solvers.baselines.patterns.placing import Placer, lawnmowers, squares
 from uav_planner.solvers.cells.ways import reachable, way_home
 from uav_planner.solvers.interface import Solution, Stop, refuse_open_routes
@@ -53,14 +53,16 @@ def _place_in_turn(problem: Problem, stop: Stop, place: Placer) -> Solution:
             others = [(t, routes[n]) for n, t in enumerate(problem.trips) if n != index]
             left = _left_by(problem, [route for _, route in others], reachable(problem, trip.end))
             share = time.monotonic() + stop.remaining() / (len(routes) - index)
-            airspace = Airspace.among(left, trip, others)
+            airspace = FreeCells.among(left, trip, others)
             routes[index] = _best_route(airspace, place(left, trip), routes[index], share)
         if all(map(np.array_equal, routes, before)) or len(routes) == 1:
             break
     return Solution(tuple(routes))
 
 
-def _best_route(airspace: Airspace, tracks: Iterable[Cells], current: Route, until: float) -> Route:
+def _best_route(
+    airspace: FreeCells, tracks: Iterable[Cells], current: Route, until: float
+) -> Route:
     """Return the route that adds most. Past `until`, the first that can be flown has to do."""
     problem = airspace.problem
     # The whole fleet's budget, so that time has the same price as in the plan's objective.

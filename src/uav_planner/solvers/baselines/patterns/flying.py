@@ -19,7 +19,7 @@ _MOST_WAITS = 8  # steps on the pad, to let other UAVs clear the way
 
 
 @dataclass(frozen=True, eq=False)
-class Airspace:
+class FreeCells:
     """What the other UAVs leave to one.
 
     `taken` cells may not be entered again. `busy` has step * cells + cell wherever another is.
@@ -33,7 +33,7 @@ class Airspace:
     @classmethod
     def among(
         cls, problem: Problem, trip: Trip, others: Sequence[tuple[Trip, Route]]
-    ) -> "Airspace":
+    ) -> "FreeCells":
         """Return the airspace of a trip, given the other trips and their routes."""
         taken, busy = np.zeros(problem.grid.shape, bool), [np.zeros(0, np.int64)]
         for other, route in others:
@@ -55,7 +55,7 @@ def _occupied(problem: Problem, trip: Trip, route: Route) -> NDArray[np.int64]:
     return steps * problem.reward.size + cells[steps]
 
 
-def fly(airspace: Airspace, track: Cells) -> Route | None:
+def fly(airspace: FreeCells, track: Cells) -> Route | None:
     """Return a valid route that follows as much of a track as pays, or None if there is none."""
     problem, trip = airspace.problem, airspace.trip
     outward = _follow(airspace, track)
@@ -70,7 +70,7 @@ def fly(airspace: Airspace, track: Cells) -> Route | None:
     return None
 
 
-def _follow(airspace: Airspace, track: Cells) -> Route:
+def _follow(airspace: FreeCells, track: Cells) -> Route:
     """Return a walk from the start along the track's open stretches, until the budget is spent."""
     problem, trip, taken = airspace.problem, airspace.trip, airspace.taken.copy()
     track = track[((track >= 0) & (track < problem.grid.shape)).all(axis=1)]
@@ -98,7 +98,7 @@ def _unbroken(track: Cells) -> int:
     return int(gaps[0]) + 1 if len(gaps) else len(track)
 
 
-def _brought_home(airspace: Airspace, walk: Route, budget: float) -> Route | None:
+def _brought_home(airspace: FreeCells, walk: Route, budget: float) -> Route | None:
     """Return the walk up to the best place for turning home, and the way home from there."""
     problem, trip = airspace.problem, airspace.trip
     spent = problem.costs.along(walk) + straight_cost(problem.costs, *(walk - trip.end).T)

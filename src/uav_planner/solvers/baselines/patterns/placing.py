@@ -47,7 +47,7 @@ def straight_cost(costs: Costs, down: Any, right: Any) -> Any:
 
 def lawnmowers(problem: Problem, trip: Trip) -> Iterator[Cells]:
     """Yield lanes over the most promising rectangles, and on past them while the budget lasts."""
-    ground, costs, boxes, tried = _Ground(problem, trip), problem.costs, [], set()
+    ground, costs, boxes, tried = _Rewards(problem, trip), problem.costs, [], set()
     for flat, share in itertools.product((True, False), _SHARES):
         most_lanes, longest = problem.grid.shape[:: 1 if flat else -1]
         most_lanes = max(1, min(most_lanes, int(1.5 * math.sqrt(share * ground.moves))))
@@ -73,7 +73,7 @@ def lawnmowers(problem: Problem, trip: Trip) -> Iterator[Cells]:
 
 def squares(problem: Problem, trip: Trip) -> Iterator[Cells]:
     """Yield spirals from the centres of the most promising squares, each in its four turnings."""
-    ground, costs, boxes = _Ground(problem, trip), problem.costs, []
+    ground, costs, boxes = _Rewards(problem, trip), problem.costs, []
     sides = {max(1, int(math.sqrt(share * ground.moves))) for share in _SHARES}
     for side in sorted({min(side, max(problem.grid.shape)) for side in sides}):
         rows, cols = (min(side, limit) for limit in problem.grid.shape)
@@ -97,7 +97,7 @@ def _shortlist(boxes: list[_Box]) -> list[_Box]:
     return ranked[: _OFFERS // 2] + rest[:: max(1, 2 * len(rest) // _OFFERS)]
 
 
-class _Ground:
+class _Rewards:
     """The probability in any box, from a table of running sums."""
 
     def __init__(self, problem: Problem, trip: Trip) -> None:

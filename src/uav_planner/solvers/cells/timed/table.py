@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from uav_planner.errors import Unsupported
 from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.grid import Cell
 from uav_planner.model.problem import Problem, Route
 from uav_planner.solvers.cells.kernel.ground import Indexes, ground_of
 from uav_planner.solvers.cells.kernel.timed.sorting import sort_particles, weigh
@@ -57,12 +58,12 @@ class ParticleTable:
         """`to_station[station_of[uav]]` has the steps that a UAV must keep for its way home."""
         stations = sorted(problem.stations) if problem.return_home else []
         fields = [self._steps_from([station]) for station in stations]
-        self.to_station = np.array(fields or [np.zeros(len(self.ground.exits))], np.int32)
+        self.to_station = np.array(fields or [np.zeros_like(self.ground.exits, np.int32)], np.int32)
         self.station_of = np.array(
             [stations.index(trip.end) if stations else 0 for trip in problem.trips], np.int32
         )
 
-    def _steps_from(self, cells: Sequence[tuple[int, int]]) -> Indexes:
+    def _steps_from(self, cells: Sequence[Cell]) -> Indexes:
         most = int(self.moves.max())
         return np.minimum(self.ground.distances_from(cells, most)[0], most + 1).astype(np.int32)
 

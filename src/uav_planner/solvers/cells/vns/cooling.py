@@ -3,7 +3,7 @@
 import numpy as np
 
 from uav_planner.solvers.cells.effort import Effort
-from uav_planner.solvers.cells.kernel.search.trials import Search
+from uav_planner.solvers.cells.kernel.search.trials import GridSearch
 from uav_planner.solvers.cells.tuning import TUNING
 from uav_planner.solvers.cells.vns.team import Team
 
@@ -50,7 +50,7 @@ def _cool_together(team: Team, effort: Effort, hot: float, cold: float, end: flo
     def temperature(progress: float) -> float:
         return hot * (cold / hot) ** ((progress - begin) / (end - begin))
 
-    def cool_own(number: int, search: Search) -> None:
+    def cool_own(number: int, search: GridSearch) -> None:
         own = [index for index in team.searching if owners[index] == number]
         search.cool(
             own, temperature(progress), temperature(progress + share), *effort.allowance(share)

@@ -49,7 +49,8 @@ def find_stops(ground: Ground, level: float, most: int) -> Stops:
 
 def _cluster(ground: Ground, offsets: list[int], seed: int, unclaimed: set[int]) -> list[int]:
     """Take from the unclaimed cells those that join on to a seed, the richest first."""
-    cells, edge = [], [(0.0, seed)]
+    cells: list[int] = []
+    edge = [(0.0, seed)]
     unclaimed.discard(seed)
     while edge and len(cells) < TUNING.largest_cluster:
         cells.append(cell := heapq.heappop(edge)[1])
@@ -82,8 +83,8 @@ def way_costs(
     """Return the cost between each two indexes, without turns. The first `ends` are trips' ends.
 
     Round no-fly cells, each stop searches its share of `most_cells`, and ways that lead further
-    are chained from those between stops. Such a cost may be a little high, but never low. Return None
-    if the stop comes first.
+    are chained from those between stops. Such a cost may be a little high, but never low.
+    Return None if the stop comes first.
     """
     costs, (row, col) = ground.problem.costs, np.divmod(indexes, ground.width)
     if not ground.has_no_fly:

@@ -11,7 +11,7 @@ from uav_planner.model.problem import Problem, Route
 from uav_planner.scoring.score import score
 from uav_planner.solvers.cells.kernel.ground import ground_of
 from uav_planner.solvers.cells.kernel.routes import Snapshot
-from uav_planner.solvers.cells.kernel.search.trials import Search
+from uav_planner.solvers.cells.kernel.search.trials import GridSearch
 from uav_planner.solvers.cells.tuning import TUNING
 from uav_planner.solvers.interface import Solution, Stop
 from uav_planner.solvers.threads import run_together
@@ -38,10 +38,10 @@ class Team(futures.ThreadPoolExecutor):
             self.unit = min(self.unit, float(ground.best_looks.sum()) / self.size)
         self.other_work = 0.0  # that was not done by the searches
         self.searches = list(
-            self.map(lambda own: Search(ground, start, own, stop.bound, self.unit), seeds)
+            self.map(lambda own: GridSearch(ground, start, own, stop.bound, self.unit), seeds)
         )
 
-    def round(self, job: Callable[[int, Search], None], grace: float = 0.0) -> None:
+    def round(self, job: Callable[[int, GridSearch], None], grace: float = 0.0) -> None:
         """Have every search do a job, given its number."""
         run_together(self, self.searches, job, self.stop, grace)
 

@@ -4,7 +4,6 @@ No local move adds, drops or reorders such stops, and a shake seldom does. So th
 tours on a matrix of costs, and the tours are laid on the ground for the local moves to finish.
 """
 
-import dataclasses
 import time
 
 import numpy as np
@@ -34,19 +33,20 @@ def tour(team: Team, effort: Effort, temperatures: Temperatures, end: float) -> 
     if (ways := way_costs(ground, indexes, len(ends), flooded, team.stop)) is None:
         return
     ways = ways + TUNING.turns_per_stop * problem.costs.turn * (prizes > 0)
-    costs = ways + dwell
-    travellers = [
-        Traveller(
-            *(ends.index(ground.index(c)) for c in (trip.start, trip.end)), trip.budget, costs
-        )
-        for trip in trips
-    ]
+    first, last = (
+        [ends.index(ground.index(cell)) for cell in cells]
+        for cells in zip(*((trip.start, trip.end) for trip in trips), strict=True)
+    )
+    budgets = [trip.budget for trip in trips]
     # Without it the routes are finished as they are laid, and a cooling could only lose stops.
     cooling = TUNING.tour_cooling if dwell.any() or problem.costs.turn else 0.0
     tours = None
-    for share in np.diff(TUNING.tour_rounds, prepend=0) * max(end - effort.progress, end / 4):
+    whole = max(end - effort.progress, end / 4)
+    for part, dwell_factor in TUNING.tour_rounds:
         if team.is_done():
             return
+        share, costs = part * whole, ways + dwell_factor * dwell
+        travellers = [Traveller(*own, costs) for own in zip(first, last, budgets, strict=True)]
         tours = solve_tours(
             prizes, travellers, _spend(team, effort, share * (1 - cooling)),
             int(team.random.integers(2**63)), tours,
@@ -59,10 +59,9 @@ def tour(team: Team, effort: Effort, temperatures: Temperatures, end: float) -> 
         conclude(team)
         # Turns, and ways round cells that are taken, make a route cost more or less than its tour.
         for number, (trip, own) in enumerate(zip(trips, tours, strict=True)):
-            nodes = [travellers[number].start, *own, travellers[number].end]
+            nodes = [first[number], *own, last[number]]
             error = flown[team.searching[number]] - ways[nodes[:-1], nodes[1:]].sum()
-            budget = trip.budget - (error if own else 0.0)
-            travellers[number] = dataclasses.replace(travellers[number], budget=budget)
+            budgets[number] = trip.budget - (error if own else 0.0)
 
 
 def straightened(team: Team) -> Solution:

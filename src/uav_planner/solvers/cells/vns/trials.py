@@ -1,7 +1,7 @@
 """Trials: many quick ones, then fewer and slower. They settle which hotspots each UAV visits."""
 
 from uav_planner.solvers.cells.effort import Effort
-from uav_planner.solvers.cells.kernel.search.trials import Search
+from uav_planner.solvers.cells.kernel.search.trials import GridSearch
 from uav_planner.solvers.cells.tuning import TUNING, Temperatures
 from uav_planner.solvers.cells.vns.team import Team
 
@@ -33,7 +33,7 @@ def _explore_apart(
     """Have each thread make trials from the best routes so far, until progress reaches `end`."""
     team.follow_leader()
 
-    def make_trials(_: int, search: Search) -> None:
+    def make_trials(_: int, search: GridSearch) -> None:
         search.explore(
             TUNING.active_routes,
             sweeps,

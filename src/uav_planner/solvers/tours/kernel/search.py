@@ -5,6 +5,7 @@ The ruin follows Christiaens and Vanden Berghe's string removals (SISR, Transpor
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import cython
 import numpy as np
@@ -20,6 +21,7 @@ from uav_planner.solvers.tours.tuning import TUNING
 class TourSearch:
     """One thread's search. The same seed and work give the same tours."""
 
+    tuning: Any  # a C struct, which Cython fills from a dict
     pooled: int
 
     def __init__(

@@ -5,7 +5,7 @@ from uav_planner.solvers.cells.kernel.state cimport SearchState
 
 
 @cython.final
-cdef class Search:
+cdef class GridSearch:
     cdef SearchState state
     cdef Shaker shaker
     cdef readonly Snapshot current  # what the next trial, or cooling, starts from
@@ -19,7 +19,7 @@ cdef class Search:
     cpdef void adopt(self, Snapshot routes)
     cpdef void distort(self, double east, double north, double diagonal, double turn)
     cdef void undistort(self)
-    @cython.locals(source=Search)
+    @cython.locals(source=GridSearch)
     cpdef void gather(self, list sources)
     cpdef void explore(
         self, int active, double sweeps, double hot, double cold, double work, double seconds

@@ -30,7 +30,7 @@ from uav_planner.geometry.grid import Cells
 from uav_planner.solvers.cells.kernel.ground import Ground, Indexes
 
 
-class Search:
+class GridSearch:
     """Work is counted in nodes visited, so the same work gives the same plan."""
 
     failures: int
@@ -206,7 +206,7 @@ class Search:
                 anneal(self.state, hot, cold, work, until)
                 self.spare.store()
 
-    def gather(self, sources: list["Search"]) -> None:
+    def gather(self, sources: list["GridSearch"]) -> None:
         """Go on from each route as the search at its index has just cooled it."""
         total = 0
         for index in range(self.state.route_count):
