@@ -108,7 +108,7 @@ def test_battery_too_flat_for_the_reserve_is_an_error_and_one_replan():
 
 
 def test_uav_that_strays_gets_a_route_from_where_it_is():
-    flight = rehearse(field(), Fault("uav1", "stray", 12, 60))  # in its climb, so off any leg
+    flight = rehearse(field(1), Fault("uav1", "stray", 12, 60))  # in its climb, so off any leg
     assert_ends_safely(flight)
     assert reasons(flight)[0] == "uav1 has strayed from its route"
 
