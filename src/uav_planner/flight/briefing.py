@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from uav_planner.flight.waypoints import sorties_of
 from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.routes import sorties_of
 from uav_planner.model.fleet import Uav
 from uav_planner.model.limits import Limits
 from uav_planner.model.plan import Plan, UavPlan, no_fly_of, stored_settings

@@ -14,11 +14,12 @@ import numpy as np
 from uav_planner.flight import budgets
 from uav_planner.flight.heights import ground
 from uav_planner.flight.separation import near_misses
-from uav_planner.flight.waypoints import after, sorties_of
+from uav_planner.flight.waypoints import after
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import along, distances_along, in_no_fly, line_crossings, passes
 from uav_planner.geometry.resampling import window
+from uav_planner.geometry.routes import sorties_of
 from uav_planner.model.fleet import Uav
 from uav_planner.model.limits import Limits
 from uav_planner.model.settings import Settings

@@ -59,14 +59,6 @@ def corners_of(path: Floats) -> Floats:
     return path[np.concatenate([[True], aside > _SAME_PLACE, [True]])[: len(path)]]
 
 
-def sorties_of(waypoints: Floats) -> list[Floats]:
-    """Return each flight up to a landing, without the waits on the pad. The last row is the pad."""
-    down = np.flatnonzero(np.abs(waypoints[:, :3] - waypoints[-1, :3]).max(axis=1) <= _SAME_PLACE)
-    firsts = np.append(0, down[:-1])
-    flown = down - firsts > np.append(0, np.ones(len(down) - 1))
-    return [waypoints[a : b + 1] for a, b in zip(firsts[flown], down[flown], strict=True)]
-
-
 def position_at(waypoints: Floats, times: Floats | float) -> Floats:
     """Return the x, y and z at a time, or a row of them for each of several times."""
     axes = [np.interp(times, waypoints[:, 3], waypoints[:, axis]) for axis in range(3)]

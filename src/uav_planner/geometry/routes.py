@@ -1,10 +1,13 @@
-"""Where on a timed route a position lies."""
+"""Timed routes: where on one a position lies, and the flights that it is made of."""
+
+from itertools import pairwise
 
 import numpy as np
 
 from uav_planner.geometry.frames import Floats, Point
 
 _SAME_PLACE = 1e-3  # metres
+_ON_THE_PAD = 0.05  # metres, for rounding in a file
 _POSITION_ERROR = 2.0  # metres
 
 
@@ -30,3 +33,11 @@ def nearest_on_legs(
     cost = np.sqrt(misses[:, :3].sum(axis=1)) + _POSITION_ERROR / time_error * np.sqrt(misses[:, 3])
     leg = int(cost.argmin())
     return leg, starts[leg] + steps[leg]
+
+
+def sorties_of(waypoints: Floats, pad: int = -1) -> list[Floats]:
+    """Split rows of x, y, z and t into flights, without the time on the pad, which is that row."""
+    down = np.abs(waypoints[:, :3] - waypoints[pad, :3]).max(axis=1) <= _ON_THE_PAD
+    cuts = np.unique([0, *np.flatnonzero(down), len(waypoints) - 1])
+    spells = (slice(first, last + 1) for first, last in pairwise(cuts))
+    return [waypoints[spell] for spell in spells if not down[spell].all()]

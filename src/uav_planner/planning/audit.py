@@ -10,8 +10,8 @@ from uav_planner.errors import InputError, InvalidPlan
 from uav_planner.flight.gate import HEIGHT_SLACK, SLACK, violations
 from uav_planner.flight.task import Task
 from uav_planner.flight.terrain import ground_height
-from uav_planner.flight.waypoints import sorties_of
 from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.routes import sorties_of
 from uav_planner.model.fleet import Uav
 from uav_planner.model.problem import Route
 from uav_planner.model.scenario import Scenario

@@ -16,10 +16,11 @@ from uav_planner.flight import gate
 from uav_planner.flight.flights import Flights, GroundTrack, fly, ground_track
 from uav_planner.flight.gate import Rule, Violation
 from uav_planner.flight.task import Assignment, LegTask, Task
-from uav_planner.flight.waypoints import cells_under, corners_of, sorties_of
+from uav_planner.flight.waypoints import cells_under, corners_of
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Cell
 from uav_planner.geometry.legs import ROUNDING, Flags, distances_along
+from uav_planner.geometry.routes import sorties_of
 from uav_planner.model.leg_problem import LegTrip, Path
 from uav_planner.model.problem import Problem, Route
 from uav_planner.planning.leg_trips import path_seconds

@@ -10,10 +10,10 @@ from uav_planner.flight import budgets
 from uav_planner.flight.gate import SLACK, Violation
 from uav_planner.flight.heights import ground
 from uav_planner.flight.task import Assignment, Task
-from uav_planner.flight.waypoints import sorties_of
 from uav_planner.flight.wind import spare_wind
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.legs import ROUNDING
+from uav_planner.geometry.routes import sorties_of
 from uav_planner.model.checks import reentered_cells
 from uav_planner.model.problem import Route
 from uav_planner.solvers.cells.break_even import break_even_alphas

@@ -6,7 +6,8 @@ from typing import Any, Protocol
 
 from uav_planner.errors import InputError, InvalidPlan
 from uav_planner.flight.task import Task
-from uav_planner.flight.waypoints import corners_of, sorties_of
+from uav_planner.flight.waypoints import corners_of
+from uav_planner.geometry.routes import sorties_of
 from uav_planner.model.leg_problem import Path
 from uav_planner.model.plan import Plan
 from uav_planner.model.problem import Problem, Route

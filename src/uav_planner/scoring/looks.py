@@ -6,7 +6,6 @@ at its start. It finds them with that UAV's detection, times the visibility of t
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +13,7 @@ import numpy as np
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import Flags, Ints
-
-_ON_THE_PAD = 0.05  # metres, for rounding in a file
+from uav_planner.geometry.routes import sorties_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +31,8 @@ class Sweep:
 
 
 def flights_of(waypoints: Floats) -> list[Floats]:
-    """Split rows of x, y, z and t into flights, leaving out the time that is spent on the pad."""
-    pad = min(waypoints[-1], waypoints[0], key=lambda row: row[2])
-    down = np.abs(waypoints[:, :3] - pad[:3]).max(axis=1) <= _ON_THE_PAD
-    cuts = np.unique([0, *np.flatnonzero(down), len(waypoints) - 1])
-    spells = (slice(first, last + 1) for first, last in pairwise(cuts))
-    return [waypoints[spell] for spell in spells if not down[spell].all()]
+    """Return the flights of rows of x, y, z and t, which may begin or end in the air."""
+    return sorties_of(waypoints, pad=0 if waypoints[0, 2] < waypoints[-1, 2] else -1)
 
 
 class Legs(NamedTuple):

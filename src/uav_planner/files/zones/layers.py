@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from uav_planner.errors import CEILING, InputError
+from uav_planner.errors import InputError
 from uav_planner.files.maps.content import Sheet
 from uav_planner.files.maps.polygons import areas_of, in_frame, touched_cells
 from uav_planner.files.maps.priors.prior import Prior
@@ -102,11 +102,6 @@ def _kept_under_zones(layers: Overlays, heights: HeightsFlown) -> Overlays:
     if ceiling >= (settings.highest or declared(Settings)["ceiling"].high or math.inf):
         return layers
     layers.notes.append(f"The ceiling is {ceiling:.0f} m, to keep under the zones left out.")
-    if settings.highest is None and heights.above_ground > CEILING:  # a ceiling silences this
-        layers.warnings.append(
-            f"Flight may be {heights.above_ground:.0f} m above the ground: "
-            f"most countries ask for a permit above {CEILING:g} m."
-        )
     return dataclasses.replace(layers, settings=dataclasses.replace(settings, ceiling=ceiling))
 
 
