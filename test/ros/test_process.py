@@ -77,11 +77,11 @@ def test_node_that_is_killed_carries_on_from_its_state_file(peer, tmp_path):
     assert plan.probability_found == pytest.approx(0.25)
 
 
-def test_damaged_state_file_is_reported_and_left_as_it_is(peer, tmp_path):
+def test_damaged_state_file_keeps_the_fleet_down_and_is_left_as_it_is(peer, tmp_path):
     state = tmp_path / "state"
     state.write_bytes(b"half a fi")
     peer.start_planner(state_file=str(state))
-    assert peer.plan(grid=grid(hot(2, 8)), fleet=fleet()).revision == 1
+    assert "nothing may take off" in peer.ask(grid=grid(hot(2, 8)), fleet=fleet()).error_msg
     assert str(state) in peer.diagnostics()["node"].message
     peer.close()
     assert state.read_bytes() == b"half a fi"
