@@ -6,7 +6,9 @@ import pytest
 
 import uav_planner
 from uav_planner import InputError, Scenario
+from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.model.fleet import Airborne, Uav
 
 DEM = Grid(60, 90, 10.0)
 GROUND = DEM.centres(np.argwhere(np.ones(DEM.shape)))
@@ -113,3 +115,15 @@ def test_pads_on_a_slope_stand_on_the_ground():
     plan = uav_planner.plan(dataclasses.replace(scenario, terrain=slope), solver="dijkstra")
     _, y, z, _ = np.array([uav.waypoints[-1] for uav in plan.uavs]).T
     assert z == pytest.approx(0.5 * (y - 315)) and not plan.fallback_reason
+
+
+def test_flying_uav_keeps_its_clearance_on_a_layer_below_those_now_on_offer():
+    prior = np.zeros((20, 30))
+    prior[10, 15] = 1.0  # on a mesa that is clear of the layer at 55 m, but not of that at 50 m
+    mesa = np.where(np.hypot(*(GROUND - [465, 285]).T) < 60, 23.0, 0.0).reshape(DEM.shape)
+    flying = Uav("a", Point(75, 285, 2), airborne=Airborne(Point(135, 285, 50), layer=50))
+    scenario = Scenario.from_array(prior, resolution=30, stations=[(10, 2)], range=4000)
+    scenario = dataclasses.replace(
+        scenario, fleet=(flying,), terrain=Raster(DEM, mesa), terrain_placed=True
+    )
+    assert uav_planner.plan(scenario, solver="dijkstra").probability == 0

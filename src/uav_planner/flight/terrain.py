@@ -66,7 +66,10 @@ def with_terrain(scenario: Scenario) -> Scenario:
     if scenario.terrain is None or scenario.settings.follow_terrain:
         return scenario
     terrain, altitude = pooled_highest(scenario.terrain, _MOST_CELLS), _altitude(scenario)
-    datum = lowest_layer(scenario, altitude) - altitude
+    lowest = lowest_layer(scenario, altitude)
+    # A home that is reported a little high lifts the layers, but a flying UAV keeps its own.
+    kept = [uav.airborne.layer or lowest for uav in scenario.fleet if uav.airborne]
+    datum = max(min([lowest, *kept]), lowest - scenario.settings.separation) - altitude
     needed = Raster(terrain.grid, lowest_safe(terrain, scenario.settings.clearance) - datum)
     reach = _Reach(scenario)
     if not given.terrain_placed:  # a live mission keeps such a UAV down, and flies the others
