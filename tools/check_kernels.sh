@@ -33,7 +33,7 @@ must_catch IndexError "distances.spread(flat.exits, flat.width, past.tolist(), 1
 must_catch heap-buffer-overflow \
   "GridSearch(flat, [np.zeros((1, 2), int)], 0, 1, 1).lay_through([past])"
 
-(($#)) || set -- test/solvers/{cells,tours,legs}
+(($#)) || set -- test/solvers --ignore=test/solvers/{baselines,exact}
 # A function that runs without the GIL cannot raise, so its IndexError is only an unraisable one.
 # The sanitizer ends the process, so its report must not be captured.
 checked -m pytest -q --capture=sys -W error::pytest.PytestUnraisableExceptionWarning "$@"
