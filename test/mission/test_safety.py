@@ -113,6 +113,15 @@ def test_request_during_a_descent_sends_the_uav_out_once_it_has_landed():
     assert settle(mission, 10.0)[0].plan.uavs[0].waypoints[:, 2].max() == 50
 
 
+def test_uav_that_lands_during_a_long_solve_gets_no_route_and_no_warning():
+    sinking = Status("a", UavState.FLYING, HOME._replace(z=9.0), Point(0, 0, -1), HOME, 100)
+    mission = started(sinking)
+    settle(mission)
+    job = mission.request(Request(), 0.0, 600.0)
+    plan = mission.finish(job, job.run(), 200.0).plan
+    assert len(plan.uavs[0].waypoints) == 1 and not plan.warnings
+
+
 @pytest.mark.parametrize("with_the_request", [True, False])
 def test_long_request_does_not_leave_a_uav_flying_into_a_no_fly_area(with_the_request):
     flight = cruising()

@@ -15,6 +15,11 @@ def test_time_tells_apart_two_passes_over_one_spot(now, next_x):
     assert join(out_and_back(), Point(120, 0, 20), now)[0, 0] == next_x
 
 
+def test_vehicle_that_joins_in_a_hold_keeps_it():
+    route = np.array([[0.0, 0, 20, 0], [0, 0, 20, 9], [0, 0, 0, 29]])
+    assert join(route, Point(0.1, 0, 20), 1).tolist() == [[0, 0, 20, 1], *route[1:].tolist()]
+
+
 def test_vehicle_far_from_its_leg_merges_at_45_degrees():
     assert join(out_and_back(), Point(100, 30, 20), 20)[0, :3] == pytest.approx((130, 0, 20))
 

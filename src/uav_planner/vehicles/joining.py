@@ -31,11 +31,12 @@ def join(route: Floats, position: Point, now: float) -> Floats:
     begun = int(np.searchsorted(route[:-1, 3], now, side="right"))
     leg, foot = nearest_on_legs(route[: max(begun, 1) + 1], position, now)
     rest, miss = route[leg + 1 :], math.dist(foot[:3], position)
-    if miss <= NEAR:
-        return rest
     span = rest[0] - foot
     length = math.hypot(*span[:3])
-    if not begun:
+    holding = length <= SAME_PLACE and span[3] > 0  # without its first row, a hold is no stop
+    if miss <= NEAR and not holding:
+        return rest
+    if holding or not begun:
         return np.vstack([foot, rest])
     # Merge at 45°, which costs far less time than two right angles.
     return np.vstack([foot + span * miss / length, rest]) if length > miss + NEAR else rest

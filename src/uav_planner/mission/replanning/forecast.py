@@ -217,6 +217,7 @@ class Forecaster:
         if (landing := self._landing(uav, course, approach)) is not None:
             forecast.landings[uav.id] = delayed(landing, -seconds)
             forecast.diverted.discard(uav.id)
+            seconds = min(seconds, float(landing[-1, 3]))  # it spends nothing once it is down
 
         settings, spent = self.world.settings_of(uav.id), copy.copy(spent)
         assert self.world.map is not None
@@ -225,7 +226,7 @@ class Forecaster:
         budget = {
             "horizon": max((settings.horizon or 0) - steps, 1),
             "range": max((settings.range or 0.0) - spent.metres, 0.0),
-            "endurance": max((settings.endurance or 0.0) - (self.epoch - spent.took_off), 0.0),
+            "endurance": max((settings.endurance or 0.0) - (since + seconds - spent.took_off), 0.0),
         }
         reported, profile = uav.status.endurance, self.world.profile(uav.id)
         share, own = uav.pace.share * uav.pace.shortfall, dict(profile.own)
