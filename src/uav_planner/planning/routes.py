@@ -82,7 +82,11 @@ def carry_over(task: Task, earlier: Mapping[str, Route]) -> list[Route] | None:
     routes = []
     for trip, own in zip(problem.trips, task.assignments, strict=True):
         route = _legal_start(problem, trip, earlier.get(trip.id))
-        routes.append(next(cut_back(problem, own.time, trip, route, own.seconds)))
+        if problem.return_home:
+            route = next(cut_back(problem, own.time, trip, route, own.seconds))
+        else:
+            route = route[: int(trip.budget) + 1]
+        routes.append(route)
     if is_valid(problem, routes):
         return routes
     # Routes that were apart may meet, now that some have moved on: keep all that still can be.

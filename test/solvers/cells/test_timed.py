@@ -88,6 +88,13 @@ def test_flight_passes_over_the_last_cell_and_then_goes_home_round_the_wall():
     assert len(uav.cells) == 7 and [75, 75] in uav.waypoints[:, :2].tolist()
 
 
+def test_warm_start_that_does_not_come_home_is_kept_whole():
+    scenario = drawn_scenario("9 S . . 5 5 5", horizon=6, return_home=False)
+    better = plan(scenario, iterations=20)
+    assert plan(scenario, iterations=0).probability < better.probability
+    assert plan(scenario, iterations=0, start_from=better).probability == better.probability
+
+
 @pytest.mark.parametrize(("uavs", "moves"), [(1, 4), (2, 2)])
 def test_tiny_problems_are_solved_exactly_and_no_bound_is_below_them(uavs, moves):
     for seed in range(80):
