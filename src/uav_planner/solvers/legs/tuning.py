@@ -77,6 +77,7 @@ class LegTuning:
     trial_effort: float = 1.2e5  # rounds of trials are the root of the effort, in these
     most_rounds: int = 60
     start_share: float = 0.25
+    most_start_effort: float = 5e5
     quench_share: float = 0.07
     shakes: tuple[float, ...] = (0.6, 0.3, 0.45)  # the temperatures that trials start from
     give: float = 0.7

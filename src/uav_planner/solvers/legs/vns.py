@@ -89,9 +89,9 @@ def _explore(team: LegTeam, first: Sketch, slot: Slot, tell: Callable[[Sketch], 
     if effort < tuning.least_effort:
         return first
     rounds = int(np.clip(round(math.sqrt(effort / tuning.trial_effort)), 1, tuning.most_rounds))
-    building, quenching, *trying = slot.split(
-        tuning.start_share, tuning.quench_share, *[(1 - tuning.start_share) / rounds] * rounds
-    )
+    early = min(tuning.most_start_effort / tuning.start_share / effort, 1.0)
+    shares = [early * tuning.start_share, early * tuning.quench_share]
+    building, quenching, *trying = slot.split(*shares, *[(1 - sum(shares)) / rounds] * rounds)
     starts = sorted([first, *build_starts(team, building)], key=_value, reverse=True)
     quench = tuning.quench
     quenched = team.round(

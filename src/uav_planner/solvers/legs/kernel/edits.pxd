@@ -1,7 +1,7 @@
 cimport cython
 from uav_planner.solvers.legs.kernel.state cimport Leg, Route, Splice, LegState, Use, Xy
 
-cdef double SHORTEST, STALE
+cdef double SHORTEST, SHORTEST_LAST, STALE
 cdef int EDIT_WORK
 
 cdef void begin(LegState state) noexcept nogil

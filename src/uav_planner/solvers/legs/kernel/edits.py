@@ -48,7 +48,7 @@ from cython.cimports.uav_planner.solvers.legs.kernel.state import (
 )
 from cython.cimports.uav_planner.solvers.legs.kernel.tracing import trace
 
-SHORTEST = 0.1  # swaths in a new leg
+SHORTEST, SHORTEST_LAST = 0.1, 0.001  # swaths in a new leg
 STALE = 0.03  # the error in a leg's discount at which its looks are counted anew
 EDIT_WORK = 100  # sights that take as long as writing and timing an edit
 
@@ -76,7 +76,8 @@ def line_to(state: LegState, at: Xy) -> None:
     if square == 0 or state.refused:
         return
     is_end = squared(at, waypoint(route, route.count)) == 0
-    if not is_end and (square < (SHORTEST * route.swath) ** 2 or not may_visit(state, route, at)):
+    shortest = (SHORTEST_LAST if is_end else SHORTEST) * route.swath
+    if square < shortest * shortest or not (is_end or may_visit(state, route, at)):
         state.refused = True
         return
     leg = new_leg(state)

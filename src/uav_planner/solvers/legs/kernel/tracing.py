@@ -24,7 +24,7 @@ from cython.cimports.uav_planner.solvers.legs.kernel.tracing import (
 def trace(state: LegState, route: Route, leg: Leg) -> None:
     """Fill in a leg's sights. If people move, its time must be known."""
     leg.count = 0
-    if leg.metres == 0:
+    if leg.metres < 1e-6 * state.patch:  # its direction would be lost in rounding
         return
     if not state.slices:
         _trace_still(state, route, leg)
