@@ -124,6 +124,7 @@ class Judge:
             body.lowest = min(body.lowest, z)
             if z > body.lowest + GRAZE:
                 self.note("climbed_back", f"{name} has climbed from {body.lowest:.0f} m", astray)
+                body.highest, body.lowest = z, math.inf
 
     def _could_not_miss(self, body, other):
         """Whether a UAV has gone where the other had no way, or no time, to keep clear."""

@@ -298,6 +298,15 @@ def test_plan_that_comes_after_its_start_is_made_again_with_the_time_that_plans_
     assert math.dist(start[:3], position(flight)) < 3 and start[3] == pytest.approx(flight.now)
 
 
+def test_battery_that_drains_during_a_solve_gets_a_shorter_route_after_it():
+    flight = corridor(faults=[Fault("uav1", "drain", 21, 60)])
+    flight.fly_until(20)
+    options = dataclasses.replace(QUICK, deadline=5)
+    flight.job = flight.mission.request(Request(options=options), flight.now, 5)
+    flight.fly_to_the_end()
+    assert flight.reports["uav1"].endurance >= 60
+
+
 def test_new_evidence_on_searched_ground_sends_a_uav_back_there():
     mission = started(flying(15, 285))
     mission.update([flying(345, 285)], 1.0)

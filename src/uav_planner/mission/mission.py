@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from uav_planner.flight.budgets import flight_time
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.legs import is_clear
 from uav_planner.mission import diagnostics
@@ -296,7 +297,8 @@ class Mission(Situation):
             self._roster.replace(request.fleet, job.made)
 
     def _assign(self, job: Job, orders: Orders, refused: dict[str, str], now: float) -> None:
-        self._planned = {uav.id: uav.station for uav in job.forecast.fleet}
+        fleet = {uav.id: uav for uav in job.forecast.fleet}
+        self._planned = {name: uav.station for name, uav in fleet.items()}
         self._lookout, routes = Lookout(now), orders.routes()
         for route in orders.plan.uavs:
             if (uav := self._roster.get(route.id)) is None or uav.absence:
@@ -306,7 +308,9 @@ class Mission(Situation):
                 uav.resting = uav.resting and uav.course is None
                 if (share := job.forecast.paces.get(uav.id, 1.0)) < uav.pace.share:
                     uav.pace = Pace(share)
-                uav.planned_spare = uav.to_spare(job.world.settings_of(uav.id))
+                # As the job knew it: the battery may have drained since.
+                allowed = flight_time(fleet[uav.id], job.world.settings_of(uav.id))
+                uav.planned_spare = job.forecast.epoch + allowed - routes[uav.id][-1, 3]
                 masks = zip(job.world.no_fly.masks(), job.world.barred, strict=True)
                 uav.crossing = tuple(
                     mask
