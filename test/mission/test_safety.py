@@ -187,6 +187,15 @@ def test_refused_no_fly_map_calls_off_take_offs_and_leaves_the_last_good_one_to_
     assert "Nothing may take off" in plan.warnings[0]
 
 
+def test_requests_no_fly_map_mends_only_a_refusal_that_came_before_it():
+    mission, request = started(), Request(no_fly=Raster(GRID, np.eye(12, k=9, dtype=bool)))
+    job = mission.request(request, 0.0, 1.0)
+    mission.ground(NO_FLY_MAP, "it is one value short")
+    job = mission.again(job, 0.0)
+    assert len(mission.finish(job, job.run(), 0.0).routes()["a"]) == 1 and mission.grounded
+    assert ask(mission, no_fly=request.no_fly).plan.probability > 0 and not mission.grounded
+
+
 def test_scenarios_areas_stay_and_a_map_that_frees_ground_gets_a_warning():
     mission = started(replan_threshold=0)
     fixed, other = (Raster(GRID, np.pad([[True]], ((2, 9), (n, 11 - n)))) for n in (7, 8))

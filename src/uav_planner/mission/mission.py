@@ -117,6 +117,7 @@ class Mission(Situation):
         """Return the job for a request. Its inputs become the mission's once it has a plan."""
         if request.map is None and self.map is None:
             raise NoMap("there is no map yet: publish one, or put one in the request")
+        self._refused_since = self._refused_since and request.preview
         if (why := self._grounding(request)) and not any(uav.flying for uav in self._roster):
             raise Grounded(f"nothing may take off, since {why}")
         job = self._job(request, [reasons.REQUEST], now, lead, asked=True)
@@ -125,7 +126,9 @@ class Mission(Situation):
         return job if request.preview else self._start(job)
 
     def _grounding(self, request: Request) -> str:
-        mended = NO_FLY_MAP if request.no_fly else None
+        """Return why nothing may take off. A request's no-fly map mends one refused before it."""
+        newer = request.no_fly and (request.preview or not self._refused_since)
+        mended = NO_FLY_MAP if newer else None
         return "; ".join(why for what, why in self._grounded.items() if what != mended)
 
     def recall(self, now: float, lead: float) -> Job | None:
@@ -290,7 +293,8 @@ class Mission(Situation):
             self._change(None, map=request.map)
         if request.no_fly:
             self._change(None, no_fly=self.world.asked(request).no_fly)
-            self._grounded.pop(NO_FLY_MAP, None)
+            if not self._refused_since:
+                self._grounded.pop(NO_FLY_MAP, None)
         if reasons.NEW_SETTINGS not in self._agenda:
             self._change(None, requested=job.world.requested)
         if request.fleet is not None:

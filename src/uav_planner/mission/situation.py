@@ -60,6 +60,7 @@ class Situation:
         self._options, self._rules = options or Options(), rules or MissionRules()
         self._roster, self._searched, self._agenda = Roster(), Searched(), Agenda()
         self._grounded: dict[str, str] = {}  # what is wrong with each input that cannot be used
+        self._refused_since = False  # a no-fly map, since the last request
         self._warnings: list[str] = []  # for the next plan, as are the notes
         self._notes: list[str] = []
         self._revision = 0
@@ -175,6 +176,7 @@ class Situation:
         """Keep the fleet down, since an input that keeps it safe cannot be used."""
         if not self._grounded:
             self._agenda.add(reasons.GROUNDED)
+        self._refused_since = self._refused_since or what == NO_FLY_MAP
         self._grounded[what] = f"{what} cannot be used: {why}"
 
     def release(self, what: str) -> None:
