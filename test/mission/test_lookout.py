@@ -30,3 +30,9 @@ def test_lateness_is_a_reason_only_if_it_brings_two_together(late, found):
     fleet = [tracked("low", CROSSING, 28 - late, 28), tracked("high", LANDING, 28, 28)]
     reasons = Lookout().conflicts(Roster(fleet), World(Settings(range=1000)), 28.0)
     assert list(map(str, reasons)) == found
+
+
+def test_late_uav_in_a_hold_is_taken_to_leave_it_on_time():
+    course = Course(np.array([[0.0, 90, 50, 0], [0, 0, 50, 9], [0, 0, 50, 20], [0, 0, 0, 70]]))
+    course.resume(19.0, 24.0)
+    assert course.ahead(course.hold_skipped)[0, 2] == 46

@@ -46,6 +46,12 @@ class Course:
         on_time = reached >= self.arrives and self.followed + seconds > self.descends
         return reached > self.descends or on_time
 
+    @property
+    def hold_skipped(self) -> float:
+        """The seconds of its hold over the pad that a late UAV leaves out, to descend on time."""
+        holding = self.arrives <= self.progress < self.descends
+        return max(self.followed - self.progress, 0.0) if holding else 0.0
+
     def resume(self, progress: float, now: float) -> None:
         """Count from a UAV's being this far along at a time, however early or late that is."""
         self.progress = self._furthest = progress

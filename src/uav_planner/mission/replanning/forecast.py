@@ -253,7 +253,7 @@ class Forecaster:
         """Return the rest of a flight that is to end with no climb. None if it is to fly on."""
         settings, seconds = self.world.settings_of(uav.id), float(approach[-1, 3])
         if course and (uav.phase is Phase.DESCENT or course.descends_within(seconds)):
-            return course.ahead(min(course.seconds_left - _LAST_SECOND, 0.0))
+            return course.ahead(min(course.seconds_left - _LAST_SECOND, course.hold_skipped))
         if uav.phase is Phase.DESCENT:
             # It sinks on until the plan comes, and must not be sent back up to where it was.
             sunk = min(uav.status.velocity.z, 0.0) * (self.now + self.lead - uav.heard)
