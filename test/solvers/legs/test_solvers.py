@@ -119,8 +119,9 @@ def random_problem(seed):
         }
         if is_clear(no_fly, way):
             own = trip(
-                station, rng.choice([0, 15, 150, 400]), f"uav{len(trips)}", rng.choice([12, 40, 40, 900]),
-                settings, way_home=way, no_fly=no_fly, begins=rng.uniform(0, 30),
+                station, rng.choice([0, 15, 150, 400]), f"uav{len(trips)}",
+                rng.choice([12, 40, 40, 900]), settings,
+                way_home=way, no_fly=no_fly, begins=rng.uniform(0, 30),
                 metres=rng.choice([math.inf, 1500]), heading=1.0 if len(way) > 1 else None,
             )  # fmt: skip
             trips += [own, dataclasses.replace(own, id=own.id + "b")][: rng.integers(1, 3)]
@@ -137,7 +138,7 @@ def random_problem(seed):
 def test_every_path_keeps_to_the_airspace_and_its_budget(seed):
     problem = random_problem(seed)
     scribbles = np.random.default_rng(seed).uniform(-100, 700, (len(problem.trips), 12, 2))
-    for paths in (dijkstra.solve(problem), solved(problem, 80, seed), fit(problem, scribbles)):
+    for paths in (dijkstra.solve(problem), solved(problem, 250, seed), fit(problem, scribbles)):
         assert_flyable(problem, paths)
 
 
@@ -170,7 +171,7 @@ def test_half_life_sends_the_uav_to_the_likelier_ground_first():
 def test_uav_flies_to_where_a_drifting_person_will_be():
     start = np.random.default_rng(0).normal((100, 450), 12, (400, 2))
     drift = Drift(
-        np.array([0.0, 200.0]), np.array([start, start + (400, 0)]), np.full(400, 1 / 400)
+        np.array([0.0, 200.0]), np.array([start, np.add(start, (400, 0))]), np.full(400, 1 / 400)
     )
     problem = problem_of(X * 0 + 1, trip((300.0, 50.0), seconds=150), drift=drift)
     assert found(problem, solved(problem)) > 0.95

@@ -10,7 +10,7 @@ import numpy as np
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.legs import ROUNDING, Flags
 from uav_planner.model.leg_problem import Path
-from uav_planner.solvers.legs.field import Field, overrun, true_load
+from uav_planner.solvers.legs.field import Field
 from uav_planner.solvers.legs.kernel.search import LegKernel
 from uav_planner.solvers.legs.people import people_of
 from uav_planner.solvers.legs.slots import Slot
@@ -35,14 +35,18 @@ class Sketch:
 
 
 class Annealer:
-    """A kernel and its memory. `units` are the value of a swath's length, for each trip.
+    """A kernel and its memory.
 
-    If none are given, they are taken from the first sketch.
+    `units` are the value of a swath's length for each trip, and `budgets` those of a new sketch.
+    Both are learnt from the first sketch, unless they are taken from an annealer `like` this.
     """
 
-    def __init__(self, field: Field, seed: int, units: Floats | None = None) -> None:
+    def __init__(self, field: Field, seed: int, like: "Annealer | None" = None) -> None:
         self.field, self.trips = field, [craft.trip for craft in field.crafts]
-        self.units, self.free = np.zeros(0) if units is None else units, field.free
+        self.units: Floats = like.units if like else np.zeros(0)
+        budgets = np.array([(trip.seconds, trip.metres) for trip in self.trips]) * (1 - _SPARE)
+        same = like is not None and like.field is field
+        self.budgets: Floats = like.budgets if like and same else np.maximum(budgets, ROUNDING)
         self.search, self._fine = LegKernel(field, field.tuning, seed), False
         self.search.populate(people_of(field, fine=False))
 
@@ -52,20 +56,19 @@ class Annealer:
 
     def sketch(self, paths: Sequence[Path], prices: Floats | None = None) -> Sketch:
         """Return a sketch that is as near to any paths as the airspace allows."""
-        budgets = np.array([(trip.seconds, trip.metres) for trip in self.trips])
-        budgets = np.maximum(budgets * (1 - _SPARE), ROUNDING)
-        sketch = Sketch(tuple(t.way_home for t in self.trips), budgets, np.zeros(len(budgets)))
+        sketch = Sketch(tuple(t.way_home for t in self.trips), self.budgets, np.zeros(len(paths)))
         if any(craft.masks for craft in self.field.crafts):
             self._load(sketch)
         legal = tuple(self._legal(index, path) for index, path in enumerate(paths))
         self._load(sketch := dataclasses.replace(sketch, paths=legal))
         if not len(self.units):
-            self.units = self._typical_value()
+            sketch = self._calibrated(sketch)
+            self.units, self.budgets = self._typical_value(), sketch.budgets
         if prices is None:
             sizes = [craft.size for craft in self.field.crafts]
             prices = self.field.tuning.first_price * self.units * sizes
         self.search.set_units(self.units)
-        return self._read(self._calibrated(sketch), prices)
+        return self._read(sketch, prices)
 
     def _typical_value(self) -> Floats:
         swaths = np.array([trip.swath for trip in self.trips])
@@ -91,7 +94,7 @@ class Annealer:
         """Return a sketch with its value on the fine people, whom it has not been shaped to."""
         self._look_for(fine=True)
         self._load(sketch)
-        return self._read(self._calibrated(sketch))
+        return self._read(sketch)
 
     def _look_for(self, *, fine: bool) -> None:
         if fine != self._fine:
@@ -104,8 +107,10 @@ class Annealer:
             self._load(sketch)
             self.search.settle()
             sketch = self._read(sketch)
-            over = np.array([*map(overrun, self.trips, sketch.paths)])
-            over[~self.free] = 0.0
+            over = np.array(
+                [c.overrun(p) for c, p in zip(self.field.crafts, sketch.paths, strict=True)]
+            )
+            over[~self.field.free] = 0.0
             if not (over > 0).any():
                 return sketch
             spent = self.search.figures()[:, :2]
@@ -126,20 +131,20 @@ class Annealer:
     def _calibrated(self, sketch: Sketch) -> Sketch:
         budgets, seconds = sketch.budgets.copy(), self.search.figures()[:, 0]
         for index, (trip, path) in enumerate(zip(self.trips, sketch.paths, strict=True)):
-            if trip.true_seconds and self.free[index] and seconds[index] > 0:
+            if trip.true_seconds and self.field.free[index] and seconds[index] > 0:
                 budgets[index, 0] = trip.seconds * (1 - _SPARE) * seconds[index]
-                budgets[index, 0] /= max(true_load(trip, path)[0], ROUNDING)
+                budgets[index, 0] /= max(self.field.crafts[index].spent(path)[0], ROUNDING)
         return dataclasses.replace(sketch, budgets=budgets)
 
     def _load(self, sketch: Sketch, active: Flags | None = None) -> None:
-        active = self.free if active is None else self.free & active
+        active = self.field.free if active is None else self.field.free & active
         self.search.set_units(self.units)
         self.search.load(sketch.paths, active.tolist(), sketch.budgets, sketch.prices)
 
     def _read(self, sketch: Sketch, prices: Floats | None = None) -> Sketch:
         figures = self.search.figures()
         prices, outlay = figures[:, 2] if prices is None else prices, figures[:, 3]
-        over = ((figures[:, :2] / sketch.budgets).max(axis=1) - 1) * self.free
+        over = ((figures[:, :2] / sketch.budgets).max(axis=1) - 1) * self.field.free
         value = (
             self.search.found
             - outlay.sum()
@@ -150,7 +155,7 @@ class Annealer:
     def _legal(self, index: int, path: Path) -> Path:
         """Return a path between a trip's ends, without the waypoints that it cannot fly to."""
         way = self.trips[index].way_home
-        if not self.free[index]:
+        if not self.field.free[index]:
             return way
         inner = np.asarray(path, float)[:, :2]
         inner = inner[np.array(self.search.in_bounds(index, inner), bool)]

@@ -6,89 +6,19 @@ import math
 import threading
 import weakref
 from collections import Counter
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
-from uav_planner.geometry.legs import distances_along, is_clear
 from uav_planner.geometry.resampling import covering_grid, window
-from uav_planner.model.leg_problem import LegProblem, LegTrip, Path
-from uav_planner.model.timing import ground_speed, leg_seconds, turn_seconds
+from uav_planner.model.leg_problem import LegProblem, LegTrip
+from uav_planner.model.timing import ground_speed, turn_seconds
+from uav_planner.solvers.legs.craft import HEADINGS, Craft, SummedMask
 from uav_planner.solvers.legs.tuning import LegTuning
 
-_HEADINGS = np.linspace(-math.pi, math.pi, 721)
 _LAST_PERIOD = (0.1, 0.75)  # the least and the most of the first discount at which it begins
-
-
-class SummedMask(NamedTuple):
-    """A no-fly raster, and its summed-area table."""
-
-    raster: Raster
-    sums: NDArray[np.int32]
-
-
-@dataclass(frozen=True, eq=False)
-class Craft:
-    """One trip. Those of a `kind` can fly each other's legs. Prices are in the field's value."""
-
-    trip: LegTrip
-    kind: int
-    airspace: int  # the same for trips that may fly in the same places
-    begins: float  # seconds from the field's `epoch`
-    pace: Floats  # seconds a metre, at even steps of heading from -pi to pi
-    turn_time: float  # seconds a radian
-    masks: tuple[SummedMask, ...]
-    surface: Raster | None
-    standoff: float
-    spacing: float
-    time_price: float
-    metre_price: float
-
-    @property
-    def reach(self) -> float:
-        """The most metres that it can fly."""
-        return max(min(self.trip.metres, self.trip.seconds / self.pace.min()), 0.0)
-
-    @property
-    def size(self) -> float:
-        """Its reach in swaths, which the work of a search grows with."""
-        return self.reach / self.trip.swath
-
-    @property
-    def duration(self) -> float:
-        """About the seconds that it flies for, if it spends its whole budget."""
-        return (
-            max(min(self.trip.seconds, self.reach * float(np.median(self.pace)) * 1.15), 0.0)
-            if self.trip.metres < math.inf
-            else max(self.trip.seconds, 0.0)
-        )
-
-    def times_along(self, path: Path) -> Floats:
-        """Return the seconds to each waypoint of a path, over flat ground."""
-        legs = np.diff(path, axis=0) @ (1, 1j)
-        seconds = np.abs(legs) * np.interp(np.angle(legs), _HEADINGS, self.pace) * self._slowing
-        seconds[1:] += self.turn_time * np.abs(np.angle(legs[1:] * legs[:-1].conj()))
-        return np.append(0.0, seconds.cumsum())
-
-    def mean_pace(self, yaw: float) -> float:
-        """Return the seconds a metre of lanes along and across this direction, slopes included."""
-        steps = len(self.pace) - 1
-        at = np.rint((yaw / math.tau + np.arange(4) / 4) * steps).astype(int) % steps
-        return float(self.pace[at].mean()) * self._slowing
-
-    @functools.cached_property
-    def _slowing(self) -> float:
-        if self.surface is None:
-            return 1.0
-        heights, settings = self.surface.values, self.trip.settings
-        every = max(max(heights.shape) // 64, 1)
-        rises = np.abs(np.diff(heights[::every], axis=1)) / self.surface.grid.resolution
-        rates = (settings.climb_rate, settings.descent_rate)
-        return float(np.mean([np.maximum(rises / r / self.pace.mean(), 1).mean() for r in rates]))
 
 
 class Field:
@@ -122,7 +52,7 @@ class Field:
         self._kinds: dict[object, int] = {}
         self.crafts = tuple(self._craft(t, price * (not ranged), price * ranged) for t in trips)
 
-        self.free = np.array([_has_a_choice(trip) for trip in trips])
+        self.free = np.array([craft.has_a_choice() for craft in self.crafts])
         self.size = sum(craft.size for craft in self.crafts) + 1
         self.horizon = max(craft.begins + craft.duration for craft in self.crafts)
         last = float(np.clip(math.exp(-self.urgency * max(self.horizon, 0.0)), *_LAST_PERIOD))
@@ -172,8 +102,8 @@ class Field:
 
     def _craft(self, trip: LegTrip, time_price: float, metre_price: float) -> Craft:
         settings, tuning = trip.settings, self.tuning
-        velocity = ground_speed(settings, _HEADINGS) * np.exp(1j * _HEADINGS) - complex(*self.flow)
-        pace = np.interp(_HEADINGS, np.angle(velocity), 1 / np.abs(velocity), period=math.tau)
+        velocity = ground_speed(settings, HEADINGS) * np.exp(1j * HEADINGS) - complex(*self.flow)
+        pace = np.interp(HEADINGS, np.angle(velocity), 1 / np.abs(velocity), period=math.tau)
         masks = tuple(filter(None, map(self._mask, trip.no_fly)))
         surface = trip.surface and self._surface(trip.surface)
         circle = settings.max_distance and (settings.max_distance, trip.station[:2])
@@ -224,32 +154,6 @@ def _box_within_reach(trip: LegTrip) -> Floats:
         middle, reach = np.array(trip.station[:2]), settings.max_distance
     corners = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]]) * (reach + trip.swath)
     return np.concatenate([middle + corners, way])
-
-
-def true_load(trip: LegTrip, path: Path) -> tuple[float, float]:
-    """Return the seconds and the metres that a path takes, by the model's own rules."""
-    metres = float(distances_along(path)[-1])
-    if not metres:
-        return 0.0, 0.0
-    if trip.true_seconds:
-        return trip.true_seconds(path), metres
-    legs = np.diff(path, axis=0)
-    headings = np.arctan2(legs[:, 1], legs[:, 0])
-    turns = np.diff(headings, prepend=headings[0] if trip.heading is None else trip.heading)
-    angle = np.abs((turns + math.pi) % (2 * math.pi) - math.pi).sum()
-    return float(
-        leg_seconds(trip.settings, legs).sum() + turn_seconds(trip.settings, angle)
-    ), metres
-
-
-def overrun(trip: LegTrip, path: Path) -> Floats:
-    """Return the seconds and the metres by which a path is over its budget, or under it."""
-    return np.subtract(true_load(trip, path), (trip.seconds, trip.metres))
-
-
-def _has_a_choice(trip: LegTrip) -> bool:
-    """Whether a trip has budget to spare, and a way home that any part of may be kept."""
-    return bool((overrun(trip, trip.way_home) < 0).all()) and is_clear(trip.no_fly, trip.way_home)
 
 
 _FIELDS: "weakref.WeakKeyDictionary[LegProblem, Field]" = weakref.WeakKeyDictionary()

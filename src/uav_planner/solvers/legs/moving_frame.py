@@ -13,7 +13,8 @@ from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.model.drift import Drift
 from uav_planner.model.leg_problem import LegProblem, LegTrip, Path
-from uav_planner.solvers.legs.field import Craft, Field
+from uav_planner.solvers.legs.craft import Craft
+from uav_planner.solvers.legs.field import Field
 
 _SAMPLE = 5000  # particles that the flow is measured on
 _FASTEST = 0.6  # of the slowest ground speed; a faster frame would leave a UAV too little headway

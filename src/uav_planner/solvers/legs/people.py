@@ -21,10 +21,10 @@ Singles = NDArray[np.float32]
 _MOST_PEOPLE = 1_500_000  # on a lattice
 _FAINTEST = 1e-15  # of all the probability; less would be slow to count, as subnormal numbers are
 _PROSPECTS = 2048
-_SLICE_SECONDS, _MOST_SLICES = 45.0, 64
+_SLICE_SECONDS, _MOST_SLICES = 70.0, 48
 _MOST_BUCKETS = 255  # along a slice's side, so that they sort as 16-bit numbers
-_PARTICLES_IN_A_PATCH = 3.0  # of the ground that the fleet sweeps
-_PARTICLES = (2_000, 60_000)  # the fewest and the most
+_PARTICLES_IN_A_SWATH = 6.0  # of length that the fleet flies, for each patch across it
+_PARTICLES = (2_000, 40_000)  # the fewest and the most
 _PADDING = np.zeros(4, np.float32)  # the kernel reads whole packs of floats
 _STRAYS = 2.0  # standard deviations of velocity, past which a particle may be overlooked
 
@@ -37,6 +37,11 @@ class People:
     weight: Singles
     visibility: Singles | None
     prospects: Floats
+
+    @property
+    def cost(self) -> float:
+        """About what it takes, in the kernel's work, to lay out the next finer people."""
+        return 60.0 * len(self.weight)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +70,11 @@ class Particles(People):
 
     slices: tuple[Moment, ...]
     slice_seconds: float
+
+    @property
+    def cost(self) -> float:
+        """As for any people, but each is sorted in every slice."""
+        return super().cost * (4 + len(self.slices) / 4)
 
 
 def people_of(field: Field, *, fine: bool) -> Lattice | Particles:
@@ -100,11 +110,11 @@ def _visibility(field: Field, places: Callable[[], Any], count: int) -> Singles 
 def _particles(field: Field, patch: float) -> Particles:
     assert field.drift is not None
     swept = sum(craft.reach * craft.trip.swath for craft in field.crafts)
-    count = int(np.clip(_PARTICLES_IN_A_PATCH * swept / patch**2, *_PARTICLES))
+    count = int(np.clip(_PARTICLES_IN_A_SWATH * swept / (patch * field.narrowest), *_PARTICLES))
     horizon = max(field.horizon, 1.0)
     drift = smoothed(field.drift, count, seed=1000 + count, until=field.epoch + horizon)
     times = np.linspace(0, horizon, min(math.ceil(horizon / _SLICE_SECONDS), _MOST_SLICES) + 1)
-    places = [drift.at(field.epoch + time).T.astype(np.float32) for time in times]
+    places = [drift.at(field.epoch + time).T.astype(np.float32, order="C") for time in times]
     slices = tuple(
         _slice(
             time + times[1] / 2, (a + b) / 2, (b - a) / np.float32(times[1]), field.narrowest / 2

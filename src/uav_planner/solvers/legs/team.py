@@ -7,7 +7,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from uav_planner.geometry.frames import Floats
 from uav_planner.solvers.interface import Stop
 from uav_planner.solvers.legs.annealer import Annealer, Sketch
 from uav_planner.solvers.legs.field import Field
@@ -22,11 +21,14 @@ class LegTeam:
     """The annealers meet only between rounds, so the threads' timing cannot change the result."""
 
     def __init__(
-        self, pool: futures.Executor, field: Field, stop: Stop, seeds: list[int], units: Floats
+        self, pool: futures.Executor, field: Field, stop: Stop, seeds: list[int], like: Annealer
     ) -> None:
         self.pool, self.field, self.stop = pool, field, stop
         self.random = np.random.default_rng(seeds)
-        self.annealers = [Annealer(field, seed, units) for seed in seeds]
+        self.annealers = [Annealer(field, seed, like) for seed in seeds]
+        # In a drift, all routes compete for the same people, and would spoil each other's work.
+        enough = field.free.sum() >= field.tuning.shared_from * len(seeds)
+        self.shares_routes = bool(enough and len(seeds) > 1 and field.drift is None)
 
     def round(self, job: Callable[[int, Annealer], Result]) -> list[Result]:
         """Have every annealer do a job, given its number."""
@@ -44,15 +46,14 @@ class LegTeam:
         With routes enough, each thread takes a share of them, against the others as they were at
         the last meeting. With fewer, each takes them all, and the best goes on.
         """
-        free, tuning = np.flatnonzero(self.annealers[0].free), self.field.tuning
-        threads = len(self.annealers)
+        free, tuning = np.flatnonzero(self.field.free), self.field.tuning
         steps = int(
             np.clip(slot.size / tuning.work_in_a_step / self.field.size, 1, tuning.most_steps)
         )
         for part, own in zip(cooling.steps(steps), slot.split(*[1] * steps), strict=True):
             if not own.seconds or not self.stop.remaining():
                 continue
-            if len(free) < tuning.shared_from * threads or threads == 1 or self.field.drift:
+            if not self.shares_routes:
                 sketch = self._race(sketch, part, own)
             else:
                 sketch = self._share(sketch, free, part, own)
@@ -64,7 +65,8 @@ class LegTeam:
 
     def _share(self, sketch: Sketch, free: np.ndarray, cooling: Cooling, slot: Slot) -> Sketch:
         """Routes are shared out along a random direction, so that few neighbours are parted."""
-        direction = self.random.normal(size=2)
+        give = min(cooling.give, self.field.tuning.shared_give)
+        cooling, direction = dataclasses.replace(cooling, give=give), self.random.normal(size=2)
         order = np.argsort([sketch.paths[index].mean(axis=0) @ direction for index in free])
         owner = np.full(len(sketch.paths), -1)
         owner[free[order]] = np.arange(len(free)) * len(self.annealers) // len(free)

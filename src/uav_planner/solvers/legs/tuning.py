@@ -52,48 +52,66 @@ class Rewirings:
 
 @dataclass(frozen=True)
 class LegTuning:
-    """The moves, and the prices that keep routes clean."""
+    """Effort is the kernel's work for each swath's length of route."""
 
+    # The moves.
     shapings: Shapings = Shapings()
     rewirings: Rewirings = Rewirings()
     tries: int = 3  # on each stretch that is reshaped
-    rewiring_rate: float = 1.0  # rewirings for each such stretch
+    rewiring_rate: float = 1.3  # rewirings for each such stretch
     least_step: float = 0.3  # swaths that a waypoint is moved by at most, when it is cold
     warm_step: float = 2.5  # and more, times the root of the temperature
     hopeless: float = 2.0  # a rewiring that loses this much in time is not traced
-    price_rate: float = 0.1  # the share of a budget's rise in price that a sweep makes lasting
+
+    # The prices of budgets, and those that keep routes clean.
     first_price: float = 0.4  # of a swath's length, until a sketch has learnt its own
+    price_rate: float = 0.1  # the share of a budget's rise in price that a sweep makes lasting
     waypoint_price: float = 0.025
-    crowding_price: float = 0.3  # more, for each waypoint past those that the spacing allows
-    length_price: float = 0.003  # for a swath's length, so that the shorter of equals wins
     spacing: float = 160.0  # metres of route for each waypoint
     spacing_in_swaths: float = 4.0  # or this, where it is less
+    crowding_price: float = 0.3  # more, for each waypoint past those that the spacing allows
+    length_price: float = 0.003  # for a swath's length, so that the shorter of equals wins
     standoff: float = 3.0  # metres from no-fly cells, for an autopilot's tracking error
-    coarse: float = 2.0  # people across the narrowest swath
+
+    # People across the narrowest swath.
+    coarse: float = 2.0
     fine: float = 4.0
 
-    stages: tuple[float, float, float] = (0.7, 0.1, 0.2)  # exploring, refining and polishing
-    least_effort: float = 3e3  # work for each swath of route, below which nothing is explored
-    trial_effort: float = 1.2e5  # rounds of trials are the root of the effort, in these
-    most_rounds: int = 60
-    start_share: float = 0.25
+    # The shares of a solve.
+    stages: tuple[float, float, float] = (0.73, 0.09, 0.18)  # exploring, refining and polishing
+    start_share: float = 0.25  # of exploring
+    start_share_when_shared: float = 0.45  # since a large plan changes too slowly on legs
     most_start_effort: float = 5e5
-    quench_share: float = 0.07
-    shakes: tuple[float, ...] = (0.6, 0.3, 0.45)  # the temperatures that trials start from
-    give: float = 0.7
-    cooler_in_a_drift: float = 0.2
-    give_in_a_drift: float = 0.05  # since a change of time moves the people under later legs
+    spiral_share: float = 0.15  # of one thread's time for starts
+    urgent_spiral_share: float = 0.6  # with a half-life or a drift, where spirals often win
+    quench_share: float = 0.06  # of exploring, to see what the best starts are worth
+    trial_effort: float = 1.2e5  # the rounds of trials are the root of the effort, in these
     quench_in_a_trial: float = 0.15
+    wall_share: float = 0.2  # of polishing
+    finishing: float = 4.0  # times what the first sketch takes is kept back, to finish the last
+    spare_share: float = 0.005  # and this much of the time, for a busy machine
+    least_effort: float = 6e3  # with less, the start is only cooled
+    most_overhead: float = 0.2  # and so it is if laying out fine people would take this share
+
+    # The coolings.
+    shakes: tuple[float, ...] = (0.6, 0.3, 0.45)  # the temperatures that trials start from
+    give: float = 0.7  # in those
     quench: Cooling = Cooling(0.07, 0.02, 0.1)
     refining: Cooling = Cooling(0.08, 0.025, 0.2)
     polishing: Cooling = Cooling(0.025, 0.004, 0.03, fine=True)
     walled: Cooling = Cooling(0.004, 0.001, 0.0, fine=True)
-    wall_share: float = 0.2
-    work_in_a_step: float = 2500  # for each swath of route, between the threads' meetings
+    walled_price: float = 0.4  # times the learnt one
+    hurried: Cooling = Cooling(0.08, 0.004, 0.05)
+    # A change of time moves drifting people from under later legs, which is noise enough.
+    cooler_in_a_drift: float = 0.2
+    give_in_a_drift: float = 0.05
+
+    # Threads that cool one sketch together.
+    work_in_a_step: float = 2500  # the effort between their meetings
     most_steps: int = 40
-    shared_from: float = 2.0  # routes for each thread
-    finishing: float = 4.0  # times what the first sketch takes is kept back to finish
-    spare_share: float = 0.005  # of the time, for a busy machine
+    shared_from: float = 3.0  # routes for each thread, from which they share the routes out
+    shared_shakes: tuple[float, ...] = (0.15, 0.3, 0.22)
+    shared_give: float = 0.07  # at most, since a route's price has few sweeps to settle in
 
 
 LEG_TUNING = LegTuning()

@@ -1,7 +1,7 @@
 cimport cython
 from uav_planner.solvers.legs.kernel.state cimport Leg, Route, Splice, LegState, Use, Xy
 
-cdef double SHORTEST, SHORTEST_LAST, STALE
+cdef double SHORTEST, SHORTEST_LAST, STALE, SLIP_COST
 cdef int EDIT_WORK
 
 cdef void begin(LegState state) noexcept nogil

@@ -50,6 +50,7 @@ from cython.cimports.uav_planner.solvers.legs.kernel.tracing import trace
 
 SHORTEST, SHORTEST_LAST = 0.1, 0.001  # swaths in a new leg
 STALE = 0.03  # the error in a leg's discount at which its looks are counted anew
+SLIP_COST = 0.3  # of what later legs find, when people have moved a swath from under them
 EDIT_WORK = 100  # sights that take as long as writing and timing an edit
 
 
@@ -204,6 +205,10 @@ def _value_of_timing(state: LegState, splice: Splice) -> float:
         delay = time + turn(route, heading, leg.heading) - leg.begins
         seconds = route.seconds + delay
         value += (route.worth - leg.worth_before) * (discount(state, delay) - 1)
+        if state.slices:  # people who scatter slip between the later lanes, by about this much
+            slip = delay * (state.slices.speed_x + state.slices.speed_y) / 4 / route.swath
+            later = route.unit * (route.metres - leg.metres_before) / route.swath
+            value -= SLIP_COST * later * min(slip * slip, 1.0)
     state.work += 2 * splice.count
     before, after = load(route), load_of(route, seconds, metres)
     if route.stiffness == 0 and after > max(before, 1.0):

@@ -1,6 +1,7 @@
 cimport cython
 from uav_planner.solvers.legs.kernel.state cimport Route, LegState
 
+cdef double LEAST_STIFFNESS
 cdef int SWEEPS_IN_A_RECOUNT, MOST_TRIMS, FEWEST_MOVES
 
 

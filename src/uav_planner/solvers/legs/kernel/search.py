@@ -35,6 +35,7 @@ from uav_planner.solvers.legs.people import Lattice, Particles
 from uav_planner.solvers.legs.tuning import LegTuning
 
 SWEEPS_IN_A_RECOUNT = 6
+LEAST_STIFFNESS = 0.1  # of a route's typical value, where its price has fallen below that
 MOST_TRIMS = 80  # sweeps, each at a higher price
 FEWEST_MOVES = 8  # in a sweep, so that a route on the ground gets its chances
 
@@ -122,7 +123,8 @@ class LegKernel:
         state = self.state
         for index in range(state.route_count):
             route = state.routes + index
-            route.stiffness = max(route.price, route.unit) / give if give else 0.0
+            least = route.unit * (1 + LEAST_STIFFNESS * route.metres / route.swath)
+            route.stiffness = max(route.price, least) / give if give else 0.0
         with cython.nogil:
             _cool(state, hot, cold, work, now() + seconds)
             self.found = recount(state)
@@ -154,7 +156,7 @@ def _cool(state: LegState, hot: float, cold: float, work: float, until: float) -
             if route.active and now() < min(until, state.until):
                 _sweep(state, route)
                 rise = max(route.stiffness * (load(route) - 1), -route.price)
-                route.price += state.price_rate * min(rise, route.price + route.unit)
+                route.price += state.price_rate * min(rise, route.price + route.unit * route.count)
         if now() >= min(until, state.until):
             return
         sweeps += 1

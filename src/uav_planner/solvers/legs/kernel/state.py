@@ -22,7 +22,8 @@ from cython.cimports.uav_planner.solvers.legs.kernel.state import (
 )
 
 from uav_planner.geometry.grid import Grid
-from uav_planner.solvers.legs.field import Craft, Field
+from uav_planner.solvers.legs.craft import Craft
+from uav_planner.solvers.legs.field import Field
 from uav_planner.solvers.legs.people import Lattice, Particles
 from uav_planner.solvers.legs.tuning import LegTuning
 

@@ -15,7 +15,8 @@ from uav_planner.model.problem import Costs, Problem, Route, Trip
 from uav_planner.scoring.looks import visibility_at
 from uav_planner.solvers.cells.ways import shortest_route
 from uav_planner.solvers.interface import Solution
-from uav_planner.solvers.legs.field import Craft, Field
+from uav_planner.solvers.legs.craft import Craft
+from uav_planner.solvers.legs.field import Field
 
 CellSolver = Callable[
     [Problem, float], Solution
