@@ -35,7 +35,7 @@ class RichGround:
         for craft in (field.crafts[index] for wave in field.waves for index in wave):
             self.uavs.setdefault(craft.trip.id, complex(*craft.trip.way_home[0]))
             sweepable += craft.reach * craft.trip.swath / grid.resolution**2
-        cells = np.argsort(-values)[: min(math.ceil(sweepable), np.count_nonzero(values)) + 1]
+        cells = np.argsort(-values)[: min(math.ceil(sweepable), int(np.count_nonzero(values))) + 1]
         self.places = grid.centres(np.column_stack(np.divmod(cells, grid.cols))) @ (1, 1j)
         self.weights = values[cells] + 1e-300
 
@@ -52,8 +52,8 @@ class RichGround:
                 np.abs(places[:, None] - centres).argmin(axis=1), return_inverse=True
             )
             mass = np.bincount(patch, weights)
-            centres = np.bincount(patch, weights * places.real) / mass
-            centres = centres + 1j * np.bincount(patch, weights * places.imag) / mass
+            east, north = (np.bincount(patch, weights * at) for at in (places.real, places.imag))
+            centres = (east + 1j * north) / mass
         crews = self._crews(centres, np.sqrt(mass * np.bincount(patch)))
         return [
             Core(

@@ -97,7 +97,7 @@ def _arms(shape: Spiral, crafts: list[Craft], inner: float) -> Iterator[tuple[Pa
     swaths = np.array([craft.trip.swath for craft in crafts])
     lap = float(swaths.sum())
     laps = min(math.sqrt(max(craft.reach for craft in crafts) / math.pi / lap), _MOST_LAPS)
-    sides = np.arange(-_SIDES, math.ceil((2 * laps + 2) * _SIDES))
+    sides = np.arange(-_SIDES, math.ceil((2 * laps + 2) * _SIDES), dtype=float)
     for craft, offset in zip(crafts, swaths.cumsum() - swaths / 2, strict=True):
         lanes = offset + lap * sides / _SIDES
         first = int(lanes.searchsorted(lap / _SIDES / 6))
