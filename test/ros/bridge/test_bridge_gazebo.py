@@ -7,19 +7,11 @@ import pytest
 from uav_planner_msgs.msg import FleetStatus
 
 from ros.flights import descendants, fly_with_a_clue, living_processes, write_scenario
-from uav_planner.errors import InputError
 from uav_planner.ros.runtime.qos import reliable
-from uav_planner.vehicles.gazebo.install import find_gazebo
 
 PATIENCE = 240.0  # seconds, for a busy machine
 
-
-@pytest.fixture(scope="module", autouse=True)
-def gazebo():
-    try:
-        find_gazebo()
-    except InputError as error:
-        (pytest.fail if os.environ.get("UAV_PLANNER_REQUIRE_GAZEBO") else pytest.skip)(str(error))
+pytestmark = pytest.mark.usefixtures("gazebo")
 
 
 def test_three_uavs_fly_a_mission_with_a_replan(peer, tmp_path):

@@ -77,7 +77,7 @@ def _run(args: argparse.Namespace) -> None:
             f"(on this machine only, with ROS_DOMAIN_ID={domain}).",
             flush=True,
         )
-        flight.fly(arguments, bag, interrupted)
+        flight.fly(arguments, [(story.CLUE_TIME, story.find_clue)], interrupted, bag)
     if bag is not None:
         print(f"  The bag, for `uav-planner replay`: {bag}")
     if interrupted.is_set():

@@ -5,7 +5,7 @@ import math
 import os
 import subprocess
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +15,22 @@ from rclpy.parameter import Parameter
 from uav_planner.errors import PlannerError
 from uav_planner.ros.bags.recorder import record_mission
 from uav_planner.ros.bags.writing import bag_writer
-from uav_planner.ros.demo import story
 from uav_planner.ros.runtime.children import command_for, running
 from uav_planner.ros.runtime.process import ros_context
 from uav_planner.ros.scenario.node import ScenarioPublisher
 from uav_planner.ros.startup import nodes_for
 
 
-def fly(arguments: Mapping[str, Any], bag: Path | None, interrupted: threading.Event) -> None:
-    """Run the mission that these launch arguments describe, until its flight is over."""
+def fly(
+    arguments: Mapping[str, Any],
+    events: Sequence[tuple[float, Callable[[ScenarioPublisher], None]]],
+    interrupted: threading.Event,
+    bag: Path | None = None,
+) -> None:
+    """Run the mission that these launch arguments describe, until its flight is over.
+
+    Each event is a simulated time in seconds, and what the publisher's node then does.
+    """
     os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "  {name}: {message}")
     nodes = nodes_for(arguments)
     own = [Parameter(name, value=value) for name, value in nodes.pop("scenario_publisher").items()]
@@ -45,13 +52,13 @@ def fly(arguments: Mapping[str, Any], bag: Path | None, interrupted: threading.E
                 rclpy.spin_once(node, timeout_sec=0.1)
             return False
 
-        # Discovery can take 3 s, in which a fast fleet would fly past the time of the clue.
+        # Discovery can take 3 s, in which a fast fleet would fly past the time of an event.
         start("fleet_bridge")
         if spin_past(0.0):
             start("planner_node")
-        if spin_past(story.CLUE_TIME):
-            node.get_logger().info("a jacket has been found in the north-east: new map")
-            node.publish_map(story.map_after_clue())
+        for seconds, happen in events:
+            if spin_past(seconds):
+                happen(node)
         spin_past(math.inf)
         for name, child in children.items():
             if child.poll():

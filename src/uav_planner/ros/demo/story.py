@@ -8,6 +8,7 @@ import numpy as np
 from uav_planner.files.output import write_whole
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.ros.scenario.node import ScenarioPublisher
 
 GRID = Grid(rows=30, cols=48, resolution=30.0)
 CLUE_TIME = 110.0  # simulated seconds
@@ -41,9 +42,10 @@ def first_map() -> Floats:
     return 0.5 * _around(12, 11, 4.0) + 0.25 * _around(6, 23, 3.0) + 0.25 * _around(24, 39, 3.0)
 
 
-def map_after_clue() -> Raster:
-    """Return the map once a jacket has been found beyond the airstrip."""
-    return Raster(GRID, 0.55 * first_map() + 0.45 * _around(7, 38, 2.8))
+def find_clue(node: ScenarioPublisher) -> None:
+    """Publish the map as it is once a jacket has been found beyond the airstrip."""
+    node.get_logger().info("a jacket has been found in the north-east: new map")
+    node.publish_map(Raster(GRID, 0.55 * first_map() + 0.45 * _around(7, 38, 2.8)))
 
 
 def write_scenario(folder: Path) -> Path:

@@ -9,6 +9,7 @@ from pathlib import Path
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Settings
+from uav_planner.model.timing import wind_velocity
 from uav_planner.vehicles.attitude import to_body, to_world
 from uav_planner.vehicles.gazebo.install import find_gazebo
 from uav_planner.vehicles.gazebo.link import Body, Link
@@ -42,6 +43,7 @@ class GazeboFleet:
         self._lock = threading.Lock()
         self._now = 0.0
         self._idle = True
+        self._wind = wind_velocity(scenario.settings)
         self._reports: list[Report] = []
         self._folder = tempfile.TemporaryDirectory(prefix="uav_planner_world_")
         world = write_world(Path(self._folder.name), scenario, airframes, time_factor)
@@ -71,6 +73,7 @@ class GazeboFleet:
     def configure(self, uav: str, settings: Settings) -> None:
         with self._lock:
             self._uavs[uav].set_performance(Performance.of(settings))
+            self._wind = wind_velocity(settings)
 
     def launch(self) -> str:
         return NO_LAUNCH_NEEDED
@@ -92,7 +95,7 @@ class GazeboFleet:
                 self._now, self._reports = now, reports
             if self._idle:  # real time until the first route, so that a late planner misses little
                 time.sleep(FRAME_PERIOD)
-            self._link.answer(commands, until=now + LEASH)
+            self._link.answer(commands, self._wind, until=now + LEASH)
 
 
 def _pilot(uav: SimulatedUav, body: Body, now: float) -> tuple[Point | None, Report | None]:

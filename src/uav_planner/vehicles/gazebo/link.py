@@ -13,7 +13,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from uav_planner.geometry.frames import Point
+from uav_planner.geometry.frames import Floats, Point
 from uav_planner.vehicles.attitude import Quaternion
 from uav_planner.vehicles.gazebo.install import RELAY, Gazebo
 from uav_planner.vehicles.gazebo.world import WORLD
@@ -62,10 +62,13 @@ class Link:
                     }
                     yield frame["time"], bodies
 
-    def answer(self, velocities: Mapping[str, Point | None], until: float) -> None:
-        """Command body-frame velocities (None: motors off), and let the world run to a time."""
+    def answer(self, velocities: Mapping[str, Point | None], wind: Floats, until: float) -> None:
+        """Command body-frame velocities (None: motors off), and let the world run to a time.
+
+        `wind` is the air's velocity east and north, in m/s.
+        """
         assert self._relay.stdin is not None
-        order = json.dumps({"velocities": velocities, "until": until})
+        order = json.dumps({"velocities": velocities, "wind": wind.tolist(), "until": until})
         with contextlib.suppress(BrokenPipeError):  # `frames` is about to end, which says so
             print(order, file=self._relay.stdin, flush=True)
 

@@ -3,7 +3,8 @@
 Gazebo's bindings load only in the Python they were built for, which is seldom the planner's.
 So that Python runs this file, and it imports nothing but them and the standard library.
 
-In:  {"until": seconds, "velocities": {model: [x, y, z] in the body frame, or null: motors off}}
+In:  {"until": seconds, "wind": [east, north],
+      "velocities": {model: [x, y, z] in the body frame, or null: motors off}}
 Out: {"time": seconds, "models": {model: [position, orientation, body-frame velocity]}}
 """
 
@@ -32,6 +33,7 @@ class Bindings:
                 self.boolean = importlib.import_module(f"gz.msgs{messages}.boolean_pb2").Boolean
                 self.twist = importlib.import_module(f"gz.msgs{messages}.twist_pb2").Twist
                 self.odometry = importlib.import_module(f"gz.msgs{messages}.odometry_pb2").Odometry
+                self.wind = importlib.import_module(f"gz.msgs{messages}.wind_pb2").Wind
                 control = importlib.import_module(f"gz.msgs{messages}.world_control_pb2")
                 self.world_control = control.WorldControl
                 return
@@ -49,11 +51,12 @@ class Controls:
         self._service = f"/world/{world}/control"
         self._twists = {model: node.advertise(f"/{model}/twist", gz.twist) for model in models}
         self._enables = {model: node.advertise(f"/{model}/enable", gz.boolean) for model in models}
+        self._winds = node.advertise(f"/world/{world}/wind", gz.wind)
         self.until = 0.0
 
     def connected(self) -> bool:
-        """Whether every quadrotor is listening."""
-        publishers = [*self._twists.values(), *self._enables.values()]
+        """Whether the world and every quadrotor are listening."""
+        publishers = [self._winds, *self._twists.values(), *self._enables.values()]
         return all(publisher.has_connections() for publisher in publishers)
 
     def command(self, model: str, velocity: list[float] | None) -> None:
@@ -63,6 +66,12 @@ class Controls:
             twist = self._gz.twist()
             twist.linear.x, twist.linear.y, twist.linear.z = velocity
             self._twists[model].publish(twist)
+
+    def set_wind(self, east: float, north: float) -> None:
+        """Set the air's velocity, in m/s."""
+        wind = self._gz.wind(enable_wind=True)
+        wind.linear_velocity.x, wind.linear_velocity.y = east, north
+        self._winds.publish(wind)
 
     def run_until(self, until: float) -> None:
         """Let the world run to a simulated time, in seconds, and pause there."""
@@ -112,6 +121,7 @@ def obey(job: dict[str, Any]) -> None:
         order = json.loads(line)
         for model, velocity in order["velocities"].items():
             controls.command(model, velocity)
+        controls.set_wind(*order["wind"])
         controls.run_until(order["until"])
 
 

@@ -1,4 +1,4 @@
-"""A scenario as a Gazebo world: the map on the ground, no-fly blocks, pads and quadrotors."""
+"""A scenario as a Gazebo world: the map on the ground, wind, no-fly blocks, pads and quadrotors."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,13 +6,14 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from uav_planner.errors import require
 from uav_planner.flight.heights.ground import height_at
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
-from uav_planner.geometry.resampling import covering_grid, resample
+from uav_planner.geometry.resampling import covering_grid, pooled_lowest, resample
 from uav_planner.model.colours import NO_FLY, PROBABILITY, colour_of
 from uav_planner.model.scenario import Scenario
 from uav_planner.vehicles.gazebo.quadrotor import quadrotor_sdf
@@ -26,6 +27,16 @@ TEXTURE_SIDE = 1024  # pixels, at least: a renderer would blur one pixel a cell
 FLOOR_MARGIN = 2000.0  # metres
 PAD_SIDE = 3.0  # metres
 HILL_COLUMNS = 32  # along the map's longer side
+SOLID_CELLS = 96  # along the terrain's longer side, at most
+
+#: The relay sets the wind, which rises over a few seconds. It acts through each rotor's drag.
+_WIND = """
+    <plugin filename="gz-sim-wind-effects-system" name="gz::sim::systems::WindEffects">
+      <horizontal>
+        <magnitude><time_for_rise>2</time_for_rise></magnitude>
+        <direction><time_for_rise>2</time_for_rise></direction>
+      </horizontal>
+    </plugin>"""
 
 
 def model_names(airframes: Sequence[Airframe]) -> list[str]:
@@ -49,6 +60,7 @@ def write_world(
         top += float(np.nanmax(scenario.terrain.values))
         ground = min(ground, float(np.nanmin(scenario.terrain.values)))
         scenery = list(_hills(scenario.map, scenario.terrain, ground))
+        scenery.append(_solid_ground(scenario.terrain, ground, folder / "terrain.obj"))
     scenery.insert(0, _floor(scenario.map, ground))
     for number, (pose, length, width) in enumerate(_blocks(scenario.no_fly, (ground + top) / 2)):
         box = _box(length, width, top - ground)
@@ -69,7 +81,7 @@ def write_world(
       <real_time_factor>{time_factor}</real_time_factor>
     </physics>
     <plugin filename="gz-sim-physics-system" name="gz::sim::systems::Physics"/>
-    <plugin filename="gz-sim-scene-broadcaster-system" name="gz::sim::systems::SceneBroadcaster"/>
+    <plugin filename="gz-sim-scene-broadcaster-system" name="gz::sim::systems::SceneBroadcaster"/>{_WIND}
     <scene><ambient>0.7 0.7 0.7</ambient><grid>false</grid></scene>
     <light name="sun" type="directional"><direction>-0.3 0.4 -1</direction></light>
     <model name="ground">
@@ -137,6 +149,20 @@ def _hills(probability: Raster, terrain: Raster, ground: float) -> Iterator[str]
         yield _visual(f"hill_{row}_{col}", pose, box, _paint(f"#{bytes(colours[row, col]).hex()}"))
 
 
+def _solid_ground(terrain: Raster, ground: float, path: Path) -> str:
+    """Write the terrain as a mesh that is nowhere above it, so that it buries no pad."""
+    coarse = pooled_lowest(terrain, SOLID_CELLS)
+    grid, cells = coarse.grid, np.pad(np.nan_to_num(coarse.values, nan=ground), 1, mode="edge")
+    z = sliding_window_view(cells, (2, 2)).min(axis=(2, 3))
+    corners = np.dstack([*grid.to_map(*np.indices(z.shape)), z]).reshape(-1, 3)
+    numbers = np.arange(1, z.size + 1).reshape(z.shape)[:: 1 if grid.first_row == "south" else -1]
+    squares = sliding_window_view(numbers, (2, 2)).reshape(-1, 4).tolist()
+    lines = [*(f"v {x:.2f} {y:.2f} {z:.2f}" for x, y, z in corners.tolist()), "vn 0 0 1"]
+    lines += [f"f {a}//1 {b}//1 {d}//1\nf {a}//1 {d}//1 {c}//1" for a, b, c, d in squares]
+    path.write_text("\n".join(lines), encoding="utf-8")
+    return _collision("terrain", "0 0 -0.1 0 0 0", f"<mesh><uri>{escape(str(path))}</uri></mesh>")
+
+
 def _floor(probability: Raster, ground: float) -> str:
     """Return solid ground under the map and around it. Gazebo's plane is only 2 km wide."""
     corners = probability.grid.corners
@@ -145,7 +171,7 @@ def _floor(probability: Raster, ground: float) -> str:
 
 
 def _pad(name: str, pad: Point, ground: float) -> str:
-    """Return a pad. Only the floor is solid, so one on higher ground stands on a pillar."""
+    """Return a pad. One that is higher than the floor stands on a solid pillar."""
     pose = f"{pad.x} {pad.y} {(pad.z + ground - 1) / 2} 0 0 0"
     box = _box(PAD_SIDE, PAD_SIDE, pad.z - ground + 1)
     solid = _collision(name, pose, box) if pad.z > ground else ""
