@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Floats, GeoOrigin
 from uav_planner.geometry.grid import Cells, Grid, Raster
+from uav_planner.model.knowledge import SegmentResult
 from uav_planner.model.limits import Limits
 from uav_planner.model.settings import Settings, declared
 
@@ -30,6 +31,7 @@ class UavPlan:
     homing: bool = False  # it is in the air, and flies straight home
     trouble: str = ""  # why a flying UAV's route is not safe; it is among the plan's warnings too
     layer: float | None = None  # the z that it flies at; following terrain, a height above it
+    sector: Floats | None = None  # with `sectors`: x and y round the ground that it was given
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,6 +57,7 @@ class Plan:
     warnings: tuple[str, ...] = ()  # what a pilot must hear before flying; `notes` are the rest
     limits: Limits | None = None  # what its flights are held to; older plan files have none
     found_by: tuple[float, ...] = ()  # the probability, at even steps from 0 to `duration`
+    segments: tuple[SegmentResult, ...] = ()  # in the order of the scenario's
 
     @property
     def duration(self) -> float:

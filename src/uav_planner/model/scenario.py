@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from uav_planner.errors import MAX_UAVS, InputError, OutsideMap, TooLarge, unknown
-from uav_planner.geometry.frames import Floats, GeoOrigin
+from uav_planner.geometry.frames import Floats, GeoOrigin, Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import Uav
+from uav_planner.model.knowledge import Clue, Segment
 from uav_planner.model.settings import BUDGETS, Settings, declared
 
 _FINEST, _COARSEST = 1e-3, 1e6  # metres a cell
@@ -76,6 +77,9 @@ class Scenario:
     visibility: Raster | None = None
     drift: Drift | None = None
     terrain_placed: bool = False
+    last_seen: Point | None = None
+    clues: tuple[Clue, ...] = ()  # to be shown: `map` has taken account of them already
+    segments: tuple[Segment, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "fleet", tuple(self.fleet))
