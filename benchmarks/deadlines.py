@@ -1,29 +1,42 @@
-"""How late 200 solves return, on an idle machine and beside a process that fills a core."""
+"""How late 200 solves return, on an idle machine and beside a process that fills a core.
+
+Half are on cells, and half on legs.
+"""
 
 import itertools
 import random
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 from field_maps import FIELD
 
 import uav_planner
 
 SOLVES = 200
+WORLD = {
+    path.stem: uav_planner.load_scenario(path)
+    for path in sorted(Path(__file__).with_name("world").glob("*.yaml"))
+}
 
 
 def measure(label):
-    draw, late, missed, fallbacks = random.Random(0), [], 0, 0
-    for seed, scenario in zip(range(SOLVES), itertools.cycle(FIELD.values())):
+    draw, late, missed, fallbacks = random.Random(0), [], [], 0
+    cases = itertools.cycle([*FIELD.items(), *WORLD.items(), *FIELD.items()])
+    for seed, (name, scenario) in zip(range(SOLVES), cases, strict=False):
         deadline, began = 10 ** draw.uniform(-1, 0), time.monotonic()
         plan = uav_planner.plan(scenario, deadline=deadline, seed=seed)
         late.append(time.monotonic() - began - deadline)
-        missed += late[-1] > max(0.1 * deadline, 0.05)
+        if late[-1] > max(0.1 * deadline, 0.05):
+            missed.append(f"  {name}: {1000 * late[-1]:.0f} ms past {deadline:.2f} s")
         fallbacks += bool(plan.fallback_reason)
     print(
-        f"{label}: {missed} of {SOLVES} past the allowance, {fallbacks} fallbacks, "
-        f"the latest {1000 * max(late):+.0f} ms from its deadline"
+        f"{label}: {len(missed)} of {SOLVES} past the allowance, {fallbacks} fallbacks, "
+        f"the latest {1000 * max(late):+.0f} ms from its deadline",
+        *missed,
+        sep="\n",
+        flush=True,
     )
 
 

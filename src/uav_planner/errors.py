@@ -71,5 +71,6 @@ def _nearest(name: str, choices: list[str]) -> str | None:
     name = name.lower().lstrip("-/")[:100]
     close = [word for word in plain if sorted(word) == sorted(name)]
     close += difflib.get_close_matches(name, plain, n=1, cutoff=0.75)
+    close += [w for w in plain if len(w) == len(name) > 2 and sum(map(str.__ne__, w, name)) == 1]
     close += [word for word in plain if len(name) > 2 and word.startswith(name)]
     return plain[close[0]] if close else None

@@ -64,7 +64,8 @@ def test_same_iterations_and_seed_give_the_same_routes():
 def test_start_from_is_never_worse_than_the_plan_it_starts_from():
     succeeds("plan", "scenario.yaml", *QUICK, "-o", "a.json")
     succeeds("plan", "scenario.yaml", "--start-from", "a.json", "--iterations", 0, "-o", "b.json")
-    assert saved("b.json")["objective"] >= saved("a.json")["objective"] - 1e-9
+    # The file rounds free waypoints, which moves the score in its ninth digit.
+    assert saved("b.json")["objective"] >= saved("a.json")["objective"] - 1e-7
 
 
 def test_bare_map_with_flags():

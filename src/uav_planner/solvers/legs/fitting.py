@@ -1,10 +1,11 @@
 """Make any paths flyable: clear of no-fly cells, and within budget."""
 
+import dataclasses
 from collections.abc import Sequence
 
 from uav_planner.model.leg_problem import LegProblem, Path
 from uav_planner.solvers.legs.annealer import Annealer
-from uav_planner.solvers.legs.field import field_of
+from uav_planner.solvers.legs.field import Field, field_of
 from uav_planner.solvers.legs.tuning import LEG_TUNING
 
 
@@ -13,5 +14,9 @@ def fit(problem: LegProblem, paths: Sequence[Path]) -> tuple[Path, ...]:
 
     The trips' own starts and ends are added. Paths that need no mending come back as they were.
     """
-    annealer = Annealer(field_of(problem, LEG_TUNING), 0)
+    field = field_of(problem, LEG_TUNING)
+    if problem.drift:  # a still picture is enough to tell which legs to cut, and far quicker
+        field = Field(dataclasses.replace(problem, map=field.picture, drift=None), LEG_TUNING)
+        field.bounds = problem.map.grid
+    annealer = Annealer(field, 0)
     return annealer.finish(annealer.sketch(paths)).paths

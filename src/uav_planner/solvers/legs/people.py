@@ -65,7 +65,7 @@ class Moment:
 
 
 @dataclass(frozen=True, eq=False)
-class Particles(People):
+class Swarm(People):
     """Moving people, as they are in the middle of each of several equal spans of time."""
 
     slices: tuple[Moment, ...]
@@ -77,7 +77,7 @@ class Particles(People):
         return super().cost * (4 + len(self.slices) / 4)
 
 
-def people_of(field: Field, *, fine: bool) -> Lattice | Particles:
+def people_of(field: Field, *, fine: bool) -> Lattice | Swarm:
     """Return a field's people: few to explore on, or more to polish on. Threads share them."""
     with field.lock:
         if fine not in field.people:
@@ -107,7 +107,7 @@ def _visibility(field: Field, places: Callable[[], Any], count: int) -> Singles 
     return None if field.is_sure else np.ones(count, np.float32)
 
 
-def _particles(field: Field, patch: float) -> Particles:
+def _particles(field: Field, patch: float) -> Swarm:
     assert field.drift is not None
     swept = sum(craft.reach * craft.trip.swath for craft in field.crafts)
     count = int(np.clip(_PARTICLES_IN_A_SWATH * swept / (patch * field.narrowest), *_PARTICLES))
@@ -124,7 +124,7 @@ def _particles(field: Field, patch: float) -> Particles:
     weight = (drift.weights / (field.total or 1.0)).astype(np.float32)
     visibility = _visibility(field, lambda: drift.at(0.0).T, len(weight))
     prospects = np.ascontiguousarray(drift.at(field.epoch + horizon / 2)[:_PROSPECTS])
-    return Particles(patch, weight, visibility, prospects, slices, float(times[1]))
+    return Swarm(patch, weight, visibility, prospects, slices, float(times[1]))
 
 
 def _slice(time: float, places: Singles, velocities: Singles, side: float) -> Moment:

@@ -9,7 +9,7 @@ import numpy as np
 from uav_planner.solvers.interface import Stop
 
 _WORK_IN_AN_ITERATION = 10_000  # which takes about as long as an iteration on cells
-_GUESSED_RATE = 1.5e8  # work a second
+GUESSED_RATE = 1.5e8  # work a second
 
 
 class Slot(NamedTuple):
@@ -33,7 +33,7 @@ class Slot(NamedTuple):
     @property
     def size(self) -> float:
         """About the work that fits."""
-        return min(self.work, self.seconds * _GUESSED_RATE)
+        return min(self.work, self.seconds * GUESSED_RATE)
 
     def split(self, *weights: float) -> list["Slot"]:
         """Return slots that follow each other from now. Each gets the time that others leave."""

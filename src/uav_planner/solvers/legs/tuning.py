@@ -88,9 +88,11 @@ class LegTuning:
     trial_effort: float = 1.2e5  # the rounds of trials are the root of the effort, in these
     quench_in_a_trial: float = 0.15
     wall_share: float = 0.2  # of polishing
-    finishing: float = 4.0  # times what the first sketch takes is kept back, to finish the last
+    finishing_effort: float = 1200  # is kept back, to make the last sketch keep its budgets
+    timing_seconds: float = 0.005  # and this for each route over hills, whose true time is slow
     spare_share: float = 0.005  # and this much of the time, for a busy machine
     least_effort: float = 6e3  # with less, the start is only cooled
+    least_seconds: float = 0.15  # or with less time
     most_overhead: float = 0.2  # and so it is if laying out fine people would take this share
 
     # The coolings.

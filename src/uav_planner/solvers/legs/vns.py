@@ -17,10 +17,10 @@ from uav_planner.model.leg_problem import LegProblem, Path
 from uav_planner.solvers.interface import Stop
 from uav_planner.solvers.legs import dijkstra
 from uav_planner.solvers.legs.annealer import Annealer, Sketch
-from uav_planner.solvers.legs.field import field_of
+from uav_planner.solvers.legs.field import Field, field_of
 from uav_planner.solvers.legs.moving_frame import in_the_flow, moving_field, over_the_ground
 from uav_planner.solvers.legs.people import people_of
-from uav_planner.solvers.legs.slots import Slot
+from uav_planner.solvers.legs.slots import GUESSED_RATE, Slot
 from uav_planner.solvers.legs.team import LegTeam
 from uav_planner.solvers.legs.trials import best_of, explore
 from uav_planner.solvers.legs.tuning import LEG_TUNING, LegTuning
@@ -53,15 +53,14 @@ def solve(
     finisher = Annealer(ground, seeds[0])
     if not ground.free.any():
         return start
-    began = time.monotonic()
     first = finisher.sketch(start)
-    spare = tuning.finishing * (time.monotonic() - began) + tuning.spare_share * stop.remaining()
+    spare = _seconds_to_finish(ground) + tuning.spare_share * stop.remaining()
     whole = Slot.until(stop, spare)
-    overhead = people_of(ground, fine=False).cost
-    if whole.size < max(tuning.least_effort * ground.size, overhead / tuning.most_overhead):
+    if _is_hurried(ground, whole):
         finisher.allow(stop.remaining())
         return finisher.finish(finisher.anneal(first, tuning.hurried, whole)).paths
     moving = moving_field(ground)
+    people_of(ground, fine=True)  # now, while there is time to make up for it
 
     def landed(sketch: Sketch) -> Sketch:
         paths = over_the_ground(moving, sketch.paths)
@@ -88,12 +87,30 @@ def solve(
         return _polish(team, landed(best), polishing).paths
 
 
+def _seconds_to_finish(field: Field) -> float:
+    """Return about how long it takes to make a sketch keep its budgets."""
+    tuning, hilly = field.tuning, sum(bool(craft.trip.true_seconds) for craft in field.crafts)
+    trimming = (
+        tuning.finishing_effort * field.size * (1 if field.is_sure and not field.drift else 2)
+    )
+    return trimming / GUESSED_RATE + tuning.timing_seconds * hilly
+
+
+def _is_hurried(field: Field, slot: Slot) -> bool:
+    """Whether building starts and fine people would leave too little for the search."""
+    tuning, overhead = field.tuning, people_of(field, fine=False).cost
+    needed = max(tuning.least_effort * field.size, overhead / tuning.most_overhead)
+    return slot.size < needed or slot.seconds < tuning.least_seconds
+
+
 def _polish(team: LegTeam, sketch: Sketch, slot: Slot) -> Sketch:
     """Cool to the end on fine people: with budgets as prices, and then as walls."""
     tuning, finisher = team.field.tuning, team.annealers[0]
     priced, walled = slot.split(1 - tuning.wall_share, tuning.wall_share)
     sketch = team.cool(finisher.calibrate(sketch), tuning.polishing, priced)
     sketch = finisher.finish(finisher.calibrate(sketch))
+    if not walled.seconds:
+        return sketch
     # With the walls up, a lower price lets routes spend what they have left.
     sketch = dataclasses.replace(sketch, prices=tuning.walled_price * sketch.prices)
     return finisher.finish(team.cool(sketch, tuning.walled, walled))

@@ -31,7 +31,7 @@ from cython.cimports.uav_planner.solvers.primitives.clock import now
 from uav_planner.geometry.frames import Floats
 from uav_planner.model.leg_problem import Path
 from uav_planner.solvers.legs.field import Field
-from uav_planner.solvers.legs.people import Lattice, Particles
+from uav_planner.solvers.legs.people import Lattice, Swarm
 from uav_planner.solvers.legs.tuning import LegTuning
 
 SWEEPS_IN_A_RECOUNT = 6
@@ -46,7 +46,7 @@ class LegKernel:
     def __init__(self, field: Field, tuning: LegTuning, seed: int) -> None:
         self.state = LegState(field, tuning, seed)
 
-    def populate(self, people: Lattice | Particles) -> None:
+    def populate(self, people: Lattice | Swarm) -> None:
         """Score the routes on these people, from the next `load` on."""
         forget_looks(self.state)
         self.state.populate(people)

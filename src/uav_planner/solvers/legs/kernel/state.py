@@ -24,7 +24,7 @@ from cython.cimports.uav_planner.solvers.legs.kernel.state import (
 from uav_planner.geometry.grid import Grid
 from uav_planner.solvers.legs.craft import Craft
 from uav_planner.solvers.legs.field import Field
-from uav_planner.solvers.legs.people import Lattice, Particles
+from uav_planner.solvers.legs.people import Lattice, Swarm
 from uav_planner.solvers.legs.tuning import LegTuning
 
 
@@ -60,7 +60,7 @@ class LegState:
         self.price_rate, self.crowding_price = tuning.price_rate, tuning.crowding_price
         self.hopeless, self.length_price = tuning.hopeless, tuning.length_price
 
-    def populate(self, people: Lattice | Particles) -> None:
+    def populate(self, people: Lattice | Swarm) -> None:
         """Look for these people from now on. No leg may hold sights of the earlier ones."""
         kept = self.field_memory = [people]
         size = self.banks * people.weight.size * cython.sizeof(Coverage)

@@ -43,7 +43,7 @@ class RichGround:
         """Return up to `count` cores, by k-means on this share of the cells, the richest first."""
         kept = math.ceil(share * len(self.places))
         places, weights = self.places[:kept], self.weights[:kept]
-        centres = places[:1]
+        centres: np.ndarray = places[:1]
         while len(centres) < count:  # k-means++
             odds = (weights * np.abs(places[:, None] - centres).min(axis=1) ** 2).cumsum()
             centres = np.append(centres, places[odds.searchsorted(random.random() * odds[-1])])
