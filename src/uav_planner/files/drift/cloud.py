@@ -136,9 +136,12 @@ def _into_frame(places: Floats, system: Projection, origin: GeoOrigin | None) ->
     fit = np.linalg.lstsq(_cubic_terms(lattice).T, metres, rcond=None)[0]
     fits = np.abs(_cubic_terms(lattice).T @ fit - metres).max() < _FITTED
     for now in places:
-        known = ~np.isnan(now[:, 0] + now[:, 1])
-        shares = (now[known] - low) / size
-        now[known] = np.einsum("ti,ta->ai", _cubic_terms(shares), fit).T if fits else exact(shares)
+        shares = np.array([(now[:, axis] - low[axis]) / size[axis] for axis in (0, 1)]).T
+        if fits:  # a NaN stays one
+            now[:, 0], now[:, 1] = np.einsum("ti,ta->ai", _cubic_terms(shares), fit)
+        else:
+            known = ~np.isnan(shares).any(axis=1)
+            now[known] = exact(shares[known])
     return frame
 
 

@@ -1,13 +1,12 @@
 """Particles from a table: `particle, t, x, y` or `particle, t, lat, lon`, and perhaps `p`.
 
-The file is read a block at a time. NumPy reads a block of plain numbers, and any other is read
+The file is read a block at a time. A block of plain numbers is read at once, and any other
 cell by cell, by the rules for every table.
 """
 
 import io
 import itertools
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -23,6 +22,7 @@ from uav_planner.files.drift.particles import (
     check_count,
     too_many,
 )
+from uav_planner.files.drift.plain import PlainBlock
 from uav_planner.files.maps.content import WEIGHT_NAMES
 from uav_planner.files.maps.projection import WGS84
 from uav_planner.files.maps.source import MapSettings
@@ -51,7 +51,7 @@ _PARTICLE = ("particle", "trajectory", "traj", "id", "member", "drifter")
 _TIME = ("t", "time", "datetime", "timestamp", "date", "step", "seconds", "minutes", "hours")
 _SECONDS = {"ms": 0.001, "min": 60, "mins": 60, "minutes": 60, "h": 3600, "hr": 3600, "hours": 3600}
 _COMMENTED_HEADER = re.compile(r"(?i)\A\s*#\s*(?=(?:particle|id|t)(?:[,;\t ]+\w+){3,4}[ \t]*\n)")
-_FIRST_BLOCK, _BLOCK = 1 << 15, 1 << 21  # bytes
+_FIRST_BLOCK, _BLOCK = 1 << 15, 1 << 20  # bytes
 _HEAD = 50  # rows among which the header is looked for
 _UNIX_TIME = 1e9  # seconds: no search is this long
 
@@ -91,17 +91,18 @@ def _blocks(path: Path) -> Iterator[str]:
             yield from map(decode, iter(lambda: file.read(_BLOCK) + file.readline(), b""))
 
 
-class _Numbered(dict[str, int]):
+class _Numbered(dict[str | bytes, int]):
     """Numbers each cell by what it means, in the order that meanings are first met."""
 
     def __init__(self, meaning: Callable[[str], Any], most: int) -> None:
         self.meaning, self.most = meaning, most
         self.numbers: dict[Any, int] = {}
 
-    def __missing__(self, cell: str) -> int:
+    def __missing__(self, cell: str | bytes) -> int:
         if len(self.numbers) > self.most:
             raise too_many()
-        self[cell] = self.numbers.setdefault(self.meaning(cell.strip()), len(self.numbers))
+        text = cell.decode() if isinstance(cell, bytes) else cell
+        self[cell] = self.numbers.setdefault(self.meaning(text.strip()), len(self.numbers))
         return self[cell]
 
 
@@ -138,31 +139,20 @@ class _Table:
 
     def _at_once(self, text: str) -> Floats:
         """Return the rows of a block of plain numbers, or nothing if it is not that."""
-        mark, gap = self.separator, self.separator + "nan"
-        if (table := self._loaded(text)).size or mark == " ":
-            return table
-        text = text.replace(mark * 2, gap + mark).replace(mark * 2, gap + mark)  # empty cells
-        return self._loaded(text.replace(mark + "\n", gap + "\n"))
-
-    def _loaded(self, text: str) -> Floats:
-        mark, used = self.separator, [column.position for column in self.columns]
-        converters: Any = {used[0]: self.ids.__getitem__, used[1]: self.times.__getitem__}
-        if mark != "," and "," in text:
-            converters |= dict.fromkeys(used[2:], lambda cell: float(cell.replace(",", ".")))
+        who, when, *numbers = (column.position for column in self.columns)
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # of a block with nothing in it
-                table = np.loadtxt(
-                    text.split("\n"), delimiter=mark.strip(" ") or None, usecols=used, ndmin=2,
-                    converters=converters, comments=None, quotechar='"', encoding=None,
-                )  # fmt: skip
-        except (ValueError, TypeError):  # before NumPy 1.23 there is no quotechar
+            block = PlainBlock(text, self.separator, len(self.header))
+            values = [block.numbers(column) for column in numbers]
+            labels = (
+                block.labels(who, self.ids.__getitem__),
+                block.labels(when, self.times.__getitem__),
+            )
+        except (ValueError, InputError):
             return np.zeros(0)
-        ragged = mark != " " and text.count(mark) != len(table) * (len(self.header) - 1)
-        gaps = np.isnan(table[:, 2:4])
-        if ragged or (gaps[:, 0] != gaps[:, 1]).any():
+        table, gaps = np.array([*labels, *values]).T, np.isnan(values[0])
+        if (gaps != np.isnan(values[1])).any():
             return np.zeros(0)
-        return table[~gaps[:, 0]] if gaps.any() else table
+        return table[~gaps] if gaps.any() else table
 
     def _is_position(self, row: Row) -> bool:
         """False for a footnote, a total, the header again, or a particle that has no place."""
@@ -240,9 +230,10 @@ class _Table:
 
 def _set(table: Floats, rows: Any, values: Floats) -> Any:
     """Fill rows of a table that starts as NaN. Return which values clash with another."""
-    before = table[rows]
-    table[rows] = values
-    clash = (table[rows] != values) | ((before != values) & ~np.isnan(before))
+    before = table.take(rows, axis=0)
+    for column, own in zip(table.T, values.T, strict=True):  # far faster than whole rows
+        column[rows] = own
+    clash = (table.take(rows, axis=0) != values) | ((before != values) & ~np.isnan(before))
     return np.flatnonzero(clash) // values.shape[1]
 
 

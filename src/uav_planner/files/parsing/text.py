@@ -73,7 +73,8 @@ def decode(content: bytes) -> str:
     if "\0" in text:
         raise InputError("this is not a text file, or it is damaged: save it again as UTF-8 text")
     # \x1a is the end-of-file mark of old DOS programs.
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def encoding_of(content: bytes) -> str:
