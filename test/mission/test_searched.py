@@ -22,7 +22,7 @@ def fly(searched, corners, *, step=1.0, width=30.0, noise=0.0, look=lambda: None
     for start, end in pairwise(corners):
         count = int(np.hypot(*np.subtract(end, start)) / step) + 2
         for point in np.linspace(start, end, count) + rng.normal(0, noise, (count, 2)):
-            searched.add("uav", Point(*point), width)
+            searched.add("uav", Point(*point), 0.0, width)
             look()
     searched.end("uav")
     return searched
@@ -90,7 +90,7 @@ def test_remaining_map_is_one_object_until_it_changes():
 def test_ground_that_will_be_flown_before_the_plan_arrives_is_left_out_but_not_recorded():
     searched, prior = Searched(), even()
     for x in (15, 45):
-        searched.add("uav", Point(x, 75), 30.0)
+        searched.add("uav", Point(x, 75), 0.0, 30.0)
     left = searched.left_after(World(HALF, map=prior), {"uav": np.array([[45, 75], [105, 75]])})
     assert (left.values / prior.values)[2, :5] == pytest.approx([0.5, 0.5, 0.5, 0.5, 1])
     assert share_left(searched, prior)[2, :3] == pytest.approx([0.5, 0.5, 1])

@@ -26,7 +26,7 @@ from uav_planner.mission.situation import Memento
 from uav_planner.mission.status import Status, UavState
 from uav_planner.model.plan import stored_settings
 
-VERSION = 2  # version 1 has no phases, no-fly areas, own detections or forgotten looks
+VERSION = 2  # version 1 has no phases, no-fly areas, own detections, forgotten looks or times
 
 _STATE_FILE = "the state file"
 
@@ -94,7 +94,7 @@ def _written(memento: Memento) -> bytes:
         "tracks": [
             {
                 "width": track.width,
-                "points": len(track.xy) // 2,
+                "points": len(track.xyt) // 3,
                 "detection": track.detection,
                 "continued": track.continued,
             }
@@ -103,10 +103,12 @@ def _written(memento: Memento) -> bytes:
         "grids": {name: dataclasses.asdict(raster.grid) for name, raster in rasters.items()},
     }
     archive = io.BytesIO()
+    points = np.frombuffer(b"".join(track.xyt for track in tracks)).reshape(-1, 3)
     np.savez(
         archive,
         head=np.frombuffer(json.dumps(head, default=float).encode(), np.uint8),
-        points=np.frombuffer(b"".join(track.xy for track in tracks)).reshape(-1, 2),
+        points=points[:, :2],
+        times=points[:, 2],
         waypoints=np.concatenate([np.zeros((0, 4)), *courses]),
         **{name: _runs(raster) for name, raster in rasters.items()},  # type: ignore[arg-type]
     )
@@ -152,7 +154,11 @@ def _read(content: bytes) -> Memento:
             raise _OtherVersion(
                 f"it has version {head['version']!r}, and this planner reads up to {VERSION}"
             )
-        points = _cut(archive["points"], 2, [each["points"] for each in head["tracks"]])
+        places = archive["points"]
+        # Tracks with no times count as flown at the moment that the file was saved.
+        times = archive["times"] if "times" in archive else np.full(len(places), head["time"])
+        lengths = [each["points"] for each in head["tracks"]]
+        points = _cut(np.column_stack([places, times]), 3, lengths)
         courses = _cut(archive["waypoints"], 4, [each["waypoints"] for each in head["uavs"]])
         rasters = {
             name: _raster(Grid(**grid), archive[name], np.int32 if name == "forgotten" else bool)
@@ -174,8 +180,8 @@ def _read(content: bytes) -> Memento:
 
 def _track(entry: dict[str, Any], points: Floats) -> Track:
     detection = entry.get("detection") and min(abs(_number(entry["detection"])), 1.0)
-    width, xy = abs(_number(entry["width"])), array.array("d", points.tobytes())
-    return Track(width, xy, detection, bool(entry.get("continued")))
+    width, xyt = abs(_number(entry["width"])), array.array("d", points.tobytes())
+    return Track(width, xyt, detection, bool(entry.get("continued")))
 
 
 def _cut(table: Floats, columns: int, lengths: list[int]) -> list[Floats]:

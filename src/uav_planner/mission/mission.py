@@ -19,7 +19,7 @@ from uav_planner.mission.fleet.roster import Roster
 from uav_planner.mission.fleet.tracked import Pace, Phase
 from uav_planner.mission.replanning import reasons
 from uav_planner.mission.replanning.forecast import Forecaster
-from uav_planner.mission.replanning.job import Decision, Job
+from uav_planner.mission.replanning.job import Decision, Job, left_to_search
 from uav_planner.mission.replanning.lookout import Lookout
 from uav_planner.mission.replanning.orders import Grounded, NoFleet, NoMap, Orders, Request
 from uav_planner.mission.replanning.reasons import Reason
@@ -225,9 +225,11 @@ class Mission(Situation):
         ).forecast()
         searched, notes = self._searched_for(world.map)
         remembers = self._rules.remember_searched
+        left, drift = left_to_search(searched if remembers else None, world, forecast)
         return Job(
             world=world,
-            map=searched.left_after(world, forecast.approaches) if remembers else world.map,
+            map=left,
+            drift=drift,
             forecast=forecast,
             options=options,
             reasons=tuple(why),
@@ -290,7 +292,7 @@ class Mission(Situation):
         self.recalled = False
         if request.map:
             self._searched, _ = self._searched_for(request.map)
-            self._change(None, map=request.map)
+            self._change(None, map=request.map, drift=None)
         if request.no_fly:
             self._change(None, no_fly=self.world.asked(request).no_fly)
             if not self._refused_since:

@@ -8,7 +8,7 @@ from typing import Any
 
 from uav_planner.errors import MAX_UAVS, TooLarge
 from uav_planner.geometry.frames import GeoOrigin
-from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.mission.fleet.roster import Roster
 from uav_planner.mission.fleet.tracked import TrackedUav
 from uav_planner.mission.no_fly import NoFlyAreas, same_raster
@@ -18,9 +18,11 @@ from uav_planner.mission.rules import MissionRules
 from uav_planner.mission.searched import Searched
 from uav_planner.mission.status import Status, UavState
 from uav_planner.mission.world import World
+from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import Uav
 from uav_planner.model.settings import Options, Settings
 from uav_planner.model.timing import wind_velocity
+from uav_planner.scoring.people import picture_of
 
 NO_FLY_MAP = "the no-fly map"  # an input that can ground the fleet
 
@@ -85,7 +87,7 @@ class Situation:
 
     def _change(self, reason: Reason | None, **parts: Any) -> None:
         world = dataclasses.replace(self.world, **parts)
-        if parts.keys() & {"configured", "wind", "visibility", "profiles"}:
+        if parts.keys() & {"configured", "wind", "visibility", "profiles", "drift"}:
             world.check()  # now, since every replan would fail
         self.world = world
         if reason:
@@ -103,14 +105,21 @@ class Situation:
 
     def set_map(self, raster: Raster) -> None:
         """Take a map, whose values are from `as_probability`. A repeat changes nothing."""
-        if not same_raster(raster, self.map):
+        if self.world.drift or not same_raster(raster, self.map):
             self._searched, notes = self._searched_for(raster)
             self._notes = notes or self._notes
-            self._change(reasons.NEW_MAP, map=raster)
+            self._change(reasons.NEW_MAP, map=raster, drift=None)
+
+    def set_drift(self, drift: Drift, grid: Grid) -> None:
+        """Take a drift on the mission's clock in place of a map, and the grid to plan on."""
+        old, same_grid = self.world.drift, self.map is not None and self.map.grid == grid
+        if not (old and same_grid and old.equals(drift)):
+            picture = picture_of(drift, grid, self._now or 0.0)
+            self._change(reasons.NEW_MAP, map=picture, drift=drift)
 
     def _searched_for(self, raster: Raster) -> tuple[Searched, list[str]]:
         """Return the record as a new map leaves it, and a note if that is new evidence."""
-        if self.map is None or raster is self.map:
+        if self.map is None or raster is self.map or self.world.drift:
             return self._searched, []
         world = dataclasses.replace(self.world, map=raster)
         searched = self._searched.after_evidence(self.map, world)
@@ -208,7 +217,7 @@ class Situation:
             profile = self.world.profiles.get(status.id)
             detection = profile.own.get("detection") if profile else None
             self._searched.add(
-                status.id, status.position, self.world.swath_of(status.id), detection
+                status.id, status.position, now, self.world.swath_of(status.id), detection
             )
         if status.state != UavState.FLYING or not self._rules.remember_searched:
             self._searched.end(status.id)
@@ -222,6 +231,9 @@ class Situation:
     def step_clock(self, seconds: float, *, replayed: bool = False) -> None:
         """Move all that is remembered with a clock that has been stepped by this much."""
         self._roster.shift(seconds, replayed=replayed)
+        self._searched.shift(seconds)
+        if self.world.drift:
+            self._change(None, drift=self.world.drift.retimed(-seconds))
         if replayed:
             self._searched.end_all()
         if self._now is not None:
@@ -254,10 +266,19 @@ class Situation:
         missing = {"a map": self.map is None, "a fleet": not self._roster.fleet()}
         return " and ".join(name for name, is_missing in missing.items() if is_missing)
 
+    def present_map(self) -> Raster | None:
+        """Return the newest map or, of a drift, its picture now."""
+        if self.map and self.world.drift:
+            return picture_of(self.world.drift, self.map.grid, self._now or 0.0)
+        return self.map
+
     def remaining_map(self) -> Raster | None:
-        """Return what is left to search, which is the same object until that changes."""
+        """Return what is left to search now. Of a still map, it is one object until it changes."""
         if self.map is None or not (self._rules.remember_searched and self._searched.tracks):
-            return self.map
+            return self.present_map()
+        if self.world.drift:
+            left = self._searched.drift_left(self.world)
+            return picture_of(left, self.map.grid, self._now or 0.0)
         return self._searched.remaining(self.world)
 
     def probability_found(self) -> float:

@@ -15,6 +15,7 @@ from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.margins import with_margin
 from uav_planner.mission.no_fly import NoFlyAreas
 from uav_planner.mission.replanning.orders import Request
+from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import Uav
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import BUDGETS, Settings
@@ -27,6 +28,7 @@ class World:
 
     `terrain` has heights in the map frame. Of each of the `profiles`, only the budget, `own` and
     `no_fly` count. `wind` is a speed and a bearing, which override those of the settings.
+    A `drift` has its times on the mission's clock, and `map` then gives only the grid.
     """
 
     configured: Settings
@@ -38,6 +40,7 @@ class World:
     visibility: Raster | None = None
     profiles: Mapping[str, Uav] = field(default_factory=dict)
     wind: tuple[float, float] | None = None
+    drift: Drift | None = None
     _own: dict[str, Settings] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -56,6 +59,7 @@ class World:
             self,
             requested=None if request.settings == self.configured else request.settings,
             map=request.map or self.map,
+            drift=None if request.map else self.drift,
             no_fly=dataclasses.replace(areas, requested=request.no_fly or areas.requested),
         )
 
@@ -71,7 +75,11 @@ class World:
         anywhere = Raster(Grid(1, 1, 1.0), np.ones((1, 1)))
         for first in range(0, len(fleet), MAX_UAVS):
             some = fleet[first : first + MAX_UAVS]
-            needs_legs(Scenario(anywhere, some, self.settings, visibility=self.visibility))
+            needs_legs(
+                Scenario(
+                    anywhere, some, self.settings, visibility=self.visibility, drift=self.drift
+                )
+            )
 
     def ground_at(self, point: Point, home: Point) -> float:
         """Return the z of the ground under a point. Where that is unknown, it is a home's."""

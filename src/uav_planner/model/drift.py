@@ -25,3 +25,11 @@ class Drift:
         knot = float(np.interp(time, self.times, np.arange(len(self.times))))
         before, after = self.places[int(knot)], self.places[min(int(knot) + 1, len(self.times) - 1)]
         return before + (knot % 1) * (after - before)
+
+    def equals(self, other: "Drift") -> bool:
+        """Whether another drift has the same times, places and weights."""
+        return all(map(np.array_equal, vars(self).values(), vars(other).values()))
+
+    def retimed(self, zero: float, unit: float = 1.0) -> "Drift":
+        """Return the drift with its times counted from `zero`, in steps of `unit`."""
+        return Drift((self.times - zero) / unit, self.places, self.weights)

@@ -15,6 +15,7 @@ from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import Uav
 from uav_planner.model.knowledge import Clue, Segment
 from uav_planner.model.settings import BUDGETS, Settings, declared
+from uav_planner.model.timing import drift_unit
 
 _FINEST, _COARSEST = 1e-3, 1e6  # metres a cell
 
@@ -109,6 +110,11 @@ class Scenario:
         """Return the width of ground, in metres, that counts as seen by a UAV."""
         settings = uav.settings(self.settings)
         return settings.counted_swath(self.map.grid.resolution)
+
+    def drift_in_seconds(self) -> Drift | None:
+        """Return any drift with its times in seconds, which under a horizon they are not."""
+        unit = drift_unit(self.settings, self.map.grid.resolution)
+        return self.drift and self.drift.retimed(0.0, 1 / unit)
 
     @classmethod
     def from_array(

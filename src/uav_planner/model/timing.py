@@ -44,3 +44,8 @@ def leg_seconds(settings: Settings, legs: Floats) -> Floats:
 def turn_seconds(settings: Settings, radians: ArrayLike) -> Floats:
     """Return the time that is lost in turns through these angles."""
     return np.asarray(radians, float) * (settings.turn_time / (math.pi / 4))
+
+
+def drift_unit(settings: Settings, resolution: float) -> float:
+    """Return the seconds that a drift's t counts: one or, under a horizon, a step of one cell."""
+    return 1.0 if settings.horizon is None else resolution / settings.speed

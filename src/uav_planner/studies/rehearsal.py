@@ -29,7 +29,10 @@ def mission_for(scenario: Scenario, options: Options, rules: MissionRules | None
         mission.set_profile(uav)
     if scenario.visibility:
         mission.set_visibility(scenario.visibility)
-    mission.set_map(scenario.map)
+    if drift := scenario.drift_in_seconds():
+        mission.set_drift(drift, scenario.map.grid)
+    else:
+        mission.set_map(scenario.map)
     return mission
 
 

@@ -15,17 +15,35 @@ from uav_planner.mission.replanning import choice
 from uav_planner.mission.replanning.forecast import Forecast
 from uav_planner.mission.replanning.orders import Request
 from uav_planner.mission.replanning.reasons import RECALL, Reason
+from uav_planner.mission.searched import Searched
 from uav_planner.mission.world import World
+from uav_planner.model.drift import Drift
 from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
+from uav_planner.model.timing import drift_unit
 from uav_planner.planning.drafts import score_of
 from uav_planner.planning.planner import FALLBACK, solve_task
 from uav_planner.planning.preparation import check_station, prepare
+from uav_planner.scoring.people import picture_of
 
 _ON_TIME = 0.25  # seconds early, within which a plan needs no lead-in
 _LAST_SECOND = 1.0  # of a landing, which is sent even if it should be over
 _LEAST_GAIN = 1e-6  # of the objective
+
+
+def left_to_search(
+    searched: Searched | None, world: World, forecast: Forecast
+) -> tuple[Raster, Drift | None]:
+    """Return the map, and any drift, as they will be when the new routes take over."""
+    assert world.map is not None
+    grid, drift, epoch = world.map.grid, world.drift, forecast.epoch
+    ahead = {uav: delayed(way, epoch) for uav, way in forecast.approaches.items()}
+    if drift is None:
+        return searched.left_after(world, ahead) if searched else world.map, None
+    drift = searched.drift_left(world, ahead) if searched else drift
+    drift = drift.retimed(epoch, drift_unit(world.settings, grid.resolution))
+    return picture_of(drift, grid), drift
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +66,7 @@ class Job:
 
     world: World
     map: Raster  # what is left to search
+    drift: Drift | None  # what is left of a person who moves, on the plan's clock
     forecast: Forecast
     options: Options
     reasons: tuple[Reason, ...]
@@ -128,6 +147,7 @@ class Job:
             origin=world.origin,
             reserved_layers=tuple(forecast.reserved_layers),
             visibility=world.visibility,
+            drift=self.drift,
             terrain=world.terrain,
             terrain_placed=True,
         )

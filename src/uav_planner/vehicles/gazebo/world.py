@@ -80,8 +80,8 @@ def write_world(
       <max_step_size>{PHYSICS_STEP}</max_step_size>
       <real_time_factor>{time_factor}</real_time_factor>
     </physics>
-    <plugin filename="gz-sim-physics-system" name="gz::sim::systems::Physics"/>
-    <plugin filename="gz-sim-scene-broadcaster-system" name="gz::sim::systems::SceneBroadcaster"/>{_WIND}
+    <plugin filename="gz-sim-physics-system" name="gz::sim::systems::Physics"/>{_WIND}
+    <plugin filename="gz-sim-scene-broadcaster-system" name="gz::sim::systems::SceneBroadcaster"/>
     <scene><ambient>0.7 0.7 0.7</ambient><grid>false</grid></scene>
     <light name="sun" type="directional"><direction>-0.3 0.4 -1</direction></light>
     <model name="ground">
