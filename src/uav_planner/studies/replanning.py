@@ -23,7 +23,7 @@ _STEP = 1.15  # cells, between a straight move and a diagonal
 _CLIMB_AND_DESCENT = 120.0  # seconds
 
 
-class Trial(NamedTuple):
+class Disturbance(NamedTuple):
     """One disturbed mission. The probabilities are under the tracks flown, by the final map."""
 
     flying_on: float
@@ -53,7 +53,7 @@ def on_endurance(scenario: Scenario) -> Scenario:
     return dataclasses.replace(scenario, settings=settings)
 
 
-def disturbed(scenario: Scenario, options: Options) -> Trial:
+def disturbed(scenario: Scenario, options: Options) -> Disturbance:
     """Fly a mission twice, with and without replanning. The seed picks the UAV and the hotspot.
 
     Give `iterations` among the options, so that both flights begin with the same plan.
@@ -85,7 +85,7 @@ def disturbed(scenario: Scenario, options: Options) -> Trial:
     survivors = [each for each in flight.airframes if each.id != lost and log.flown()[each.id]]
     left = min(flight.reports[each.id].endurance or 0.0 for each in survivors)
     tracks = [track for own in log.flown().values() for track in own]
-    return Trial(
+    return Disturbance(
         flying_on,
         replanning,
         plans=len(flight.plans),

@@ -217,3 +217,10 @@ def test_cancel_ends_a_long_search_with_flyable_paths():
     )
     assert cancel.is_set()
     assert_flyable(problem, paths)
+
+
+def test_budget_far_beyond_need_sweeps_the_whole_map():
+    problem = problem_of(((X < 200) & (Y < 200)) * 1.0, trip((100.0, 100.0), seconds=1e7))
+    for (path,) in (dijkstra.solve(problem), solved(problem)):
+        assert distances_along(path)[-1] < 3000
+        assert found(problem, [path]) > 0.9

@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element
 from uav_planner.errors import InputError, unknown
 from uav_planner.files.exports.markup import KML_NAMESPACE, MADE_BY, add, to_xml
 from uav_planner.files.exports.mavlink import STRAIGHT_DOWN
-from uav_planner.files.exports.missions import Autopilot, Mission
+from uav_planner.files.exports.missions import Autopilot, ExportedMission
 from uav_planner.geometry.legs import distances_along
 
 AUTOPILOT = Autopilot(
@@ -92,7 +92,7 @@ def is_export(path: Path) -> bool:
         return False
 
 
-def kmz(mission: Mission) -> bytes:
+def kmz(mission: ExportedMission) -> bytes:
     """Return the KMZ. Its heights are above the take-off point."""
     if mission.path.over_pad < 2:
         raise InputError(f"{mission.id} only hovers over its pad, and DJI needs two waypoints")
@@ -106,7 +106,7 @@ def kmz(mission: Mission) -> bytes:
     return content.getvalue()
 
 
-def _template(mission: Mission, model: Model) -> Element:
+def _template(mission: ExportedMission, model: Model) -> Element:
     root, folder = _document(mission, model, {"author": MADE_BY}, {})
     _fill(folder, {
         "templateType": "waypoint",
@@ -137,7 +137,7 @@ def _template(mission: Mission, model: Model) -> Element:
     return root
 
 
-def _waylines(mission: Mission, model: Model) -> Element:
+def _waylines(mission: ExportedMission, model: Model) -> Element:
     rows = mission.path.rows
     highest = mission.place(rows[rows[:, 2].argmax()])[2]
     root, folder = _document(mission, model, {}, {"globalRTHHeight": highest})
@@ -160,7 +160,7 @@ def _waylines(mission: Mission, model: Model) -> Element:
 
 
 def _document(
-    mission: Mission, model: Model, head: dict[str, Any], config: dict[str, Any]
+    mission: ExportedMission, model: Model, head: dict[str, Any], config: dict[str, Any]
 ) -> tuple[Element, Element]:
     """Return a file's root, and its folder, which is still empty."""
     root = Element("kml", {"xmlns": KML_NAMESPACE, "xmlns:wpml": _WPML_NAMESPACE})
@@ -183,7 +183,7 @@ def _document(
 
 
 def _placemarks(
-    folder: Element, mission: Mission, lenses: str
+    folder: Element, mission: ExportedMission, lenses: str
 ) -> Iterator[tuple[Element, int, float, list[dict[str, Any]]]]:
     """Add a placemark for each waypoint. Yield it, with its row, its height and its actions."""
     path = mission.path
@@ -212,7 +212,7 @@ def _placemarks(
         yield mark, row, height, groups
 
 
-def _turn(mission: Mission, row: int) -> dict[str, Any]:
+def _turn(mission: ExportedMission, row: int) -> dict[str, Any]:
     """Return a turn that is flown through, as planned, unless the aircraft must stop there."""
     damping = mission.path.curve(row)
     mode = _PASS if damping > _LEAST_DAMPING else _STOP

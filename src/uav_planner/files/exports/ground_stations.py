@@ -9,7 +9,7 @@ import numpy as np
 
 from uav_planner.files.exports.mavlink import Command, items_by_row
 from uav_planner.files.exports.mission_path import LONGEST_LEG, SAME_PLACE, MissionPath
-from uav_planner.files.exports.missions import Autopilot, Mission, lateness
+from uav_planner.files.exports.missions import Autopilot, ExportedMission, lateness
 
 _ABOVE_SEA, _NO_PLACE, _ABOVE_HOME = 0, 2, 3  # MAVLink's MAV_FRAME
 _PX4, _QUADROTOR = 12, 2  # MAVLink's MAV_AUTOPILOT and MAV_TYPE
@@ -33,7 +33,7 @@ class _Line(NamedTuple):
     params: tuple[float | None, ...]
 
 
-def _lines(mission: Mission) -> list[_Line]:
+def _lines(mission: ExportedMission) -> list[_Line]:
     lines = []
     for item in chain(*items_by_row(mission.path, mission.photo_spacing, take_off=True)):
         params = (None if math.isnan(value) else value for value in item.params)
@@ -43,7 +43,7 @@ def _lines(mission: Mission) -> list[_Line]:
     return lines
 
 
-def stock_limit_warnings(mission: Mission) -> list[str]:
+def stock_limit_warnings(mission: ExportedMission) -> list[str]:
     """Return warnings of speeds and rates that are more than PX4 flies as it comes."""
     warnings = []
     if mission.settings.climb_rate > _PX4_CLIMB or mission.settings.descent_rate > _PX4_DESCENT:
@@ -58,7 +58,7 @@ def stock_limit_warnings(mission: Mission) -> list[str]:
     return warnings
 
 
-def qgc_plan(mission: Mission) -> str:
+def qgc_plan(mission: ExportedMission) -> str:
     """Return a QGroundControl .plan file, with the geofence."""
     polygons = []
     for corners, inclusion in mission.fence:
@@ -97,7 +97,7 @@ def _simple_item(number: int, item: _Line) -> dict[str, Any]:
     }
 
 
-def waypoint_list(mission: Mission) -> str:
+def waypoint_list(mission: ExportedMission) -> str:
     """Return a Mission Planner .waypoints file, in which item 0 is home."""
     home = _Line(int(Command.WAYPOINT), _ABOVE_SEA, (0, 0, 0, 0, *mission.home))
     lines = ["QGC WPL 110"]

@@ -4,7 +4,7 @@ import math
 
 from uav_planner.errors import InputError
 from uav_planner.files.exports.mavlink import STRAIGHT_DOWN
-from uav_planner.files.exports.missions import Autopilot, Mission
+from uav_planner.files.exports.missions import Autopilot, ExportedMission
 
 AUTOPILOT = Autopilot(
     "Litchi", lambda path: path.over_pad, "max_litchi_waypoints", 0.6, 1900.0, top_speed=15.0
@@ -28,7 +28,7 @@ _COLUMNS = (
 )  # fmt: skip
 
 
-def waypoint_table(mission: Mission) -> str:
+def waypoint_table(mission: ExportedMission) -> str:
     """Return the file. Its heights are above the take-off point."""
     path, lines = mission.path, [",".join(_COLUMNS)]
     if path.over_pad < 2:
@@ -52,14 +52,14 @@ def waypoint_table(mission: Mission) -> str:
     return "\n".join(lines) + "\n"
 
 
-def warnings(mission: Mission) -> list[str]:
+def warnings(mission: ExportedMission) -> list[str]:
     """Return what the pilot has to set in Litchi."""
     if mission.path.holds.any():  # Litchi skips every action on a curved path
         return [TO_SET_BY_HAND.format(f"Straight Lines for {mission.id}, which has to wait")]
     return [TO_SET_BY_HAND.format("Curved Turns")]
 
 
-def _stays(mission: Mission, row: int) -> list[int]:
+def _stays(mission: ExportedMission, row: int) -> list[int]:
     """Return the type and the parameter of each action at a row: its hold, and then none."""
     hold = round(1000 * mission.path.holds[row])
     stays = [min(hold - start, _LONGEST_STAY) for start in range(0, hold, _LONGEST_STAY)]

@@ -45,7 +45,7 @@ class Autopilot:
 
 
 @dataclass(frozen=True, eq=False)
-class Mission:
+class ExportedMission:
     """One flight of one UAV, with that UAV's own settings."""
 
     id: str
@@ -72,7 +72,7 @@ class Mission:
 
 def build_missions(
     plan: Plan, autopilot: Autopilot, limits: ExportSettings, *, fenced: bool
-) -> tuple[list[Mission], list[str]]:
+) -> tuple[list[ExportedMission], list[str]]:
     """Return a mission for each flight, and what their pilots must know."""
     assert plan.origin is not None
     flights = _checked_flights(plan)
@@ -99,7 +99,7 @@ def build_missions(
         spacing = photo_spacing(settings, plan.grid.resolution)
         clear = not (plan.terrain or len(unsafe_returns(flights[index], no_fly)))
         missions.append(
-            Mission(
+            ExportedMission(
                 flight.id, flight.sortie, plan.origin, settings, path, spacing, clear, (*fence,)
             )
         )

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from uav_planner.errors import InputError, unknown
 from uav_planner.files.exports import caltopo, dji, ground_stations, litchi, tracks
-from uav_planner.files.exports.missions import Autopilot, Mission, build_missions
+from uav_planner.files.exports.missions import Autopilot, ExportedMission, build_missions
 from uav_planner.files.exports.settings import ExportSettings
 from uav_planner.files.output import check_writable, write_whole
 from uav_planner.flight.briefing import settings_of
@@ -22,8 +22,8 @@ class _MissionFormat:
 
     suffix: str
     autopilot: Autopilot
-    write: Callable[[Mission], str | bytes]
-    warnings: Callable[[Mission], list[str]] = lambda mission: []
+    write: Callable[[ExportedMission], str | bytes]
+    warnings: Callable[[ExportedMission], list[str]] = lambda mission: []
     fenced: bool = False
 
 

@@ -18,6 +18,7 @@ from uav_planner.model.timing import ground_speed, turn_seconds
 from uav_planner.solvers.legs.craft import HEADINGS, Craft, SummedMask
 from uav_planner.solvers.legs.tuning import LegTuning
 
+_MOST_LOOKS = 4  # that a plan is taken to have at all the ground, in judging its size
 _LAST_PERIOD = (0.1, 0.75)  # the least and the most of the first discount at which it begins
 
 
@@ -53,7 +54,10 @@ class Field:
         self.crafts = tuple(self._craft(t, price * (not ranged), price * ranged) for t in trips)
 
         self.free = np.array([craft.has_a_choice() for craft in self.crafts])
-        self.size = sum(craft.size for craft in self.crafts) + 1
+        # In swaths, about how long a plan is: a budget may be far more than a map needs.
+        area = self.map.values.size * self.map.grid.resolution**2
+        needed = _MOST_LOOKS * area / self.narrowest**2
+        self.size = min(sum(craft.size for craft in self.crafts), needed) + 1
         self.horizon = max(craft.begins + craft.duration for craft in self.crafts)
         last = float(np.clip(math.exp(-self.urgency * max(self.horizon, 0.0)), *_LAST_PERIOD))
         self.is_sure = not self.visibility and all(t.settings.detection == 1 for t in trips)

@@ -9,7 +9,7 @@ from uav_planner.files.plans import save_plan
 from uav_planner.model.colours import colour_of
 from uav_planner.report.plot import new_figure, save_figure
 from uav_planner.studies.front.geometry import shortest_alpha
-from uav_planner.studies.front.tracing import Front, Point
+from uav_planner.studies.front.tracing import Front, FrontPoint
 from uav_planner.studies.tables import as_columns, as_csv
 
 _PLAN_NAME = re.compile(r"point-\d+\.json")
@@ -41,7 +41,7 @@ def front_summary(front: Front) -> str:
     return f"{as_columns(header, rows)}\n\n{_advice(front)}\n{trust}"
 
 
-def _alphas(point: Point) -> str:
+def _alphas(point: FrontPoint) -> str:
     if point.alphas is None:
         return "none"
     low, high = point.alphas
@@ -94,7 +94,7 @@ def _figure(front: Front) -> Any:
     figure = new_figure(8.0, 5.2)
     axes = figure.add_subplot()
 
-    def draw(points: list[Point], line: str, **style: Any) -> None:
+    def draw(points: list[FrontPoint], line: str, **style: Any) -> None:
         if points:
             spent, chance = zip(*((p.spent, 100 * p.plan.probability) for p in points), strict=True)
             axes.plot(spent, chance, line, **style)

@@ -29,7 +29,7 @@ _UNITS = {"horizon": "steps", "range": "m", "endurance": "s"}
 
 
 @dataclass(frozen=True)
-class Point:
+class FrontPoint:
     """A plan on the front. `spent` is the fleet's time away, in the budget's unit.
 
     `alphas` is the range in which it has the best objective of the front, if there is one.
@@ -53,7 +53,7 @@ class Front:
     `fallbacks` has the reason for each solve in which the Dijkstra plan stood in.
     """
 
-    points: tuple[Point, ...]
+    points: tuple[FrontPoint, ...]
     unit: str
     proved: bool
     fallbacks: tuple[str, ...]
@@ -95,7 +95,9 @@ def trace_front(
     bend, points = knee(plans), []
     for index, (plan, alphas) in enumerate(zip(plans, alpha_ranges(plans), strict=True)):
         noted = plan if plan is plans[-1] else _held_short(plan, index)
-        points.append(Point(noted, plan.time_used * problem.fleet_budget, alphas, index == bend))
+        points.append(
+            FrontPoint(noted, plan.time_used * problem.fleet_budget, alphas, index == bend)
+        )
     unit = _UNITS[scenario.settings.budget_kind]
     return Front(tuple(points), unit, proved, tuple(search.fallbacks))
 

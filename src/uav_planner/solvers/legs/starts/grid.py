@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_planner.errors import MAX_MOVES
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Cell, Grid, Raster
 from uav_planner.geometry.resampling import resample, round_outward
@@ -23,7 +24,6 @@ CellSolver = Callable[
 ]  # given the problem's share of the work that is left
 
 _MOST_SIDE = 700  # cells
-_MOST_MOVES = 50_000  # in one route
 _CORNER_LOSS = 0.03  # of a cell, for each 45° of turn
 
 
@@ -67,11 +67,7 @@ def _grid(field: Field, crafts: Sequence[Craft], yaw: float) -> Grid:
     offsets = (field.picture.grid.corners - anchor) @ (1, 1j) * np.exp(-1j * yaw)
     corners = np.column_stack([offsets.real, offsets.imag])
     low, high = corners.min(axis=0), corners.max(axis=0)
-    side = max(
-        crafts[0].trip.swath,
-        float((high - low).max()) / _MOST_SIDE,
-        max(craft.reach for craft in crafts) / _MOST_MOVES,
-    )
+    side = max(crafts[0].trip.swath, float((high - low).max()) / _MOST_SIDE)
     first = np.floor(low / side + 0.5) - 0.5
     cols, rows = np.maximum(np.ceil(high / side - first), 1).astype(int).tolist()
     corner = complex(*anchor) + complex(*first) * side * np.exp(1j * yaw)
@@ -129,7 +125,7 @@ def _trip(craft: Craft, ground: Problem, pace: float) -> Trip:
     way = craft.trip.way_home
     start = _free_cell(ground, way[0])
     end = _free_cell(ground, way[-1])
-    budget = min(craft.trip.seconds / pace, craft.trip.metres)
+    budget = min(craft.trip.seconds / pace, craft.trip.metres, MAX_MOVES * ground.costs.straight)
     if start == end:
         return Trip(craft.trip.id, start, end, budget)
     home = shortest_route(ground, start, end)
