@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import os
 import sys
 from pathlib import Path
 
@@ -32,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     from uav_planner.files.plans import load_plan
 
     beside = Path(args.output or args.plan)
-    if beside.is_dir() or str(args.output).endswith("/"):
+    if beside.is_dir() or str(args.output).endswith(("/", os.sep)):
         beside /= args.plan.name
     args.export = args.export or ["qgc"]
     plan = load_plan(args.plan)

@@ -54,7 +54,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
     scratch = target.with_name(f".writing-{secrets.token_hex(6)}{Path(path).suffix}")
     try:
         yield scratch
-        with scratch.open("rb") as written:
+        with scratch.open("r+b") as written:  # Windows syncs only a file that is open for writing
             os.fsync(written.fileno())
         if target.exists():
             shutil.copymode(target, scratch)

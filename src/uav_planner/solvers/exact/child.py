@@ -23,8 +23,8 @@ def _end_with(parent: int) -> None:
     """Have Linux kill this process when the parent dies: no thread can watch while GLPK runs."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    if os.getppid() != parent:
-        sys.exit("the planner has gone")
+        if os.getppid() != parent:  # on Windows, a virtual environment's launcher is the parent
+            sys.exit("the planner has gone")
 
 
 def _tell(finding: Finding, folder: Path) -> None:

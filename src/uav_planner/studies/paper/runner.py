@@ -78,6 +78,9 @@ def _in_parallel(
 @contextlib.contextmanager
 def _deaf_to_ctrl_c() -> Iterator[None]:
     """Workers that are started here stay deaf to it, so that only this process answers."""
+    if not hasattr(signal, "pthread_sigmask"):  # on Windows
+        yield
+        return
     before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield

@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-import resource
+import os
 import time
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -83,5 +83,5 @@ class Trial:
 
 def _processor_time() -> float:
     """Unlike the wall clock, this does not count the other trials. It does count GLPK's process."""
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
