@@ -46,7 +46,8 @@ def test_fleet_that_cannot_leave_still_gets_a_report_and_no_missions():
     assert "uav1 stays on the ground, so it has no mission" in ran.err
     assert "0 of 2 UAVs flying" in Path("plan.html").read_text()
     assert not list(Path().glob("*.plan"))
-    assert "there is no folder new" in refusal("export", "plan.json", "-o", "new/")
+    ran = command("export", "plan.json", "-o", "new/")
+    assert ran.status == 2 and "there is no folder new" in ran.err
 
 
 def test_init_replaces_nothing():

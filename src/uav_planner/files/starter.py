@@ -28,9 +28,9 @@ fleet:  # a station is {lat: , lon: }, or {x: , y: } in metres, or [row, column]
   - {id: uav2, station: {x: 675, y: 175}}
   # - {id: uav3, station: [0, 0], endurance: 12min}  # with a budget of its own
 
-endurance: 15min  # each UAV's budget. Or range: 10km, or horizon: 70 (steps)
-half_life: 20min  # a find this much later is worth half. Delete it to use a horizon
-# follow_terrain: true  # with terrain, keep from altitude to ceiling above the ground
+endurance: 15min  # each UAV's budget. Or range: 10km, or, without the next two, horizon: 70 (steps)
+half_life: 20min  # a find this much later is worth half
+follow_terrain: true  # keep from altitude to ceiling above the ground, once the map has terrain
 
 # The other settings. swath and camera_fov are examples, and the rest are shown with their defaults:
 """
