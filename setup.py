@@ -38,7 +38,7 @@ EXTRAS = {
     "netcdf": ["netCDF4>=1.5"],
     "plot": ["matplotlib>=3.6", "pillow>=9.0"],
     "px4": ["mavsdk>=4.1,<5"],
-    "report": ["jinja2>=3.0", "matplotlib>=3.6", "pillow>=9.0"],
+    "report": ["contourpy>=1.0", "jinja2>=3.0", "matplotlib>=3.6", "pillow>=9.0"],
     "studies": ["matplotlib>=3.6", "tqdm>=4.60"],
 }
 EXTRAS["all"] = sorted({package for extra in EXTRAS.values() for package in extra})
@@ -94,7 +94,7 @@ def bundled_files():
     return [
         str(path.relative_to(root))
         for path in sorted(root.rglob("*"))
-        if path.is_file() and path.suffix not in {".py", ".pyc", ".so"}
+        if path.is_file() and path.suffix not in {".py", ".pyc", ".pyd", ".so"}
     ]
 
 

@@ -1,16 +1,22 @@
 """The report, in a real browser with the network off."""
 
 import dataclasses
+import math
 import os
+import re
 import shutil
 
 import numpy as np
 import pytest
+import shapely
 
 import uav_planner
 from drawing import drawn_scenario
+from uav_planner.geometry.frames import Point
 from uav_planner.model.drift import Drift
+from uav_planner.model.knowledge import Clue, Segment, SegmentResult
 from uav_planner.report.page import write_report
+from uav_planner.report.settings import ReportSettings
 
 ODD = '<b>&"x</script>'
 PICTURE = """
@@ -28,9 +34,16 @@ def plan_and_path(tmp_path_factory):
     fleet = dataclasses.replace(scenario.fleet[0], id=ODD), scenario.fleet[1]
     scenario = dataclasses.replace(scenario, fleet=fleet)
     plan = uav_planner.plan(scenario, iterations=20, threads=1)
-    plan = dataclasses.replace(plan, warnings=(ODD,))
+    result = SegmentResult(ODD, 0.5, 0.4, 0.2, 0.7, 0.35)
+    plan = dataclasses.replace(plan, warnings=(ODD,), segments=(result,))
+    scenario = dataclasses.replace(
+        scenario,
+        last_seen=Point(*plan.uavs[0].waypoints[0, :2]),
+        clues=(Clue(ODD, 150, 50, 20, 0.6),),
+        segments=(Segment(ODD, shapely.box(0, 0, 90, 60), 0.5),),
+    )
     path = tmp_path_factory.mktemp("report") / "plan.html"
-    write_report(scenario, plan, path)
+    write_report(scenario, plan, path, ReportSettings(incident=ODD, date=ODD, sortie=ODD))
     return plan, path
 
 
@@ -52,8 +65,10 @@ def page(plan_and_path):
         assert not faults
 
 
-def test_id_is_shown_as_text(page):
-    assert ODD in page.locator("tbody th").all_inner_texts()
+def test_names_are_shown_as_text(page):
+    assert page.locator("tbody th").all_inner_texts().count(ODD) == 2  # a UAV and a segment
+    for place in ("h1", "#occasion", "#known", ".pin.label", ".sheet h2"):
+        assert ODD in page.inner_text(place)
     assert page.locator("b").count() == 0
 
 
@@ -109,3 +124,41 @@ def test_slider_moves_the_uavs_and_the_probability(page, plan_and_path):
 def test_nothing_runs_off_the_side(page, width):
     page.set_viewport_size({"width": width, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_warnings_and_the_chance_come_first_and_the_solver_last(page):
+    order = ["#warnings", "#probability", ".map", "#segments", ".sheet", "#gap"]
+    tops = [page.locator(part).first.bounding_box()["y"] for part in order]
+    assert tops == sorted(set(tops))
+
+
+def test_last_seen_point_is_marked_where_it_is(page):
+    star, pad = (page.locator(part).first.bounding_box() for part in (".last-seen", ".pad"))
+    for start, size in (("x", "width"), ("y", "height")):
+        assert star[start] + star[size] / 2 == pytest.approx(pad[start] + pad[size] / 2, abs=4)
+
+
+def test_segments_figures_are_in_their_columns(page):
+    figures = page.locator("#segments td").all_inner_texts()
+    assert figures == ["50.0%", "40.0%", "20.0%", "70.0%", "35.0%"]
+
+
+def test_each_pilot_gets_a_printed_page_with_the_warnings_and_the_furthest_distance(
+    page, plan_and_path
+):
+    page.emulate_media(media="print", color_scheme="dark")
+    sheets = page.locator(".sheet").all_inner_texts()
+    paper = page.evaluate("getComputedStyle(document.documentElement).backgroundColor")
+    pages = len(re.findall(rb"/Type /Page\b", page.pdf()))
+    page.emulate_media(media="screen", color_scheme="light")
+    assert paper == "rgb(255, 255, 255)" and pages >= 3
+    for sheet, uav in zip(sheets, plan_and_path[0].uavs, strict=True):
+        furthest = max(math.dist(at[:2], uav.waypoints[0, :2]) for at in uav.waypoints)
+        assert f"{furthest:.0f} m" in sheet and "failsafe" in sheet
+
+
+def test_dark_mode_follows_the_device(page):
+    page.emulate_media(color_scheme="dark")
+    paper = page.evaluate("getComputedStyle(document.documentElement).backgroundColor")
+    page.emulate_media(color_scheme="light")
+    assert max(map(int, re.findall(r"\d+", paper))) < 40

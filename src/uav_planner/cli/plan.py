@@ -45,6 +45,6 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         save_plan(result, args.output)  # first, so that a closed pipe cannot lose it
     print(plan_summary(result))
-    for path in filter(None, [args.output, *sortie.write(args, scenario, result)]):
+    for path in filter(None, [args.output, *sortie.write(args, reading, result)]):
         print(f"Wrote {path}")
     return 0

@@ -3,15 +3,20 @@
 import argparse
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from uav_planner.cli.flags import add_settings, given
-from uav_planner.errors import InputError, require
+from uav_planner.cli.flags import add_settings, flag_name, given
+from uav_planner.errors import InputError
 from uav_planner.files.exports.settings import ExportSettings
 from uav_planner.files.exports.writing import FORMATS, check_export, chosen_formats, export_plan
 from uav_planner.files.output import check_writable
 from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
 from uav_planner.report.plot import picture_format, plot_plan
+from uav_planner.report.settings import DATE_FORMAT, ReportSettings
+
+if TYPE_CHECKING:
+    from uav_planner.files.scenario import Reading
 
 _UNSAVED = Path("plan.json")  # what exports are named after when the plan itself is not saved
 
@@ -25,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     section.add_argument(
         "--plot", type=Path, metavar="FILE.png", help="Draw the plan, as PNG, SVG, PDF or JPEG."
     )
+    add_settings(parser, ReportSettings, "the report")
     add_export_arguments(parser)
 
 
@@ -54,23 +60,32 @@ def check(args: argparse.Namespace, scenario: Scenario) -> None:
         picture_format(args.plot)
         check_writable(args.plot)
     if args.report:
+        from uav_planner.report.page import check_report
+
         if args.report.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"{args.report}: a report's name must end in .html")
         check_writable(args.report)
-        require("jinja2", "The report")
-        require("PIL", "The report", "pillow")
+        check_report(scenario, ReportSettings(**given(args, ReportSettings)))
+    elif unused := given(args, ReportSettings):
+        raise InputError(
+            f"{flag_name(next(iter(unused)))} is for the report: add --report FILE.html"
+        )
 
 
-def write(args: argparse.Namespace, scenario: Scenario, plan: Plan) -> list[Path]:
+def write(args: argparse.Namespace, reading: "Reading", plan: Plan) -> list[Path]:
     """Write the plot, the report and the exports that were asked for, and return their paths."""
-    paths = []
+    scenario, paths = reading.scenario, []
     if args.plot:
         plot_plan(scenario, plan, args.plot)
         paths.append(args.plot)
     if args.report:
         from uav_planner.report.page import write_report
 
-        write_report(scenario, plan, args.report)
+        start = reading.known.start()
+        defaults = {"date": start.strftime(DATE_FORMAT).strip()} if start else {}
+        settings = ReportSettings(**defaults | given(args, ReportSettings))
+        for warning in write_report(scenario, plan, args.report, settings):
+            print(f"Warning: {warning}", file=sys.stderr)
         paths.append(args.report)
     if args.export:
         try:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from uav_planner.errors import require
@@ -16,6 +17,9 @@ from uav_planner.model.colours import PROBABILITY, SHADING
 from uav_planner.report.plot import drawable
 
 WIDTH = 1000.0  # of the map's drawing, in its own units
+_ARROW = np.array([(7, 0), (-6, 5.5), (-6, -5.5)])  # pointing right, in those units
+_ARROW_SPACING, _MOST_ARROWS = 220, 24  # along one flight
+_MOST_OPAQUE = 0.7  # of the likeliest ground's shade, over a backdrop
 
 
 @dataclass(frozen=True)
@@ -45,13 +49,41 @@ class View:
         offsets = np.asarray(points, float)[:, :2] - (self.west, self.north)
         return offsets * (self.scale, -self.scale)
 
+    def lattice(self, rows: int, cols: int) -> tuple[Floats, Floats]:
+        """Return the x and y of points spread evenly from edge to edge, the north-west first."""
+        (west, north), (east, south) = self.corners
+        x, y = np.meshgrid(np.linspace(west, east, cols), np.linspace(north, south, rows))
+        return x, y
+
+    def arrows(self, points: ArrayLike) -> str:
+        """Return SVG path data for arrowheads along a route, each in the middle of a leg."""
+        placed = self.place(points)
+        steps = np.diff(placed, axis=0)
+        lengths = np.hypot(*steps.T)
+        ends = lengths.cumsum()
+        if not lengths.any():
+            return ""
+        count = int(np.clip(ends[-1] / _ARROW_SPACING, 2, _MOST_ARROWS))
+        heads = []
+        for leg in np.unique(ends.searchsorted((np.arange(count) + 0.5) / count * ends[-1])):
+            east, down = steps[leg] / lengths[leg]
+            heads.append(_ARROW @ [[east, down], [-down, east]] + placed[leg] + steps[leg] / 2)
+        return "".join(path_through(head) + "Z" for head in heads)
+
+    def pin(self, x: float, y: float) -> str | None:
+        """Return the CSS that puts a label on a point, or None for a point out of view."""
+        left, top = 100 * self.place([(x, y)])[0] / (WIDTH, self.height)
+        return (
+            f"left: {left:.2f}%; top: {top:.2f}%" if 0 <= left <= 100 and 0 <= top <= 100 else None
+        )
+
     def path(self, points: ArrayLike) -> str:
         """Return SVG path data for a line through points."""
         return path_through(self.place(points))
 
     def area(self, outline: Any) -> str:
-        """Return SVG path data for a MultiPolygon, to be filled even-odd."""
-        rings = (ring for part in outline.geoms for ring in (part.exterior, *part.interiors))
+        """Return SVG path data for polygons, to be filled even-odd."""
+        rings = shapely.get_rings(shapely.get_parts(outline))
         return "".join(self.path(ring.coords) + "Z" for ring in rings)
 
     def scale_bar(self) -> dict[str, Any]:
@@ -72,7 +104,7 @@ def round_step(least: float) -> float:
     return next(power * step for step in (1, 2, 5, 10) if power * step >= least)
 
 
-def map_image(probability: Raster, view: View) -> dict[str, str]:
+def map_image(probability: Raster, view: View, see_through: bool) -> dict[str, str]:
     """Return a map as a PNG data address, and the SVG transform that lays a unit square on it."""
     probability = drawable(probability)
     levels = np.ceil(
@@ -81,7 +113,8 @@ def map_image(probability: Raster, view: View) -> dict[str, str]:
     image = require("PIL.Image", "The report", "pillow").fromarray(levels.astype(np.uint8))
     stops = np.array([list(bytes.fromhex(colour[1:])) for colour in PROBABILITY])
     ramp = [np.interp(np.arange(256), np.linspace(0, 255, len(stops)), part) for part in stops.T]
-    image.putpalette(np.column_stack(ramp).astype(np.uint8).tobytes())
+    alpha = _MOST_OPAQUE * np.sqrt(255 * np.arange(256)) if see_through else np.full(256, 255)
+    image.putpalette(np.column_stack([*ramp, alpha]).astype(np.uint8).tobytes(), "RGBA")
     return _laid(image, probability.grid, view)
 
 
@@ -96,12 +129,17 @@ def cover_image(visibility: Raster, view: View) -> dict[str, str]:
 def _laid(image: Any, grid: Grid, view: View) -> dict[str, str]:
     # Enlarged here, because PDF viewers would smear a small picture.
     zoom = max(1, int(WIDTH) // max(image.size))
-    png = io.BytesIO()
-    image.resize((image.width * zoom, image.height * zoom), resample=0).save(png, format="png")
+    image = image.resize((image.width * zoom, image.height * zoom), resample=0)
     first, right, _, below = view.place(grid.corners)
     matrix = " ".join(f"{value:.3f}" for value in (*(right - first), *(below - first), *first))
-    address = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
-    return {"address": address, "transform": f"matrix({matrix})"}
+    return {"address": data_address(image, "png"), "transform": f"matrix({matrix})"}
+
+
+def data_address(image: Any, kind: str, **options: Any) -> str:
+    """Return a Pillow image as an address that holds it, in `png` or `jpeg`."""
+    content = io.BytesIO()
+    image.save(content, format=kind, **options)
+    return f"data:image/{kind};base64,{base64.b64encode(content.getvalue()).decode()}"
 
 
 def chart(curves: dict[str, Floats], end: float) -> dict[str, Any]:

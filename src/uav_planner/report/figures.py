@@ -1,7 +1,9 @@
 """The figures that a report adds to a plan's own."""
 
 import dataclasses
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -65,3 +67,20 @@ def battery_of(scenario: Scenario, plan: Plan, flight: Flight) -> Battery:
         return Battery(flight.distance / 1000, budget / 1000, "km")
     cells = next(uav.cells for uav in plan.uavs if uav.id == flight.id)
     return Battery(float((cells != cells[-1]).any(axis=1).sum()), budget, "steps")
+
+
+class Furthest(NamedTuple):
+    """Where a flight is furthest from its pad: in metres, and degrees from true north."""
+
+    x: float
+    y: float
+    distance: float
+    bearing: int
+
+
+def furthest_of(flight: Flight) -> Furthest:
+    """Return the point at which a pilot will find it hardest to see the aircraft."""
+    offsets = flight.waypoints[:, :2] - flight.pad[:2]
+    east, north = offsets[np.hypot(*offsets.T).argmax()]
+    bearing = round(math.degrees(math.atan2(east, north))) % 360
+    return Furthest(flight.pad.x + east, flight.pad.y + north, math.hypot(east, north), bearing)

@@ -1,13 +1,16 @@
 """The report: one HTML file to brief a team from, which needs no network."""
 
+import dataclasses
+import functools
 import math
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
-from uav_planner.errors import require
+from uav_planner.errors import InputError, require
 from uav_planner.files.exports.tracks import ABOVE_THE_PAD
 from uav_planner.files.output import write_whole
 from uav_planner.flight.briefing import (
@@ -25,15 +28,37 @@ from uav_planner.geometry.outline import outline
 from uav_planner.model.colours import NO_FLY, PROBABILITY, colour_of
 from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
+from uav_planner.report.backdrop.basemap import basemap_image, check_basemap
+from uav_planner.report.backdrop.relief import relief
 from uav_planner.report.clouds import dots, map_during
 from uav_planner.report.drawing import View, chart, cover_image, map_image
-from uav_planner.report.figures import battery_of, found_over_time, lawnmower_plan
+from uav_planner.report.figures import battery_of, found_over_time, furthest_of, lawnmower_plan
 from uav_planner.report.heights import safe_return_height, side_view
 from uav_planner.report.plot import framed, in_view, kept_out_of
+from uav_planner.report.positions import check_grid, compass_point, position
+from uav_planner.report.settings import DATE_FORMAT, ReportSettings
 
 
-def write_report(scenario: Scenario, plan: Plan, path: str | Path) -> None:
-    """Write the report on a plan that was made for this scenario."""
+def check_report(scenario: Scenario, settings: ReportSettings) -> None:
+    """Refuse, before the solve, a report that could not be made."""
+    require("jinja2", "The report")
+    require("PIL", "The report", "pillow")
+    if scenario.terrain:
+        require("contourpy", "Drawing contours")
+    check_grid(settings.grid, scenario.origin)
+    if settings.basemap:
+        check_basemap(settings.basemap, scenario.origin)
+
+
+def write_report(
+    scenario: Scenario, plan: Plan, path: str | Path, settings: ReportSettings | None = None
+) -> list[str]:
+    """Write the report on a plan that was made for this scenario. Return what it had to go without.
+
+    A basemap that fails is no reason to hold up a briefing.
+    """
+    settings = settings or ReportSettings()
+    check_grid(settings.grid, scenario.origin)
     jinja = require("jinja2", "The report")
     environment = jinja.Environment(
         loader=jinja.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -43,9 +68,16 @@ def write_report(scenario: Scenario, plan: Plan, path: str | Path) -> None:
         lstrip_blocks=True,
     )
     environment.filters.update(clock=clock, percent=_percent)
-    environment.globals.update(in_words=in_words)
-    page = environment.get_template("report.html").render(_contents(scenario, plan))
+    where = functools.partial(position, origin=plan.origin, grid=settings.grid)
+    environment.globals.update(in_words=in_words, where=where, compass_point=compass_point)
+    contents = _contents(scenario, plan)
+    ground, missing = _ground(scenario, plan, contents["view"], settings)
+    date = settings.date or datetime.now().astimezone().strftime(DATE_FORMAT)
+    page = environment.get_template("report.html").render(
+        contents | ground, briefing=dataclasses.replace(settings, date=date), missing=missing
+    )
     write_whole(path, page.encode(errors="replace"))
+    return missing
 
 
 def _percent(share: float) -> str:
@@ -59,16 +91,18 @@ def _contents(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     curves = {name: found_over_time(scenario, each, end) for name, each in compared.items()}
     barred = shapely.union_all([outline(mask) for mask in kept_out_of(plan)])
     no_fly = shapely.MultiPolygon(list(shapely.get_parts(barred)))
-    view = View.around(framed(scenario.map.grid, [uav.waypoints for uav in plan.uavs]))
-    uavs = _uavs(plan, view)
-    unsafe = (leg for flight in flights for leg in unsafe_returns(flight, no_fly))
+    view = _view(scenario, plan)
+    rows = [_flight(scenario, plan, flight, view, no_fly) for flight in flights]
+    uavs = _uavs(plan, view, rows)
     warnings = [*plan.warnings, *failsafe_warning(flights, no_fly)]
     if plan.fallback_reason:
         warnings.append(f"This is the fallback plan: {plan.fallback_reason}")
+    if not (plan.terrain or scenario.settings.follow_terrain):  # or else the plan has said so
+        warnings.append(ABOVE_THE_PAD)
     swaths = list(map(scenario.swath_of, scenario.fleet))
-    cover = scenario.visibility
     return {
         "plan": plan,
+        "scenario": scenario,
         "settings": scenario.settings,
         "speed": in_words(*range_of(plan, "speed")),
         "detection": range_of(plan, "detection"),
@@ -76,16 +110,15 @@ def _contents(scenario: Scenario, plan: Plan) -> dict[str, Any]:
         "share": share_of_best(plan),
         "pattern": pattern,
         "flying": len({flight.id for flight in flights}),
-        "warnings": warnings + ([] if plan.terrain else [ABOVE_THE_PAD]),
+        "warnings": warnings,
         "view": view,
-        "image": map_image(in_view(map_during(scenario, plan), view.corners), view),
-        "cover": cover and cover_image(in_view(cover, view.corners), view),
         "no_fly": view.area(no_fly),
-        "unsafe": "".join(map(view.path, unsafe)),
+        "unsafe": "".join(row["unsafe"] for row in rows),
         "shades": PROBABILITY,
         "no_fly_colour": NO_FLY,
         "uavs": uavs,
-        "flights": [_flight(scenario, plan, flight) for flight in flights],
+        "flights": rows,
+        "segments": _segments(scenario, plan, view),
         "chart": chart(curves, end),
         "end": end,
         "data": {
@@ -96,36 +129,79 @@ def _contents(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     }
 
 
-def _uavs(plan: Plan, view: View) -> list[dict[str, Any]]:
-    """Return what is drawn of each UAV."""
+def _view(scenario: Scenario, plan: Plan) -> View:
+    """Return a view of the routes, widened for a last-seen point or a clue that is not far off."""
+    corners = framed(scenario.map.grid, [uav.waypoints for uav in plan.uavs])
+    marks = [(mark.x, mark.y) for mark in (scenario.last_seen, *scenario.clues) if mark]
+    reach = np.ptp(corners, axis=0).max()
+    near = [mark for mark in marks if math.dist(mark, corners.mean(axis=0)) < reach]
+    return View.around(np.array([*corners, *near]))
+
+
+def _ground(
+    scenario: Scenario, plan: Plan, view: View, settings: ReportSettings
+) -> tuple[dict[str, Any], list[str]]:
+    """Return the pictures under the routes, and why a basemap is not among them."""
+    basemap, hills, missing = None, None, []
+    if settings.basemap:
+        try:
+            basemap = basemap_image(settings.basemap, scenario.origin, view)
+        except InputError as error:
+            missing.append(f"The report has no basemap: {error}.")
+    if scenario.terrain and not basemap:
+        datum = scenario.origin.alt if scenario.terrain_placed and scenario.origin else 0.0
+        hills = relief(scenario.terrain, view, datum)
+    probability, cover = in_view(map_during(scenario, plan), view.corners), scenario.visibility
+    return {
+        "basemap": basemap,
+        "relief": hills,
+        "image": map_image(probability, view, see_through=bool(basemap or hills)),
+        "cover": cover and cover_image(in_view(cover, view.corners), view),
+    }, missing
+
+
+def _uavs(plan: Plan, view: View, flights: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Return what is drawn of each UAV, with its sorties."""
     return [
         _identity(plan, flight)
         | {
             "path": view.path(flight.waypoints),
             "track": np.c_[view.place(flight.waypoints), flight.waypoints[:, 3]].round(2).tolist(),
+            "sorties": [row for row in flights if row["flight"].id == flight.id],
         }
         for flight in map(Flight.of, plan.uavs)
     ]
 
 
 def _identity(plan: Plan, flight: Flight) -> dict[str, Any]:
-    x, y, _ = flight.pad
-    place = f"x {x:.0f} m, y {y:.0f} m"
-    if plan.origin:
-        place = "{:.6f}, {:.6f}".format(*plan.origin.to_earth(x, y))
     colour = colour_of([uav.id for uav in plan.uavs].index(flight.id))
-    return {"flight": flight, "colour": colour, "pad": place}
+    return {"flight": flight, "colour": colour, "settings": settings_of(plan, flight.id)}
 
 
-def _flight(scenario: Scenario, plan: Plan, flight: Flight) -> dict[str, Any]:
-    """Return what is said of one sortie."""
+def _flight(
+    scenario: Scenario, plan: Plan, flight: Flight, view: View, no_fly: Any
+) -> dict[str, Any]:
+    """Return what is said and drawn of one sortie."""
     terrain, own = plan.limits and plan.limits.terrain, settings_of(plan, flight.id)
     return _identity(plan, flight) | {
         "numbered": own.sorties > 1,
         "battery": battery_of(scenario, plan, flight),
+        "furthest": furthest_of(flight),
+        "arrows": view.arrows(flight.waypoints),
+        "unsafe": "".join(map(view.path, unsafe_returns(flight, no_fly))),
         "side": terrain and side_view(flight, terrain),
         "return_height": terrain and safe_return_height(flight, terrain, own.clearance),
     }
+
+
+def _segments(scenario: Scenario, plan: Plan, view: View) -> list[dict[str, Any]]:
+    """Return each segment's figures and outline, with a label inside the part that is in view."""
+    segments, shown = [], shapely.MultiPoint(view.corners).envelope
+    for segment, result in zip(scenario.segments, plan.segments, strict=False):
+        inside = segment.outline.intersection(shown).representative_point()
+        label = None if inside.is_empty else view.pin(inside.x, inside.y)
+        segments.append({"result": result, "outline": view.area(segment.outline), "label": label})
+    return segments
 
 
 def _cloud(scenario: Scenario, plan: Plan, view: View) -> dict[str, Any] | None:

@@ -3,6 +3,8 @@
 import dataclasses
 import math
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +28,13 @@ _STRIP = 4_000_000  # pixels that are read at once, for pooling
 
 def read(path: Path, settings: MapSettings, crop: Crop | None = None) -> Sheet:
     """Read one band, with its scale and offset applied."""
+    with opened(path) as dataset:
+        return _read_band(dataset, settings.band, crop)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Any]:
+    """Yield a rasterio dataset that opens no other file. A fault in reading is an `InputError`."""
     rasterio = require("rasterio", "Reading a GeoTIFF")
     # Before rasterio 1.4, an error of reading is no RasterioError.
     errors = rasterio.errors
@@ -39,7 +48,11 @@ def read(path: Path, settings: MapSettings, crop: Crop | None = None) -> Sheet:
         try:
             # One driver only: others, such as VRT, can open further files and addresses.
             with rasterio.open(copy, driver="GTiff") as dataset:
-                return _read_band(dataset, settings.band, crop)
+                if dataset.tags(ns="OVERVIEWS"):  # GDAL would open whatever it names
+                    raise InputError(
+                        "it names another file for its overviews: export it again without"
+                    )
+                yield dataset
         except (*faults, UnicodeError) as error:
             cause = str(error.__cause__ or error).replace(str(copy), copy.name)
             cause = cause.replace(copy.name, path.name)
@@ -47,8 +60,6 @@ def read(path: Path, settings: MapSettings, crop: Crop | None = None) -> Sheet:
 
 
 def _read_band(dataset: Any, band: int | None, crop: Crop | None) -> Sheet:
-    if dataset.tags(ns="OVERVIEWS"):  # GDAL would open whatever it names
-        raise InputError("it names another file for its overviews: export it again without")
     is_placed = not dataset.transform.is_identity
     if not (crop and is_placed) or math.prod(dataset.block_shapes[0]) > _LARGEST_BLOCK:
         check_size(dataset.height, dataset.width)
