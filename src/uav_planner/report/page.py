@@ -167,9 +167,10 @@ def _uavs(plan: Plan, view: View, flights: list[dict[str, Any]]) -> list[dict[st
         | {
             "path": view.path(flight.waypoints),
             "track": np.c_[view.place(flight.waypoints), flight.waypoints[:, 3]].round(2).tolist(),
+            "sector": "" if uav.sector is None else view.path(uav.sector) + "Z",
             "sorties": [row for row in flights if row["flight"].id == flight.id],
         }
-        for flight in map(Flight.of, plan.uavs)
+        for uav, flight in zip(plan.uavs, map(Flight.of, plan.uavs), strict=True)
     ]
 
 

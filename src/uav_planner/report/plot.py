@@ -24,6 +24,7 @@ from uav_planner.report.clouds import map_during
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 
 _MOST_PIXELS = 1024  # along a map's side
+_MOST_CONTOURED = 256  # heights along a side
 _ROOM = 1.5  # times the routes' extent, that a picture shows when it closes in on them
 _FEWEST_CELLS = 24  # across such a picture
 _LONGEST_LABEL = 24
@@ -113,6 +114,15 @@ def _draw_cells(axes: Any, grid: Grid, values: Any, **style: Any) -> Any:
     )
 
 
+def _draw_contours(axes: Any, terrain: Raster) -> None:
+    step = math.ceil(max(terrain.grid.shape) / _MOST_CONTOURED)
+    heights = np.ma.masked_invalid(terrain.values[::step, ::step])
+    if min(heights.shape) > 1 and heights.count() and heights.max() > heights.min():
+        x, y = terrain.grid.to_map(*np.indices(heights.shape) * step + 0.5)
+        contours = axes.contour(x, y, heights, 12, colors="#7a5a33", linewidths=0.5, alpha=0.7)
+        axes.clabel(contours, contours.levels[::2], fmt="%g m", fontsize=7)
+
+
 def draw_routes(axes: Any, routes: Mapping[str, ArrayLike], **style: Any) -> list[Any]:
     """Draw each UAV's route, given as rows that start with x, y, and a triangle where it ends."""
     lines = []
@@ -145,7 +155,7 @@ def plot_plan(scenario: Scenario, plan: Plan, path: str | Path) -> None:
     )
     routes = {uav.id: uav.waypoints for uav in plan.uavs}
     title += "\nover the mean of the drift during the flights" if scenario.drift else ""
-    _plot(map_during(scenario, plan), kept_out_of(plan), routes, title, path)
+    _plot(map_during(scenario, plan), kept_out_of(plan), routes, title, path, scenario.terrain)
 
 
 def plot_map(
@@ -162,18 +172,22 @@ def _plot(
     routes: Mapping[str, Floats],
     title: str,
     path: str | Path,
+    terrain: Raster | None = None,
 ) -> None:
     (west, south), (east, north) = shown = framed(probability.grid, list(routes.values()))
     figure = new_figure(8.0, float(np.clip(1.6 + 6.0 * (north - south) / (east - west), 3.5, 9.0)))
     axes = figure.add_subplot()
     image = draw_map(axes, in_view(probability, shown), no_fly)
+    if terrain:
+        _draw_contours(axes, in_view(terrain, shown))
     lines = draw_routes(axes, routes)
     axes.set(xlim=(west, east), ylim=(south, north), title=title)
     figure.colorbar(image, ax=axes, shrink=0.7, label="probability (% a hectare)")
     handles = lines if len(lines) <= len(ROUTES) else []
     if any(mask.values.any() for mask in no_fly):
         patch = require("matplotlib.patches", "Drawing a plot").Patch
-        handles.append(patch(color=NO_FLY, alpha=0.6, label="no-fly"))
+        label = "no-fly, too high or too steep" if terrain else "no-fly"
+        handles.append(patch(color=NO_FLY, alpha=0.6, label=label))
     if handles:
         under = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4}
         axes.legend(handles=handles, ncols=5, frameon=False, **under)
