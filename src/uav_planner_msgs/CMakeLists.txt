@@ -11,13 +11,18 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/FleetStatus.msg
+  msg/NoFlyZone.msg
+  msg/NoFlyZones.msg
   msg/ProbabilityGrid.msg
   msg/SearchPlan.msg
+  msg/Sighting.msg
+  msg/TargetParticles.msg
   msg/TerrainGrid.msg
   msg/UavPlan.msg
   msg/UavProfile.msg
   msg/UavProfiles.msg
   msg/UavStatus.msg
+  srv/Command.srv
   srv/PlanSearch.srv
   action/OptimizeSearch.action
   DEPENDENCIES action_msgs builtin_interfaces geometry_msgs nav_msgs std_msgs
