@@ -91,7 +91,7 @@ class Bridge:
 
     def start_new_log(self) -> None:
         """Forget the flight so far, but not the map."""
-        self.log = FlightLog(self.uavs, self.log.maps[-1:])
+        self.log = FlightLog(self.uavs, self.log.maps[-1:], self.log.drift)
 
     def take_news(self) -> list[str]:
         """Return what has happened to the vehicles since the last call, each thing once."""

@@ -15,7 +15,7 @@ from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Settings
 from uav_planner.scoring.finds import finds_among
 from uav_planner.scoring.looks import Sweep
-from uav_planner.scoring.people import StillPeople
+from uav_planner.scoring.people import MovingPeople, StillPeople
 from uav_planner.scoring.remaining import missed_at_centres
 from uav_planner.vehicles.flight_log import FlightLog
 
@@ -57,7 +57,7 @@ class FlightCheck:
 def check_flight(
     log: FlightLog, settings: Settings, scenario: Scenario | None = None
 ) -> FlightCheck:
-    """Compare a flight with its plans. Probabilities are of the last map in the log.
+    """Compare a flight with its plans. Probabilities are of the last map or drift in the log.
 
     A scenario gives each UAV's own camera, the visibility, and the terrain in the map frame.
     """
@@ -92,8 +92,10 @@ def probability_under(
         camera = own.get(uav, settings)
         swath = (camera.swath_width or grid.resolution) * (1 - camera.sidelap)
         sweeps += [Sweep(track, swath, camera.detection) for track in tracks]
+    narrowest = min((sweep.swath for sweep in sweeps), default=grid.resolution)
+    if log.drift:
+        return finds_among(MovingPeople(log.drift, narrowest), sweeps, visibility).probability
     if settings.needing_legs or any(each != settings for each in own.values()):
-        narrowest = min((sweep.swath for sweep in sweeps), default=grid.resolution)
         return finds_among(StillPeople(probability, narrowest), sweeps, visibility).probability
     cells, missed = missed_at_centres(grid, sweeps, visibility)
     pads = [np.ravel_multi_index(grid.nearest_cell(pad), grid.shape) for pad in log.pads()]

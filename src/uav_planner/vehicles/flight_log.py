@@ -7,21 +7,31 @@ from itertools import pairwise
 import numpy as np
 
 from uav_planner.geometry.frames import Floats, Point
-from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.routes import nearest_on_legs
+from uav_planner.model.drift import Drift
+from uav_planner.scoring.people import picture_of, smoothed
 from uav_planner.vehicles.interface import Report
 
 SAMPLE_PERIOD = 0.19  # seconds, at least: every other report at 10 Hz, whatever the rounding
 MOST_EARLY = 0.2  # the share by which a UAV may be ahead of its route's times
 MOST_MAPS = 32  # past this, each new map takes the place of the one before it
+_PEOPLE = 10_000  # drawn from a drift
 
 
 class FlightLog:
     """Tracks are rows of (x, y, z, t), in metres in the map frame and seconds."""
 
-    def __init__(self, uavs: Sequence[str], maps: Iterable[tuple[float, Raster]] = ()) -> None:
+    def __init__(
+        self,
+        uavs: Sequence[str],
+        maps: Iterable[tuple[float, Raster]] = (),
+        drift: Drift | None = None,
+    ) -> None:
         self.uavs = tuple(uavs)
         self.maps = list(maps)
+        #: People drawn from the drift that the last map is a picture of, if it is of one.
+        self.drift = drift
         self.events: list[tuple[float, str]] = []
         self.routes: dict[str, list[tuple[float, Floats]]] = {uav: [] for uav in uavs}
         #: Where each UAV that has come down stands.
@@ -62,6 +72,7 @@ class FlightLog:
 
     def add_map(self, now: float, probability: Raster) -> None:
         """Record a map, unless it repeats the last."""
+        self.drift = None
         last = self.maps[-1][1] if self.maps else None
         if (
             last is None
@@ -70,6 +81,11 @@ class FlightLog:
         ):
             self.maps[MOST_MAPS - 1 :] = []
             self.maps.append((now, probability))
+
+    def add_drift(self, now: float, drift: Drift, grid: Grid) -> None:
+        """Record a drift, whose times are on the log's clock, in place of a map."""
+        self.add_map(now, picture_of(drift, grid, now))
+        self.drift = smoothed(drift, _PEOPLE, seed=0)
 
     def pads(self) -> list[Point]:
         """Return where the routes end."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rclpy.serialization import serialize_message
-from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, SearchPlan
+from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, SearchPlan, TargetParticles
 
 from uav_planner.ros.bags.records import Record, Topic
 from uav_planner.ros.runtime.process import steady_timer
@@ -14,6 +14,7 @@ from uav_planner.ros.runtime.qos import FLEET_DEPTH, Listener
 _TOPICS: dict[str, type] = {
     "no_fly_map": OccupancyGrid,
     "probability_grid": ProbabilityGrid,
+    "target_particles": TargetParticles,
     "fleet_status": FleetStatus,
     "search_plan": SearchPlan,
 }

@@ -12,7 +12,7 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
-from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, SearchPlan
+from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, SearchPlan, TargetParticles
 
 from uav_planner.errors import PlannerError
 from uav_planner.report.animation import animate
@@ -20,6 +20,7 @@ from uav_planner.report.flight_plot import plot_check
 from uav_planner.ros.bridge.backends import read_setup, ros_time, start_backend
 from uav_planner.ros.bridge.conditions import Conditions
 from uav_planner.ros.messages import convert
+from uav_planner.ros.messages.drift import drift_from
 from uav_planner.ros.messages.fleet import status_message
 from uav_planner.ros.runtime.complaints import Complaints
 from uav_planner.ros.runtime.process import steady_timer
@@ -48,6 +49,7 @@ class BridgeNode(Node):
         self._complaints = Complaints(self.get_logger())
         self._conditions = Conditions(self, setup, self._bridge.vehicles)
         self._plans = Listener(self, SearchPlan, "search_plan")
+        self._particles = Listener(self, TargetParticles, "target_particles")
         self._maps = [
             (Listener(self, OccupancyGrid, "probability_map"), convert.map_from_occupancy),
             (Listener(self, ProbabilityGrid, "probability_grid"), convert.map_from_probability),
@@ -118,6 +120,9 @@ class BridgeNode(Node):
             for message in listener.take():
                 with contextlib.suppress(PlannerError):  # the planner says what is wrong with it
                     self._bridge.log.add_map(now, read(message))
+        for message in self._particles.take():
+            with contextlib.suppress(PlannerError):
+                self._bridge.log.add_drift(now, *drift_from(message, now))
         for plan in self._plans.take():
             routes = {uav.id: convert.waypoints_from(uav.path) for uav in plan.uavs}
             try:

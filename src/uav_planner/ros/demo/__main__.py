@@ -17,8 +17,15 @@ _TIME_FACTORS = {"kinematic": 20.0, "gazebo": 5.0}
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="./run demo",
-        description="Fly a search with the real nodes. A clue moves the map, and a UAV is lost.",
+        description="Fly a search with the real nodes. A UAV is lost on the way.",
         allow_abbrev=False,
+    )
+    parser.add_argument(
+        "--story",
+        choices=("valley", "drift"),
+        default="valley",
+        help="A walker in a valley, where a clue moves the map; or a kayaker adrift. "
+        "Default: valley.",
     )
     parser.add_argument(
         "--backend", choices=SIMULATORS, default="kinematic", help="What flies. Default: kinematic."
@@ -49,7 +56,8 @@ def _new_bag(folder: Path) -> Path:
 
 def _run(args: argparse.Namespace) -> None:
     require_ros()
-    from uav_planner.ros.demo import flight, story
+    from uav_planner.ros.demo import flight
+    from uav_planner.ros.demo.story import STORIES
     from uav_planner.vehicles.gazebo.install import offer_gazebo
 
     if args.backend == "gazebo":
@@ -58,14 +66,16 @@ def _run(args: argparse.Namespace) -> None:
         raise InputError("--gui opens Gazebo's window, so it needs --backend gazebo")
     args.output.mkdir(parents=True, exist_ok=True)
     bag = _new_bag(args.output) if args.record else None
+    story, scenario = STORIES[args.story], args.output / "scenario.yaml"
+    story.write(scenario)
     arguments = {
-        "scenario": str(story.write_scenario(args.output)),
+        "scenario": str(scenario),
         "backend": args.backend,
         "gui": args.gui,
         "time_factor": _TIME_FACTORS[args.backend]
         if args.time_factor is None
         else args.time_factor,
-        "faults": story.FAULTS,
+        "faults": story.faults,
         "deadline": 0.4,
         "check_file": str(args.output / "flight.png"),
         "animation_file": str(args.output / "mission.gif"),
@@ -73,11 +83,11 @@ def _run(args: argparse.Namespace) -> None:
     }
     with private_domain() as domain, interruption() as interrupted:
         print(
-            f"Four UAVs search a valley, at {arguments['time_factor']:g} times real time "
+            f"{story.opening}, at {arguments['time_factor']:g} times real time "
             f"(on this machine only, with ROS_DOMAIN_ID={domain}).",
             flush=True,
         )
-        flight.fly(arguments, [(story.CLUE_TIME, story.find_clue)], interrupted, bag)
+        flight.fly(arguments, story.events, interrupted, bag)
     if bag is not None:
         print(f"  The bag, for `uav-planner replay`: {bag}")
     if interrupted.is_set():

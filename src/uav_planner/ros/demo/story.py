@@ -1,6 +1,8 @@
-"""The demo's search: a walker is missing in a valley with an airstrip in it. It is made up."""
+"""The demo's searches, which are made up: a walker in a valley, and a kayaker adrift."""
 
 import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +13,8 @@ from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.ros.scenario.node import ScenarioPublisher
 
 GRID = Grid(rows=30, cols=48, resolution=30.0)
-CLUE_TIME = 110.0  # simulated seconds
-FAULTS = "uav2 lost at 170"
 
-_SCENARIO = f"""\
+_VALLEY = f"""\
 map: {{file: map.npy, resolution: {GRID.resolution}, no_fly: no-fly.npy}}
 fleet:
   - {{id: uav1, station: [26, 20]}}
@@ -27,6 +27,32 @@ altitude: 30
 descent_rate: 2
 """
 _AIRSTRIP = np.s_[15:19, 24:37]
+_BAY = """\
+map: {last_seen: "50.6,-2.4", radii: [100, 180, 300]}
+fleet:
+  - {id: uav1, station: "50.6045,-2.392"}
+  - {id: uav2, station: "50.6045,-2.392"}
+  - {id: uav3, station: "50.6045,-2.392"}
+elapsed: 600
+current_speed: 0.7
+current_toward: 100
+drift_error: 0.15
+endurance: 600
+speed: 12
+swath: 50
+altitude: 40
+descent_rate: 2
+"""
+
+
+@dataclass(frozen=True)
+class Story:
+    """A search, and what befalls it. `write` puts its scenario in a file, with any maps beside."""
+
+    opening: str
+    write: Callable[[Path], None]
+    faults: str
+    events: Sequence[tuple[float, Callable[[ScenarioPublisher], None]]] = ()
 
 
 def _around(row: float, col: float, spread: float) -> Floats:
@@ -48,13 +74,23 @@ def find_clue(node: ScenarioPublisher) -> None:
     node.publish_map(Raster(GRID, 0.55 * first_map() + 0.45 * _around(7, 38, 2.8)))
 
 
-def write_scenario(folder: Path) -> Path:
-    """Write the search as a scenario file with its maps, and return that file."""
+def _write_valley(scenario: Path) -> None:
     no_fly = np.zeros(GRID.shape, bool)
     no_fly[_AIRSTRIP] = True
     for name, values in (("map.npy", first_map()), ("no-fly.npy", no_fly)):
         content = io.BytesIO()
         np.save(content, values)
-        write_whole(folder / name, content.getvalue())
-    write_whole(folder / "scenario.yaml", _SCENARIO)
-    return folder / "scenario.yaml"
+        write_whole(scenario.with_name(name), content.getvalue())
+    write_whole(scenario, _VALLEY)
+
+
+STORIES = {
+    "valley": Story(
+        "Four UAVs search a valley", _write_valley, "uav2 lost at 170", [(110.0, find_clue)]
+    ),
+    "drift": Story(
+        "Three UAVs search for a kayaker whom the tide is carrying east",
+        lambda scenario: write_whole(scenario, _BAY),
+        "uav2 lost at 240",
+    ),
+}

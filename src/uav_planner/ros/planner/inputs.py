@@ -1,19 +1,20 @@
 """The planner's input topics: heard, checked to be in one frame, and passed to the mission."""
 
 import dataclasses
+import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from geometry_msgs.msg import Vector3Stamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
-from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid
+from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, TargetParticles
 
 from uav_planner.geometry.frames import Point
-from uav_planner.geometry.grid import Raster
 from uav_planner.mission.mission import Mission
 from uav_planner.mission.status import NOWHERE, UavState
 from uav_planner.ros.messages import convert, world
+from uav_planner.ros.messages.drift import drift_from
 from uav_planner.ros.messages.fleet import fleet_from
 from uav_planner.ros.planner.frames import FrameMismatch, check_frame, frame_of
 from uav_planner.ros.planner.safeguards import Safeguards
@@ -27,7 +28,7 @@ class _Map(NamedTuple):
     topic: str
     stamp: float
     frame: str
-    raster: Raster
+    pass_on: Callable[[], None]
 
 
 class Inputs:
@@ -42,11 +43,13 @@ class Inputs:
         self._newest: _Map | None = None
         self._held = False  # the newest map is waiting for the fleet to change frame too
         self.safeguards = Safeguards(node, mission, complaints)
+        self._particles = Listener(node, TargetParticles, "target_particles")
         self._topics: list[tuple[Listener, Callable[[Any, float], None]]] = [
             (Listener(node, Vector3Stamped, "wind"), self._hear_wind),
             (Listener(node, OccupancyGrid, "visibility_map"), self._hear_visibility),
             (Listener(node, ProbabilityGrid, "probability_grid"), self._hear_grid),
             (Listener(node, OccupancyGrid, "probability_map"), self._hear_occupancy),
+            (self._particles, self._hear_particles),
             (Listener(node, FleetStatus, "fleet_status", FLEET_DEPTH), self._hear_fleet),
         ]
 
@@ -60,6 +63,8 @@ class Inputs:
         """Pass on all that has arrived. A bad message gets a log line, and the last good stands."""
         self.safeguards.poll(self.map_frame)  # first, so that no map is planned on without them
         for listener, hear in self._topics:
+            if listener is self._particles and not now:
+                continue  # their times cannot be placed until a simulated clock has been heard
             for message in listener.take():
                 try:
                     hear(message, now)
@@ -74,18 +79,24 @@ class Inputs:
         self._enter_frame(frame, now)
 
     def _hear_grid(self, message: ProbabilityGrid, now: float) -> None:
-        self._hear_map("probability_grid", message, convert.map_from_probability(message), now)
+        pass_on = functools.partial(self._mission.set_map, convert.map_from_probability(message))
+        self._hear_map("probability_grid", message, pass_on, now)
 
     def _hear_occupancy(self, message: OccupancyGrid, now: float) -> None:
-        self._hear_map("probability_map", message, convert.map_from_occupancy(message), now)
+        pass_on = functools.partial(self._mission.set_map, convert.map_from_occupancy(message))
+        self._hear_map("probability_map", message, pass_on, now)
 
-    def _hear_map(self, topic: str, message: Any, raster: Raster, now: float) -> None:
+    def _hear_particles(self, message: TargetParticles, now: float) -> None:
+        pass_on = functools.partial(self._mission.set_drift, *drift_from(message, now))
+        self._hear_map("target_particles", message, pass_on, now)
+
+    def _hear_map(self, topic: str, message: Any, pass_on: Callable[[], None], now: float) -> None:
         stamp, other = convert.seconds_from(message.header.stamp), self._newest
-        # Between the two topics the stamp decides, since two latched maps come in either order.
+        # Between topics the stamp decides, since two latched maps come in either order.
         # A stamp in the future is from before time jumped back, and says nothing.
         if other and other.topic != topic and 0 < stamp < other.stamp <= now:
             return
-        self._newest, self._held = _Map(topic, stamp, frame_of(message), raster), True
+        self._newest, self._held = _Map(topic, stamp, frame_of(message), pass_on), True
         self._adopt_map(now)
 
     def _adopt_map(self, now: float) -> None:
@@ -94,7 +105,7 @@ class Inputs:
         if self.map_frame and self.map_frame in self.uav_frames.values():
             check_frame("the fleet", self.map_frame, frame)
         self._held = False
-        self._mission.set_map(self._newest.raster)
+        self._newest.pass_on()
         self._enter_frame(frame, now)
 
     def _enter_frame(self, frame: str, now: float) -> None:

@@ -134,7 +134,7 @@ class Outputs:
 
     def publish_ground(self, frame: str, now: float) -> None:
         """Publish what is left to search if that has changed, and the markers if they are seen."""
-        remaining, prior = self._mission.remaining_map(), self._mission.map
+        remaining, prior = self._mission.remaining_map(), self._mission.present_map()
         if remaining is None or prior is None:
             return
         first = self._remaining_sent is None

@@ -13,6 +13,7 @@ from uav_planner.geometry.grid import Raster
 from uav_planner.mission.no_fly import merged
 from uav_planner.mission.status import Status, UavState
 from uav_planner.ros.messages.convert import header_message, occupancy_message, probability_message
+from uav_planner.ros.messages.drift import particles_message
 from uav_planner.ros.messages.fleet import status_message
 from uav_planner.ros.messages.world import profiles_message, terrain_message
 from uav_planner.ros.runtime.parameters import declare, group_from
@@ -35,10 +36,6 @@ class ScenarioPublisher(Node):
             self.get_logger().warning(warning)
         for note in self.scenario.notes:
             self.get_logger().info(note)
-        if given.drift:
-            self.get_logger().warning(
-                "the drift is published as a map of its start, which is still"
-            )
 
         # The map goes after all that limits a plan, so that none is made without it.
         grid, header = given.map.grid, self._header()
@@ -52,7 +49,12 @@ class ScenarioPublisher(Node):
         if given.visibility:
             self._latch("visibility_map", occupancy_message(given.visibility, header))
         self._maps = self.create_publisher(ProbabilityGrid, "probability_grid", latched())
-        self.publish_map(self.scenario.map)
+        if drift := given.drift_in_seconds():
+            # A simulated clock starts at 0, but a stamp of 0 would mean each message's arrival.
+            header.stamp.nanosec = header.stamp.nanosec or 1
+            self._latch("target_particles", particles_message(drift, given.map, header))
+        else:
+            self.publish_map(self.scenario.map)
         if publishing.publish_fleet:
             self._latch("fleet_status", self._fleet())
         self.get_logger().info(f"published {publishing.scenario}")
