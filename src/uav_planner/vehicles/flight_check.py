@@ -87,11 +87,11 @@ def probability_under(
     """Return what each UAV's tracks find, as the planner counts: by swath, or else by cell."""
     grid, visibility = probability.grid, scenario.visibility if scenario else None
     own = {uav.id: uav.settings(settings) for uav in scenario.fleet} if scenario else {}
-    sweeps = []
-    for uav, tracks in fleet_tracks.items():
-        camera = own.get(uav, settings)
-        swath = (camera.swath_width or grid.resolution) * (1 - camera.sidelap)
-        sweeps += [Sweep(track, swath, camera.detection) for track in tracks]
+    sweeps = [
+        sweep
+        for uav, tracks in fleet_tracks.items()
+        for sweep in sweeps_along(tracks, own.get(uav, settings), grid.resolution)
+    ]
     narrowest = min((sweep.swath for sweep in sweeps), default=grid.resolution)
     if log.drift:
         return finds_among(MovingPeople(log.drift, narrowest), sweeps, visibility).probability
@@ -100,6 +100,11 @@ def probability_under(
     cells, missed = missed_at_centres(grid, sweeps, visibility)
     pads = [np.ravel_multi_index(grid.nearest_cell(pad), grid.shape) for pad in log.pads()]
     return float((probability.values.flat[cells] * (1.0 - missed))[~np.isin(cells, pads)].sum())
+
+
+def sweeps_along(tracks: Sequence[Floats], camera: Settings, resolution: float) -> list[Sweep]:
+    """Return one UAV's tracks with its camera, over a map of so many metres a cell."""
+    return [Sweep(track, camera.counted_swath(resolution), camera.detection) for track in tracks]
 
 
 def describe(check: FlightCheck) -> str:

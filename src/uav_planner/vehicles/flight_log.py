@@ -87,6 +87,20 @@ class FlightLog:
         self.add_map(now, picture_of(drift, grid, now))
         self.drift = smoothed(drift, _PEOPLE, seed=0)
 
+    def frame_drift(self) -> None:
+        """Make the map a drift's mean over the flight, cut down to the people and the tracks."""
+        if self.drift is None or not self.has_flown:
+            return
+        times, positions = self.samples()
+        moments, size = np.linspace(times[0], times[-1], 20), self.maps[-1][1].grid.resolution
+        people = np.percentile([self.drift.at(time) for time in moments], [0.2, 99.8], axis=1)
+        places = np.vstack([people.reshape(-1, 2), positions[..., :2].reshape(-1, 2)])
+        corner = np.nanmin(places, axis=0) - size
+        cols, rows = np.ceil((np.nanmax(places, axis=0) - corner) / size + 1).astype(int).tolist()
+        grid = Grid(rows, cols, size, *corner.tolist())
+        mean = np.mean([picture_of(self.drift, grid, time).values for time in moments], axis=0)
+        self.maps = [(float(times[0]), Raster(grid, mean))]
+
     def pads(self) -> list[Point]:
         """Return where the routes end."""
         ends = {

@@ -163,6 +163,7 @@ class BridgeNode(Node):
         try:
             check = check_flight(log, settings, self._setup.scenario)
             print(describe(check), flush=True)
+            log.frame_drift()
             if options.check_file:
                 plot_check(log, check, no_fly, settings.separation, options.check_file)
                 print(f"  Planned against flown: {options.check_file}", flush=True)

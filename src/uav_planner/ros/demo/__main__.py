@@ -76,7 +76,7 @@ def _run(args: argparse.Namespace) -> None:
         if args.time_factor is None
         else args.time_factor,
         "faults": story.faults,
-        "deadline": 0.4,
+        "deadline": story.deadline,
         "check_file": str(args.output / "flight.png"),
         "animation_file": str(args.output / "mission.gif"),
         "exit_when_landed": True,

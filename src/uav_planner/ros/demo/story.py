@@ -52,6 +52,7 @@ class Story:
     opening: str
     write: Callable[[Path], None]
     faults: str
+    deadline: float  # seconds for each plan
     events: Sequence[tuple[float, Callable[[ScenarioPublisher], None]]] = ()
 
 
@@ -86,11 +87,12 @@ def _write_valley(scenario: Path) -> None:
 
 STORIES = {
     "valley": Story(
-        "Four UAVs search a valley", _write_valley, "uav2 lost at 170", [(110.0, find_clue)]
+        "Four UAVs search a valley", _write_valley, "uav2 lost at 170", 0.4, [(110.0, find_clue)]
     ),
     "drift": Story(
         "Three UAVs search for a kayaker whom the tide is carrying east",
         lambda scenario: write_whole(scenario, _BAY),
         "uav2 lost at 240",
+        1.0,
     ),
 }
