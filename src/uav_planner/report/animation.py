@@ -16,7 +16,9 @@ from uav_planner.model.colours import PROBABILITY, colour_of
 from uav_planner.model.settings import Settings
 from uav_planner.report.flight_plot import LEGEND_BELOW
 from uav_planner.report.plot import as_text, draw_map, new_figure
-from uav_planner.vehicles.flight_check import probability_under
+from uav_planner.scoring.looks import Legs
+from uav_planner.scoring.people import MovingPeople
+from uav_planner.vehicles.flight_check import probability_under, sweeps_along
 from uav_planner.vehicles.flight_log import FlightLog
 
 FRAMES = 100
@@ -54,6 +56,7 @@ def _frames(log: FlightLog, no_fly: Sequence[Raster], settings: Settings) -> Ite
     """Yield each frame's pixels."""
     times, _ = log.samples()
     flown, scene = log.flown(), None
+    found_at = _when_found(log, settings)
     for now in np.linspace(times[0], times[-1], FRAMES):
         probability = _latest(log.maps, now)
         if scene is None or scene.probability is not probability:
@@ -63,13 +66,30 @@ def _frames(log: FlightLog, no_fly: Sequence[Raster], settings: Settings) -> Ite
             unheard = bool(flown[uav]) and uav not in log.landings and now > flown[uav][-1][-1, 3]
             route = _latest(log.routes[uav], now) if log.routes[uav] else np.zeros((0, 4))
             scene.move(uav, tracks, route, unheard)
-        found = probability_under(so_far, log, probability, settings)
+        if log.drift:
+            found = float(log.drift.weights[found_at <= now].sum())
+            scene.show_people(log.drift.at(now)[found_at > now])
+        else:
+            found = probability_under(so_far, log, probability, settings)
         minutes, seconds = divmod(int(now - times[0]), 60)
         plans = sum(time <= now for time, _ in log.events)
         caption = f"Plan {plans}: {_latest(log.events, now)}" if plans else ""
         yield scene.pixels(
             f"{minutes}:{seconds:02}   {found:.0%} of the probability searched", caption
         )
+
+
+def _when_found(log: FlightLog, settings: Settings) -> Floats:
+    """Return when each of a drift's people is found, in one draw: infinite for never."""
+    if log.drift is None:
+        return np.zeros(0)
+    tracks = [track for own in log.flown().values() for track in own]
+    sweeps = sweeps_along(tracks, settings, log.maps[-1][1].grid.resolution)
+    looks, weights = MovingPeople(log.drift, sweeps[0].swath).looks(Legs.of(sweeps))
+    sees = np.random.default_rng(0).random(len(looks.who)) < looks.chance
+    found = np.full(len(weights), np.inf)
+    np.minimum.at(found, looks.who[sees], looks.when[sees])
+    return found
 
 
 def _latest(history: Sequence[tuple[float, Thing]], now: float) -> Thing:
@@ -92,6 +112,8 @@ class _Scene:
         draw_map(axes, probability, no_fly)
         pads = np.reshape(log.pads(), (-1, 3)).T[:2]
         (self._pads,) = axes.plot(*pads, "^", color="black", ms=9, clip_on=False, animated=True)
+        dots = {"color": "#333333", "ms": 1.2, "mew": 0, "animated": True}
+        (self._people,) = axes.plot([], [], "o", **dots)
         self._lines = {uav: self._lines_of(uav, index) for index, uav in enumerate(log.uavs)}
         if len(log.uavs) <= 12:
             axes.legend(**LEGEND_BELOW, ncols=6)
@@ -107,6 +129,7 @@ class _Scene:
         )
         for searched, *_ in self._lines.values():
             searched.set_linewidth((right - left) * 72 / DOTS_AN_INCH)
+            searched.set_visible(log.drift is None)  # or it shows as gaps among the people
 
     def _lines_of(self, uav: str, index: int) -> list[Any]:
         """Return lines for the ground searched, the route ahead, the track and the UAV itself."""
@@ -134,6 +157,10 @@ class _Scene:
         ahead.set_data(*route[: 0 if lost else None][::-1].T[:2])
         marker.set(data=rows[-1:].T[:2], marker="X" if lost else "o", ms=13 if lost else 10)
 
+    def show_people(self, places: Floats) -> None:
+        """Show a dot at each x and y."""
+        self._people.set_data(*places.T)
+
     def pixels(self, title: str, caption: str) -> Any:
         """Return the picture as rows of red, green and blue."""
         self._canvas.restore_region(self._background)
@@ -142,6 +169,7 @@ class _Scene:
         searched, ahead, trails, markers = zip(*self._lines.values(), strict=True)
         for artist in (
             *searched,
+            self._people,
             *ahead,
             *trails,
             self._pads,
