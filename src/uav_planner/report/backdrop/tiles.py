@@ -67,7 +67,7 @@ def open_tiles(source: str) -> Iterator[Tiles]:
             address = Path(source).resolve().as_uri() + "?mode=ro&immutable=1"
             with closing(sqlite3.connect(address, uri=True)) as database:
                 yield _mbtiles(database, Path(source).name)
-        except sqlite3.Error as error:
+        except (sqlite3.Error, UnicodeError) as error:
             raise InputError(f"this is not an MBTiles file, or it is damaged ({error})") from None
 
 
