@@ -3,7 +3,7 @@
     ./run python benchmarks/flights.py benchmarks/world/air-everything.yaml --backend gazebo
 
 The replan is for the wind, which veers by 30° and gains 1 m/s. After the bridge's flight check
-come the reasons for the plans, and each landing with what was left of the battery.
+come what each plan claimed, and each landing with what was left of the battery.
 """
 
 import argparse
@@ -37,7 +37,7 @@ class Watcher:
         self.lines.append(f"  {seconds_from(message.header.stamp):5.0f} s  {words}")
 
     def on_plan(self, plan):
-        self.note(plan, f"plan {plan.revision}: {plan.reason}")
+        self.note(plan, f"plan {plan.revision} claims {plan.probability:.2%}: {plan.reason}")
 
     def on_fleet(self, fleet):
         flying = {uav.id for uav in fleet.uavs if uav.state == UavStatus.FLYING}
@@ -64,6 +64,7 @@ def main():
     parser.add_argument("--backend", choices=SIMULATORS, default="kinematic")
     parser.add_argument("--time-factor", type=float, default=20.0)
     parser.add_argument("--replan-at", type=float, default=300.0, help="seconds; inf for never")
+    parser.add_argument("--deadline", type=float, default=1.0, help="seconds for each plan")
     parser.add_argument("--check-file", default="", help="where to plot planned against flown")
     args = vars(parser.parse_args())
     watcher = Watcher(load_scenario(args["scenario"]))
