@@ -13,6 +13,7 @@ from uav_planner.cli.flags import add_settings, given
 from uav_planner.errors import MAX_UAVS, InputError, TooLarge
 from uav_planner.files.drift.settings import DriftSettings
 from uav_planner.files.maps.source import MapSettings, as_list
+from uav_planner.files.maps.vectors.formats import READERS
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.yaml_file import read_yaml
 from uav_planner.model.scenario import Scenario
@@ -83,6 +84,20 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
         "or polygons with a pod. Among the files, swath=80m, pod=60%% or ago=20min holds for them "
         "all, and width=20m makes them a ground team's tracks. May be repeated.",
     )
+    ground.add_argument(
+        "--clue", nargs="+", action="append", metavar="PLACE",
+        help="Where the person may be, or a file of such points: 51.12,-2.70 radius=200m "
+        "confidence=60%% name=glove. May be repeated.",
+    )  # fmt: skip
+    ground.add_argument(
+        "--features", nargs="+", action="append", metavar="FILE",
+        help="Paths, rivers or areas that are more or less likely than the ground beside them: "
+        "paths.geojson factor=5 width=30m. May be repeated.",
+    )  # fmt: skip
+    ground.add_argument(
+        "--segments", type=Path, metavar="FILE",
+        help="Polygons for which to give POA, POD and POS, this sortie and so far.",
+    )  # fmt: skip
     ground.add_argument(
         "--origin", metavar="LAT,LON", help="The south-west corner of a map that does not say."
     )
@@ -172,27 +187,40 @@ def merged_document(args: argparse.Namespace) -> dict[str, Any]:
         document["map"] = _map_with_flags(section, args)
     if args.searched:
         listed = document.get("searched") or []
-        flagged = [entry for words in args.searched for entry in _searched(words)]
+        flagged = [entry for words in args.searched for entry in _files("--searched", words)]
         document["searched"] = [*(listed if isinstance(listed, list) else [listed]), *flagged]
     if args.station or args.uavs is not None or (args.last_seen and not in_file):
         document["fleet"] = _fleet(args, document.get("fleet"))
     return document
 
 
-def _searched(words: list[str]) -> list[dict[str, Any]]:
+def _files(flag: str, words: list[str]) -> list[dict[str, Any]]:
     """Return an entry for each file, with the keys of any words such as `width=20m` among them."""
     pairs = [word for word in words if re.match("[a-z_]+=", word) and not Path(word).exists()]
     if len(pairs) == len(words):
-        raise InputError(f"--searched: name the file that {words[0]} is for, before it")
+        raise InputError(f"{flag}: name the file that {words[0]} is for, before it")
     keys = dict(pair.split("=", 1) for pair in pairs)
     return [keys | {"file": Path(word)} for word in words if word not in pairs]
 
 
+def _clues(words: list[str]) -> list[dict[str, Any]]:
+    """Return the entries for files of clues, or for a place, which may be several words."""
+    if any(Path(word).suffix.lower() in READERS for word in words if "=" not in word):
+        return _files("--clue", words)
+    pairs = [word for word in words if re.match("(?![xy]=|row=|col=|lat=|lon=)[a-z]+=", word)]
+    place = " ".join(word for word in words if word not in pairs)
+    return [dict(pair.split("=", 1) for pair in pairs) | {"at": place or None}]
+
+
 def _map_with_flags(section: dict[str, Any], args: argparse.Namespace) -> dict[str, Any]:
-    names = ("last_seen", "radii", "area", "terrain", "origin", "visibility", "drift")
+    names = ("last_seen", "radii", "area", "terrain", "origin", "visibility", "drift", "segments")
     flags = {name: value for name in names if (value := getattr(args, name)) is not None}
     for name in ("no_fly", "leave_out"):
         flags[name] = [*as_list(section.get(name) or None), *(getattr(args, name) or [])]
+    clues = [entry for words in args.clue or [] for entry in _clues(words)]
+    features = [entry for words in args.features or [] for entry in _files("--features", words)]
+    for name, entries in (("clues", clues), ("features", features)):
+        flags[name] = [*as_list(section.get(name)), *entries]
     section = section | flags | given(args, MapSettings)
     if args.visibility_classes:
         file = section.get("visibility")

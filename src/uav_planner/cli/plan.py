@@ -8,7 +8,7 @@ from uav_planner.cli.flags import add_solver_arguments, solver_keywords
 from uav_planner.cli.inputs import add_scenario_arguments, read_input
 from uav_planner.cli.summary import plan_summary
 from uav_planner.errors import InputError
-from uav_planner.files.output import check_outputs
+from uav_planner.files.output import check_outputs, write_whole
 from uav_planner.files.plans import load_plan, save_plan
 
 HELP = "Plan a search from a scenario file, a map or a last-seen point."
@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Plan. Whatever can be refused is refused before the solve."""
+    from uav_planner.files.segments import segments_csv
     from uav_planner.planning.planner import plan
 
     options = solver_keywords(args)
@@ -37,14 +38,18 @@ def run(args: argparse.Namespace) -> int:
             "or the record of the earlier one is lost"
         )
     inputs = [args.scenario, *reading.source.paths, *reading.searched]
-    check_outputs([args.output, args.plot, args.report], inputs)
+    saved = args.output or sortie.UNSAVED
+    table = saved.with_name(f"{saved.stem}-segments.csv") if reading.scenario.segments else None
+    check_outputs([args.output, table, args.plot, args.report], inputs)
     earlier = load_plan(args.start_from) if args.start_from else None
     scenario = reading.scenario
     sortie.check(args, scenario)
     result = plan(scenario, start_from=earlier, **options)
     if args.output:
         save_plan(result, args.output)  # first, so that a closed pipe cannot lose it
+    if table:
+        write_whole(table, segments_csv(result.segments))
     print(plan_summary(result))
-    for path in filter(None, [args.output, *sortie.write(args, reading, result)]):
+    for path in filter(None, [args.output, table, *sortie.write(args, reading, result)]):
         print(f"Wrote {path}")
     return 0

@@ -18,7 +18,7 @@ from uav_planner.report.settings import DATE_FORMAT, ReportSettings
 if TYPE_CHECKING:
     from uav_planner.files.scenario import Reading
 
-_UNSAVED = Path("plan.json")  # what exports are named after when the plan itself is not saved
+UNSAVED = Path("plan.json")  # what exports are named after when the plan itself is not saved
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,9 +53,7 @@ def check(args: argparse.Namespace, scenario: Scenario) -> None:
     """Refuse outputs that could not be written."""
     if args.export:
         aircraft = {uav.id: uav.settings(scenario.settings).aircraft for uav in scenario.fleet}
-        check_export(
-            scenario.origin, args.output or _UNSAVED, chosen_formats(args.export), aircraft
-        )
+        check_export(scenario.origin, args.output or UNSAVED, chosen_formats(args.export), aircraft)
     if args.plot:
         picture_format(args.plot)
         check_writable(args.plot)
@@ -89,7 +87,7 @@ def write(args: argparse.Namespace, reading: "Reading", plan: Plan) -> list[Path
         paths.append(args.report)
     if args.export:
         try:
-            paths += export(args, plan, args.output or _UNSAVED)
+            paths += export(args, plan, args.output or UNSAVED)
         except InputError as error:
             if args.output:
                 error.args = (f"{error}. The plan is saved: `uav-planner export` can try again",)

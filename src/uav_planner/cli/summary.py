@@ -1,5 +1,6 @@
 """A plan in a few lines, for a terminal."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 
@@ -32,6 +33,8 @@ def plan_summary(plan: Plan) -> str:
     if plan.fallback_reason:
         lines.append(f"This is the fallback plan: {plan.fallback_reason.rstrip('.')}.")
     lines += ["", *columns(_flights(plan))]
+    if plan.segments:
+        lines += ["", *columns(_segments(plan))]
     if plan.notes:
         lines += ["", *(f"Note: {note}" for note in plan.notes)]
     if plan.warnings:  # last, where a terminal leaves them in sight
@@ -80,6 +83,13 @@ def _flight(plan: Plan, flight: Flight) -> list[str]:
         f"{len(flight.waypoints)} waypoints",
         f"lands after {duration(flight.launch + flight.duration)}",
     ]
+
+
+def _segments(plan: Plan) -> list[list[str]]:
+    rows = [["Segment", "POA", "POD", "POS", "POD so far", "POS so far"]]
+    for name, *figures in map(dataclasses.astuple, plan.segments):
+        rows.append([name, *(f"{figure:.1%}" for figure in figures)])
+    return rows
 
 
 def columns(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -20,6 +20,7 @@ from uav_planner.geometry.frames import GeoOrigin, Point
 from uav_planner.geometry.grid import Cells, Grid, Raster
 from uav_planner.geometry.resampling import Mask, window
 from uav_planner.model.fleet import Airborne, Uav
+from uav_planner.model.knowledge import SegmentResult
 from uav_planner.model.limits import Limits
 from uav_planner.model.plan import Plan, UavPlan, stored_settings
 from uav_planner.model.settings import Settings
@@ -43,6 +44,7 @@ def plan_to_json(plan: Plan) -> str:
         "fallback_reason": plan.fallback_reason,
         **{name: _finite(getattr(plan, name)) for name in _FIGURES},
         "found_by": [float(f"{found:.6g}") for found in plan.found_by],
+        **({"segments": list(map(vars, plan.segments))} if plan.segments else {}),
         "optimal": bool(plan.optimal),
         "solve_time": plan.solve_time,
         "warnings": list(plan.warnings),
@@ -127,9 +129,10 @@ def _uav_to_json(uav: UavPlan, origin: GeoOrigin | None) -> str:
     keys = ("x", "y", "z", "t", "lat", "lon")
     points = (json.dumps(dict(zip(keys, row, strict=False))) for row in table.tolist())
     waypoints = ",\n".join(f"        {point}" for point in points)
+    sector = "" if uav.sector is None else f'      "sector": {_dumps(uav.sector.round(2))},\n'
     return (
         f'    {{\n      "id": {_dumps(uav.id)},\n      "cells": {_dumps(uav.cells)},\n'
-        f'      "waypoints": [\n{waypoints}\n      ]\n    }}'
+        f'{sector}      "waypoints": [\n{waypoints}\n      ]\n    }}'
     )
 
 
@@ -164,6 +167,8 @@ def load_plan(path: str | Path) -> Plan:
                 limits = _read_limits(limits, stored_settings(_entry(content, "settings", dict)))
         with reading_part("found_by"):
             found_by = tuple(map(float, content.get("found_by", ())))
+        with reading_part("segments"):
+            segments = tuple(map(_read_segment, content.get("segments", ())))
         figures = dict.fromkeys(_FIGURES, math.nan) | {"upper_bound": math.inf}
         for name in _FIGURES:
             if (value := _entry(content, name, int | float | None)) is not None:
@@ -184,8 +189,14 @@ def load_plan(path: str | Path) -> Plan:
             warnings=tuple(map(str, _entry({"warnings": []} | content, "warnings", list))),
             limits=limits or None,
             found_by=found_by,
+            segments=segments,
             **figures,
         )
+
+
+def _read_segment(entry: dict[str, Any]) -> SegmentResult:
+    figures = (float(entry[field.name]) for field in dataclasses.fields(SegmentResult)[1:])
+    return SegmentResult(_entry(entry, "name", str), *figures)
 
 
 def _read_uavs(entries: list[Any], grid: Grid) -> tuple[UavPlan, ...]:
@@ -204,7 +215,11 @@ def _read_uavs(entries: list[Any], grid: Grid) -> tuple[UavPlan, ...]:
                 raise InputError("it needs waypoints, each with numbers for x, y, z and t")
             if (np.diff(waypoints[:, 3]) < 0).any():
                 raise InputError("its waypoints' times run backwards")
-            uavs[name] = UavPlan(name, cells.astype(np.int64), waypoints)
+            if (sector := entry.get("sector")) is not None:
+                sector = np.array([(x, y) for x, y in sector], float)
+                if len(sector) < 4 or not np.isfinite(sector).all():
+                    raise InputError("its sector must be a closed ring of [x, y] pairs")
+            uavs[name] = UavPlan(name, cells.astype(np.int64), waypoints, sector=sector)
     if not uavs:
         raise InputError("the plan has no UAVs")
     return tuple(uavs.values())

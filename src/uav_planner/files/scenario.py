@@ -14,6 +14,7 @@ from uav_planner.files.parsing.quantities import parse_setting
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.times import unix_time
 from uav_planner.files.parsing.yaml_file import checked_keys, read_yaml
+from uav_planner.files.segments import with_segments
 from uav_planner.files.stations import extended_to, parse_station, reach_of
 from uav_planner.files.visibility import Visibility, load_visibility
 from uav_planner.files.zones.layers import Barred, load_layers, within_own_areas
@@ -23,7 +24,17 @@ from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import BUDGETS, PER_UAV, Options, Settings, declared
 from uav_planner.scoring.finds import longest_search
 
-_MAP_KEYS = ("file", "drift", "no_fly", "visibility", "origin", *declared(MapSettings))
+_MAP_KEYS = (
+    "file",
+    "drift",
+    "no_fly",
+    "visibility",
+    "origin",
+    "clues",
+    "features",
+    "segments",
+    *declared(MapSettings),
+)
 _LAST_SEEN_RADII = (40, 60, 85)  # metres, of a point that is set in motion: known to about 50 m
 
 
@@ -80,6 +91,10 @@ def read_document(document: dict[str, Any], folder: Path) -> Reading:
         notes=(*notes, *layers.notes, *area_notes),
         warnings=tuple(layers.warnings),
         drift=prior.drift,
+        last_seen=Point(*prior.origin.to_map(*source.last_seen))
+        if source.last_seen and prior.origin
+        else None,
+        clues=prior.clues,
     )
     visibility = None
     if source.visibility:
@@ -89,12 +104,14 @@ def read_document(document: dict[str, Any], folder: Path) -> Reading:
         scenario = dataclasses.replace(
             scenario, visibility=visibility.raster, notes=scenario.notes + visibility.notes
         )
-    searched = []
+    searched, unsearched = [], scenario
     if keys.get("searched"):
         from uav_planner.files.tracks.searched import parse_sources, without_searched
 
         searched, start = parse_sources(keys["searched"], folder), known.start()
         scenario = without_searched(scenario, searched, unix_time(start) if start else None)
+    if source.segments:
+        scenario = with_segments(source.segments, prior, unsearched, scenario)
     paths = tuple(each.path for each in searched)
     return Reading(scenario, source, prior, layers.barred, known, visibility, paths)
 

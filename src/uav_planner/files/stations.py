@@ -33,8 +33,13 @@ def reach_of(uav: Uav, settings: Settings, grid: Grid) -> float:
 
 def parse_station(value: Any, prior: Prior, reach: float) -> Point:
     """Return a station in the map frame. It may lie just off the map, or within `reach` metres."""
+    return parse_place(value, prior, reach, "station")
+
+
+def parse_place(value: Any, prior: Prior, reach: float, name: str) -> Point:
+    """Return any place that is written as a station is. `name` is for errors."""
     reach = max(reach, _NEAR, max(prior.map.grid.shape) * prior.map.grid.resolution / 2)
-    with naming("station"):
+    with naming(name):
         if isinstance(value, str) and "=" in value:  # x=120,y=45
             pairs = [item.partition("=") for item in split_list(value)]
             value = {key.strip(): number for key, _, number in pairs}
@@ -56,7 +61,7 @@ def parse_station(value: Any, prior: Prior, reach: float) -> Point:
             raise InputError(f"it is missing: write it as {_FORMS}")
         elif value.startswith("[") or (prior.origin is None and _PAIR.fullmatch(value)):
             return _cell_centre(split_list(value), prior)
-        place = parse_lat_lon(value, "station", lambda place: _is_within(reach, place, prior))
+        place = parse_lat_lon(value, name, lambda place: _is_within(reach, place, prior))
         return _on_earth(place, prior, reach)
 
 
@@ -74,7 +79,8 @@ def _cell_centre(pair: list[Any], prior: Prior) -> Point:
             f"{numbers} is outside the map, whose rows run from 0 to {rows - 1} "
             f"and columns from 0 to {cols - 1}"
         )
-    if prior.pixels.own_grid() and not prior.drift:  # a drift has a grid of its own
+    own = prior.pixels.own_grid()
+    if own and own.shape == prior.map.grid.shape and not prior.drift:  # the map is still its file's
         return prior.map.grid.centre((int(row), int(col)))
     return Point(*map(float, prior.pixels.to_map(row + 0.5, col + 0.5)))
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from uav_planner.flight import budgets
 from uav_planner.flight.heights import ground
-from uav_planner.flight.separation import near_misses
+from uav_planner.flight.separation import SHARED_RADIUS, meetings, near_misses
 from uav_planner.flight.waypoints import after
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
@@ -46,6 +46,7 @@ class Rule(enum.Enum):
     SORTIES = enum.auto()
     NO_FLY_MARGIN = enum.auto()
     AREA = enum.auto()
+    SECTORS = enum.auto()
     ALTITUDE = enum.auto()
     CEILING = enum.auto()
     MAX_DISTANCE = enum.auto()
@@ -91,6 +92,8 @@ def violations(
             faults, sound[name] = _worst(_faults(limits, fleet[name], track, start)), track
         found += [Violation(name, *fault) for fault in faults]
     found += _too_near(sound, traffic or {}, limits.settings.separation)
+    if limits.settings.sectors:
+        found += _meeting(limits, sound)
     return sorted(found, key=lambda violation: violation.rule.value)
 
 
@@ -241,4 +244,22 @@ def _too_near(
         for one, other, distance in misses
         for own, near in ((one, other), (other, one))
         if own < len(routes)
+    ]
+
+
+def _meeting(limits: Limits, routes: Mapping[str, Floats]) -> list[Violation]:
+    names, separation = list(routes), limits.settings.separation
+    pads = [track[-1, :2] for track in routes.values()]
+    pads += [np.array(uav.station[:2]) for uav in limits.fleet if uav.id not in routes]
+    return [
+        Violation(
+            names[own],
+            Rule.SECTORS,
+            separation - distance,
+            f"passes {distance:.0f} m from the route of {names[near]}, seen from above, more than "
+            f"{SHARED_RADIUS:g} m from any pad",
+            names[near],
+        )
+        for one, other, distance in meetings([*routes.values()], pads, separation - SLACK)
+        for own, near in ((one, other), (other, one))
     ]

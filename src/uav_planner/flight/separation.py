@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.legs import spans
@@ -17,6 +18,9 @@ class NearMiss(NamedTuple):
     one: int
     other: int
     distance: float
+
+
+SHARED_RADIUS = 100.0  # metres round a pad, within which routes may meet despite `sectors`
 
 
 def near_misses(
@@ -77,3 +81,28 @@ def _closest(ones: Floats, others: Floats) -> Floats:
         drift += sign * velocity * (end - begin)
     when = -(gap * drift).sum(axis=1) / np.maximum((drift**2).sum(axis=1), 1e-12)
     return np.linalg.norm(gap + when.clip(0, 1)[:, None] * drift, axis=1)
+
+
+def meetings(
+    routes: Sequence[Floats], pads: Sequence[Floats], within: float
+) -> list[tuple[int, int, float]]:
+    """Return the pairs of routes that, seen from above and away from the pads, come this near.
+
+    Each pair has its least distance in metres. Time and height play no part.
+    """
+    if len(routes) < 2:
+        return []
+    shared = shapely.union_all(shapely.buffer(shapely.points(pads), SHARED_RADIUS, quad_segs=32))
+    legs = np.concatenate([np.stack([way[:-1, :2], way[1:, :2]], axis=1) for way in routes])
+    owners = np.repeat(np.arange(len(routes)), [len(way) - 1 for way in routes])
+    moving = (legs[:, 0] != legs[:, 1]).any(axis=1)
+    lines, owners = shapely.linestrings(legs[moving]), owners[moving]
+    shapely.prepare(shared)
+    by_pads = shapely.intersects(shared, lines)
+    lines[by_pads] = shapely.difference(lines[by_pads], shared)
+    one, other = shapely.STRtree(lines).query(lines, "dwithin", within)
+    one, other = (each[owners[one] < owners[other]] for each in (one, other))
+    gaps = shapely.distance(lines[one], lines[other]).tolist()
+    rows = sorted(zip(gaps, owners[one].tolist(), owners[other].tolist(), strict=True))
+    least = {(first, second): gap for gap, first, second in reversed(rows)}
+    return [(*pair, gap) for pair, gap in least.items()]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from uav_planner.flight.heights.layers import Layers
-from uav_planner.geometry.frames import Point
+from uav_planner.geometry.frames import Floats, Point
 from uav_planner.model.fleet import Uav
 from uav_planner.model.leg_problem import LegProblem
 from uav_planner.model.limits import Limits
@@ -24,6 +24,7 @@ class Assignment:
     lead_out: tuple[Point, ...] = ()  # and of its last
     homing: bool = False  # it is in the air, and is to search no more
     trouble: str = ""  # why it cannot search
+    sector: Floats | None = None  # its outline, if it has one
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

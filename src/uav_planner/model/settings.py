@@ -102,6 +102,9 @@ class Settings(Declared):
     no_fly_margin: float = setting(
         0.0, "Distance that every leg keeps from a no-fly area.", unit="m", low=0, high=10_000
     )
+    sectors: bool = setting(
+        False, "Give each UAV its own ground, so that routes meet only within 100 m of a pad."
+    )
     aircraft: str = setting("", "The model that a DJI mission is written for, such as m3t.")
     photo_overlap: float = setting(
         0.2, "Share of each picture that the next one shows again.", low=0, high=0.95
@@ -142,6 +145,7 @@ class Settings(Declared):
             "wind_speed": self.wind_speed,
             "follow_terrain": self.follow_terrain,
             "sorties": self.sorties > 1,
+            "sectors": self.sectors,
         }
         return [name for name, value in used.items() if value]
 

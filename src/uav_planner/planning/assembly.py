@@ -11,6 +11,7 @@ from uav_planner.model.plan import Plan, UavPlan
 from uav_planner.model.settings import Options
 from uav_planner.planning.drafts import Draft
 from uav_planner.planning.notes import describe, troubles
+from uav_planner.scoring.segments import segment_results
 
 _REACHED = 1e-9  # an objective this near its bound is optimal
 
@@ -30,7 +31,7 @@ def assemble(draft: Draft, options: Options, bound: float, solver: str, reason: 
         notes.append(f"{solver} keeps to cells, and plans only each UAV's first sortie.")
     plan = Plan(
         uavs=tuple(
-            UavPlan(own.uav.id, route, waypoints, own.homing, trouble, layer)
+            UavPlan(own.uav.id, route, waypoints, own.homing, trouble, layer, own.sector)
             for own, route, waypoints, trouble, layer in zip(
                 assignments, cells, flights.waypoints, unsafe, flights.layers, strict=True
             )
@@ -57,6 +58,9 @@ def assemble(draft: Draft, options: Options, bound: float, solver: str, reason: 
     return dataclasses.replace(
         plan,
         found_by=tuple(draft.finds.curve(plan.duration).tolist()),
+        segments=segment_results(scenario.segments, draft.finds, task.legs.scorer.drift)
+        if task.legs
+        else segment_results(scenario.segments, draft.finds, cells=plan.grid),
         notes=(*plan.notes, *(picture_notes(plan) if camera or plan.origin else ())),
         warnings=(*plan.warnings, *(picture_warnings(plan) if camera else ())),
     )

@@ -15,6 +15,7 @@ from uav_planner.flight import budgets
 from uav_planner.flight.flights import ON_THE_LAYER
 from uav_planner.flight.heights.following import Corridor
 from uav_planner.flight.heights.layers import Layers
+from uav_planner.flight.sectors import divide
 from uav_planner.flight.task import Assignment, LegTask
 from uav_planner.flight.waypoints import AT_REST, corners_of, timed
 from uav_planner.flight.wind import mean_speed
@@ -40,6 +41,7 @@ def on_legs(
     surface, longest = None, MAX_MOVES * grid.resolution
     if corridors := list(layers.corridors.values()):
         surface = corridors[0].band.surface(min(each.roof - each.floor for each in corridors))
+    sectors = divide(scenario, pads) if scenario.settings.sectors else {}
     assignments, trips, owners = [], [], []
     for index, uav in enumerate(scenario.fleet):
         settings = uav.settings(scenario.settings)
@@ -59,6 +61,13 @@ def on_legs(
         if uav.airborne:
             assignment, trip = _flying(scenario, layers, index, assignment, trip)
         sorties = [trip] if uav.airborne else _landed(scenario, layers, index, assignment, trip)
+        if sector := sectors.get(index):  # only now: no sector may stand in the way home
+            sorties = [dataclasses.replace(t, no_fly=(*t.no_fly, *sector.no_fly)) for t in sorties]
+            assignment = dataclasses.replace(
+                assignment,
+                uav=dataclasses.replace(uav, no_fly=(*uav.no_fly, *sector.no_fly)),
+                sector=sector.outline if len(sector.outline) else None,
+            )
         assignments.append(assignment)
         trips += sorties
         owners += [index] * len(sorties)

@@ -59,6 +59,8 @@ def search_for(task: Task, options: Options, function: Solver | None, traffic: T
     """Return the search that the options ask for. `function` stands in for the named solver."""
     if task.legs and task.problem.revisit and not function and options.solver in _ON_LEGS:
         return OnLegs(task, options, traffic)
+    if task.scenario.settings.sectors:
+        raise InputError(f"{options.solver} cannot keep to sectors: use {' or '.join(_ON_LEGS)}")
     return OnCells(
         task, options, _sheltered(function) if function else find_solver(options), traffic
     )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
+from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import Uav
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Settings
@@ -32,6 +33,7 @@ class Finds:
 
     times: Floats
     chances: Floats
+    places: Floats | None = None  # the x and y of each look's person as the plan starts
 
     @property
     def probability(self) -> float:
@@ -69,12 +71,14 @@ class Scorer:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         swath = min(map(scenario.swath_of, scenario.fleet))
+        self.drift: Drift | None = None  # the fresh particles
         self._people: StillPeople | MovingPeople
         if scenario.drift is None:
             self._people = StillPeople(scenario.map, swath)
         else:
             until = longest_search(scenario.fleet, scenario.settings)
-            self._people = MovingPeople(smoothed(scenario.drift, _PEOPLE, _UNSEEN, until), swath)
+            self.drift = smoothed(scenario.drift, _PEOPLE, _UNSEEN, until)
+            self._people = MovingPeople(self.drift, swath)
 
     def finds(self, waypoints: Sequence[Floats]) -> Finds:
         """Return what the fleet finds, given each UAV's rows of x, y, z and t, sorties and all."""
@@ -89,8 +93,10 @@ def finds_among(
     people: StillPeople | MovingPeople, sweeps: Sequence[Sweep], visibility: Raster | None = None
 ) -> Finds:
     """Return what some stretches of flight find among these people."""
-    looks, weights = people.looks(Legs.of(sweeps), visibility)
-    return Finds(looks.when, first_finds(looks) * weights[looks.who])
+    looks, weights, places = people.placed_looks(Legs.of(sweeps), visibility)
+    return Finds(
+        looks.when, first_finds(looks) * weights[looks.who], places.take(looks.who, axis=0)
+    )
 
 
 def sweeps_of(scenario: Scenario, waypoints: Sequence[Floats]) -> list[Sweep]:

@@ -35,8 +35,8 @@ class StillPeople:
         self._grid, self._values = prior.grid, pooled(np.add, prior.values, merged)
         self._size = merged / self._parts  # of a tile, in cells
 
-    def looks(self, legs: Legs, visibility: Raster | None = None) -> tuple[Looks, Floats]:
-        """Return the looks of some legs, and the probability that each `who` stands for."""
+    def placed_looks(self, legs: Legs, visibility: Raster | None) -> tuple[Looks, Floats, Floats]:
+        """Return the looks of some legs, and each `who`'s probability and row of x and y."""
         grid, size, parts = self._grid, self._size, self._parts
         rows, cols = (side * parts for side in self._values.shape)
         leg, row, col = tiles_near(legs, grid, size, (rows, cols))
@@ -52,7 +52,7 @@ class StillPeople:
         last = counts.cumsum()
         pair, who = spans((last - counts)[tile], last[tile])
         looks = looks_along(legs, leg[pair], who, (x[who], y[who]), visibility=visibility)
-        return looks, (mass / counts)[home]
+        return looks, (mass / counts)[home], np.column_stack([x, y])
 
 
 class _Spell(NamedTuple):
@@ -88,6 +88,10 @@ class MovingPeople:
             if len(now.start):
                 parts.append(self._looks_in(index, now, visibility))
         return Looks.joined(parts), self._drift.weights
+
+    def placed_looks(self, legs: Legs, visibility: Raster | None) -> tuple[Looks, Floats, Floats]:
+        """Return what `looks` does, and where each `who` is as the plan starts."""
+        return *self.looks(legs, visibility), self._drift.at(0.0)
 
     def _looks_in(self, index: int, legs: Legs, visibility: Raster | None) -> Looks:
         spell = self._spells.get(index) or self._file(*self._times[index : index + 2])

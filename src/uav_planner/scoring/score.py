@@ -67,9 +67,11 @@ def finds_on_cells(problem: Problem, routes: Sequence[Route], times: Sequence[Fl
     if problem.drift is not None:
         return Finds(when, np.concatenate(_finds_of_particles(problem, problem.drift, routes)))
     is_look = np.concatenate([np.arange(len(route)) > 0 for route in routes])
-    cells = problem.flat(np.concatenate(routes))[is_look]
+    entered = np.concatenate(routes)[is_look]
+    cells = problem.flat(entered)
     looks = Looks(cells, when[is_look], np.full(len(cells), problem.detection))
-    return Finds(looks.when, first_finds(looks) * problem.reward.ravel()[cells])
+    chances = first_finds(looks) * problem.reward.ravel()[cells]
+    return Finds(looks.when, chances, problem.grid.centres(entered)[:, :2])
 
 
 def _finds_of_particles(

@@ -13,6 +13,7 @@ from uav_planner.files.drift.particles import Particles, fill_gaps
 from uav_planner.files.drift.settings import DriftSettings
 from uav_planner.files.maps.placement import check_span
 from uav_planner.files.maps.priors.canvas import cell_size
+from uav_planner.files.maps.priors.evidence import with_evidence
 from uav_planner.files.maps.priors.prior import Prior, load_prior
 from uav_planner.files.maps.projection import Projection, projection
 from uav_planner.files.maps.source import MapFile, MapSource
@@ -44,7 +45,7 @@ def load_whereabouts(
             raise InputError("give map.drift, or a current, leeway or walk, not both")
         with naming(source.drift.path):
             return _from_file(source.drift, source.origin, known, settings, until)
-    prior = load_prior(source, swath)
+    prior = with_evidence(load_prior(source, swath), source, swath)
     if not known.moves:
         return prior
     if stepped:

@@ -1,4 +1,4 @@
-"""Routes, pads, covered ground and no-fly areas, as the GeoJSON that CalTopo imports."""
+"""Routes, pads, sectors, covered ground and no-fly areas, as the GeoJSON that CalTopo imports."""
 
 import json
 import uuid
@@ -47,6 +47,10 @@ def caltopo(plan: Plan) -> str:
         pad = degrees(plan, uav.waypoints[-1:])[0].tolist()
         marker = {"marker-symbol": "point", "marker-color": colour[1:].upper()}
         draw("UAV pads", f"{uav.id} pad", "Point", pad, marker)
+        if uav.sector is not None:
+            style = {"stroke": colour, "stroke-width": 2, "fill": colour, "fill-opacity": 0}
+            outline = rings(plan, shapely.Polygon(uav.sector))
+            draw("UAV sectors", f"{uav.id} sector", "Polygon", outline, style)
         swath = settings.counted_swath(plan.grid.resolution)
         own = [flight for flight in flights if flight.id == uav.id]
         for flight in own:

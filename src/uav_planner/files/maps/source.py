@@ -6,7 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from uav_planner.errors import InputError
-from uav_planner.files.parsing.coordinates import LatLon, parse_lat_lon, parse_origin
+from uav_planner.files.parsing.coordinates import (
+    LatLon,
+    parse_lat_lon,
+    parse_origin,
+    with_short_names,
+)
 from uav_planner.files.parsing.quantities import parse_quantity, parse_setting, split_list
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.yaml_file import checked_keys
@@ -65,6 +70,14 @@ class MapFile:
     classes: tuple[tuple[str, str], ...] = ()  # of land cover, each with its visibility
 
 
+@dataclass(frozen=True)
+class Evidence:
+    """An entry of `clues` or `features`: its keys as they were given, and any file."""
+
+    keys: dict[str, Any]
+    file: MapFile | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class MapSource:
     """A map comes from `file`, `drift`, `last_seen` and `radii` in metres, or else `area`."""
@@ -79,12 +92,19 @@ class MapSource:
     terrain: tuple[MapFile, ...] = ()
     visibility: MapFile | None = None
     drift: MapFile | None = None
+    clues: tuple[Evidence, ...] = ()
+    features: tuple[Evidence, ...] = ()
+    segments: MapFile | None = None
 
     def __post_init__(self) -> None:
         if self.file and self.last_seen:
             raise InputError("give a map file or a last-seen point, not both")
         if self.drift and (self.file or self.last_seen):
             raise InputError("a drift takes the place of a map file or a last-seen point: give one")
+        if self.drift and (self.clues or self.features):
+            raise InputError(
+                "clues and features reshape a map, and cannot be used with a drift file"
+            )
         if bool(self.last_seen) != bool(self.radii):
             raise InputError(
                 "last_seen and radii go together, as in "
@@ -96,15 +116,17 @@ class MapSource:
     @property
     def paths(self) -> list[Path]:
         """Every file that is named."""
-        single = (self.file, self.drift, self.area, self.visibility)
-        return [file.path for file in (*single, *self.terrain, *self.no_fly) if file]
+        single = (self.file, self.drift, self.area, self.visibility, self.segments)
+        known = (entry.file for entry in (*self.clues, *self.features))
+        return [file.path for file in (*single, *known, *self.terrain, *self.no_fly) if file]
 
 
 _KEYS = (
     "file", "drift", "no_fly", "area", "terrain", "visibility", "origin", "last_seen", "radii",
-    "leave_out",
+    "leave_out", "clues", "features", "segments",
 )  # fmt: skip
 _LAYER_KEYS = ("file", "band", "crs", "weight", "labels", "resolution")
+_CLUE_KEYS = ("name", "at", "lat", "lon", "x", "y", "row", "col", "radius", "confidence")
 _OWN_KEYS = {
     "no_fly": ("hazard_radius", "leave_out"),
     "terrain": ("unit", "nodata"),
@@ -134,7 +156,33 @@ def parse_source(section: Any, folder: Path) -> MapSource:
             if "visibility" in keys
             else None,
             drift=MapFile(named_file(keys["drift"], folder), settings) if "drift" in keys else None,
+            clues=tuple(_clue(entry, keys, folder) for entry in as_list(keys.get("clues"))),
+            features=tuple(
+                _drawn("features", entry, ("factor", "width"), keys, folder)
+                for entry in as_list(keys.get("features"))
+            ),
+            segments=parse_layer("segments", keys["segments"], keys, folder)
+            if "segments" in keys
+            else None,
         )
+
+
+def _clue(entry: Any, section: dict[str, Any], folder: Path) -> Evidence:
+    if isinstance(entry, dict) and "file" not in entry:
+        with naming("clues"):
+            return Evidence(checked_keys(with_short_names(entry), _CLUE_KEYS))
+    return _drawn("clues", entry, ("radius", "confidence"), section, folder)
+
+
+def _drawn(
+    key: str, entry: Any, figures: tuple[str, ...], section: dict[str, Any], folder: Path
+) -> Evidence:
+    """Read a file's name, or that with `figures` that hold for all that is in it."""
+    with naming(key):
+        own = entry if isinstance(entry, dict) else {"file": entry}
+        own = checked_keys(own, ("file", "crs", *figures))
+    given = {name: own.pop(name) for name in figures if name in own}
+    return Evidence(given, parse_layer(key, own, section, folder))
 
 
 def as_list(entries: Any) -> list[Any]:

@@ -20,6 +20,7 @@ from uav_planner.files.parsing.text import naming
 from uav_planner.geometry.frames import GeoOrigin
 from uav_planner.geometry.grid import Raster
 from uav_planner.model.drift import Drift
+from uav_planner.model.knowledge import Clue
 from uav_planner.model.scenario import as_probability
 
 
@@ -33,6 +34,7 @@ class Prior:
     notes: tuple[str, ...] = ()
     pixels: Placement | None = None
     drift: Drift | None = None  # of a person who moves, and then `map` is its picture
+    clues: tuple[Clue, ...] = ()
 
 
 def load_prior(source: MapSource, swath: float | None = None) -> Prior:

@@ -58,10 +58,14 @@ class Feature:
     stray: bool = False  # it is in a file of the archive that nothing links to
 
     @property
+    def short_title(self) -> str:
+        """Its title, on one short line."""
+        return "".join(filter(str.isprintable, " ".join(self.title[:200].split())))[:60]
+
+    @property
     def name(self) -> str:
         """What messages call it."""
-        title = "".join(filter(str.isprintable, " ".join(self.title[:200].split())))
-        return f"{self.label} ({title:.60})" if title else self.label
+        return f"{self.label} ({self.short_title})" if self.short_title else self.label
 
 
 @dataclass(frozen=True, eq=False)

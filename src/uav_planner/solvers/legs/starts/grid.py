@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from uav_planner.errors import MAX_MOVES
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Cell, Grid, Raster
+from uav_planner.geometry.legs import is_clear
 from uav_planner.geometry.resampling import resample, round_outward
 from uav_planner.model.leg_problem import Path
 from uav_planner.model.problem import Costs, Problem, Route, Trip
 from uav_planner.scoring.looks import visibility_at
-from uav_planner.solvers.cells.ways import shortest_route
+from uav_planner.solvers.cells.ways import reachable, shortest_route
 from uav_planner.solvers.interface import Solution
 from uav_planner.solvers.legs.craft import Craft
 from uav_planner.solvers.legs.field import Field
@@ -24,6 +25,8 @@ CellSolver = Callable[
 ]  # given the problem's share of the work that is left
 
 _MOST_SIDE = 700  # cells
+_POCKET = 3  # cells from a station, within which barred ones may shut it in
+_MOST_POCKETS, _SIGHT_LINES = 8, 16  # that are tried on the way out, and from each to the next
 _CORNER_LOSS = 0.03  # of a cell, for each 45° of turn
 
 
@@ -123,8 +126,8 @@ def _problem(field: Field, crafts: Sequence[Craft], probability: Raster) -> Prob
 
 def _trip(craft: Craft, ground: Problem, pace: float) -> Trip:
     way = craft.trip.way_home
-    start = _free_cell(ground, way[0])
-    end = _free_cell(ground, way[-1])
+    end = _way_in(craft, ground, way[-1])
+    start = _free_cell(ground, way[0]) if craft.trip.flying else end
     budget = min(craft.trip.seconds / pace, craft.trip.metres, MAX_MOVES * ground.costs.straight)
     if start == end:
         return Trip(craft.trip.id, start, end, budget)
@@ -132,6 +135,34 @@ def _trip(craft: Craft, ground: Problem, pace: float) -> Trip:
     if home is None:
         return Trip(craft.trip.id, end, end, 0.0)
     return Trip(craft.trip.id, start, end, max(budget, ground.costs.of(home)), flying=True)
+
+
+def _way_in(craft: Craft, ground: Problem, place: Floats) -> Cell:
+    """Return the cell at which a path from a station joins the grid.
+
+    Rounding to cells can shut a station in, as at the point of a sector. A straight leg then takes
+    the path to the nearest cell from which there is more to reach.
+    """
+    cell = _free_cell(ground, place)
+    around = tuple(slice(max(at - _POCKET, 0), at + _POCKET + 1) for at in cell)
+    if not craft.masks or not ground.blocked[around].any():
+        return cell
+    tried = reachable(ground, cell)
+    most, total = ground.reward[tried].sum(), ground.reward.sum()
+    for _ in range(_MOST_POCKETS):
+        if 2 * most >= total:
+            break
+        others = np.argwhere(~ground.blocked & ~tried)
+        centres = ground.grid.centres(others)
+        nearest = np.argsort(np.hypot(*(centres - place).T))[:_SIGHT_LINES]
+        seen = (n for n in nearest if is_clear(craft.trip.no_fly, np.array([place, centres[n]])))
+        if (index := next(seen, None)) is None:
+            break
+        other = Cell(*others[index].tolist())
+        region = reachable(ground, other)
+        tried |= region
+        most, cell = max((most, cell), (ground.reward[region].sum(), other))
+    return cell
 
 
 def _free_cell(ground: Problem, place: Floats) -> Cell:

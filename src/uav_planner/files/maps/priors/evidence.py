@@ -1,0 +1,183 @@
+"""Reshape a map by what the team knows: the features that draw people, and then the clues."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from uav_planner.errors import InputError
+from uav_planner.files.maps.polygons import Window, covered_shares, to_metres
+from uav_planner.files.maps.priors.prior import Prior
+from uav_planner.files.maps.projection import projection
+from uav_planner.files.maps.source import Evidence, MapFile, MapSource
+from uav_planner.files.maps.vectors.drawing import Feature
+from uav_planner.files.maps.vectors.formats import read_drawing
+from uav_planner.files.maps.vectors.properties import radius_of
+from uav_planner.files.maps.vectors.shapes import shapes_of
+from uav_planner.files.parsing.quantities import parse_quantity
+from uav_planner.files.parsing.text import naming
+from uav_planner.files.stations import extended_to, parse_place
+from uav_planner.files.zones.rasters import origin_of
+from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.model.knowledge import Clue
+
+# Each figure's unit, its least, its most and an example.
+_FIGURES = {
+    "factor": ("", 0, 1e6, "5"),
+    "width": ("m", 0.1, 1e5, "30m"),
+    "radius": ("m", 0.1, 1e5, "200m"),
+    "confidence": ("", 0, 1, "60%"),
+}
+_PLACE_KEYS = ("lat", "lon", "x", "y", "row", "col")
+_CLUE_REACH = 5000.0  # metres off the map: a clue that is further off is taken for a mistake
+_FEATURE_REACH = 1000.0  # metres off the map, beyond which features are not looked at
+_LEAST_DOUBT = 1e-9  # in a clue, so that its odds are finite
+
+
+def with_evidence(prior: Prior, source: MapSource, swath: float | None) -> Prior:
+    """Return a map with its source's features and clues taken into account."""
+    if not (source.features or source.clues):
+        return prior
+    clues: list[Clue] = []
+    for number, entry in enumerate(source.clues, start=1):
+        clues += (
+            _drawn_clues(entry, entry.file, prior) if entry.file else [_clue(entry, number, prior)]
+        )
+    corners = [
+        Point(c.x + s * c.radius, c.y + t * c.radius)
+        for c in clues
+        for s in (-1, 1)
+        for t in (-1, 1)
+    ]
+    # A clue may hang over the edge of a map that was drawn to stop there, at a shore.
+    beyond = any(not prior.map.grid.covers(Point(clue.x, clue.y)) for clue in clues)
+    raster = extended_to(prior.map, corners, swath) if beyond else prior.map
+    factors, notes = np.ones(raster.grid.shape), []
+    for entry in source.features:
+        assert entry.file
+        own, remarks = _factors(entry, entry.file, prior, raster.grid)
+        factors *= own
+        notes += [f"{entry.file.path.name}: {remark}" for remark in remarks]
+    values = raster.values * factors
+    if raster.values.any():
+        if not values.any():
+            raise InputError("map.features leave no probability on the map: raise a factor of 0")
+        values *= raster.values.sum() / values.sum()
+    values = _with_clues(values, factors, clues, raster.grid)
+    return dataclasses.replace(
+        prior,
+        map=Raster(raster.grid, values),
+        summary=prior.summary + f"; {len(clues)} clue{'s' * (len(clues) > 1)}" * bool(clues),
+        notes=(*prior.notes, *notes),
+        clues=tuple(clues),
+    )
+
+
+def _with_clues(values: Floats, factors: Floats, clues: Sequence[Clue], grid: Grid) -> Floats:
+    """Mix each clue's disc into a map at the odds of its confidence, in whatever order."""
+    values, total = values.copy(), 1.0
+    for clue in clues:
+        cells, shares = covered_shares(shapely.Point(clue.x, clue.y).buffer(clue.radius), grid)
+        weighted = shares * factors[tuple(cells.T)]
+        shares = weighted if weighted.any() else shares
+        odds = clue.confidence / max(1 - clue.confidence, _LEAST_DOUBT)
+        values[tuple(cells.T)] += odds * shares / shares.sum()
+        total += odds
+    return values / total
+
+
+def _clue(entry: Evidence, number: int, prior: Prior) -> Clue:
+    keys = entry.keys
+    name = " ".join(str(keys.get("name", f"clue {number}")).split())
+    with naming(name):
+        place = {key: keys[key] for key in _PLACE_KEYS if key in keys}
+        if place and "at" in keys:
+            raise InputError(f"give its place once: as at, or as {' and '.join(place)}")
+        x, y, _ = parse_place(place or keys.get("at"), prior, _CLUE_REACH, "its place")
+        return Clue(name, x, y, _figure("radius", keys), _figure("confidence", keys))
+
+
+def _drawn_clues(entry: Evidence, file: MapFile, prior: Prior) -> Iterator[Clue]:
+    """Yield a clue for each point of a file."""
+    drawing, count = read_drawing(file.path, file.settings), 0
+    with naming(file.path):
+        system, origin = projection(drawing.crs), origin_of(prior)
+        for feature in drawing.features:
+            for part in (part for part in feature.parts if part.kind == "point"):
+                with naming(feature.name):
+                    (point,), (fault,) = shapes_of([part], system)
+                    if fault:
+                        raise InputError(fault)
+                    x, y = origin.to_map(*system.to_earth(point.x, point.y))
+                    x, y, _ = parse_place({"x": x, "y": y}, prior, _CLUE_REACH, "its place")
+                    keys = {"radius": part.radius or radius_of(feature.properties)}
+                    keys = {**feature.properties, **keys, **entry.keys}
+                    figures = _figure("radius", keys), _figure("confidence", keys)
+                count += 1
+                yield Clue(feature.short_title or feature.label, x, y, *figures)
+        if not count:
+            raise InputError("it has no points: mark each clue with one")
+
+
+def _factors(entry: Evidence, file: MapFile, prior: Prior, grid: Grid) -> tuple[Floats, list[str]]:
+    """Return what a file multiplies each cell by, and notes.
+
+    Shapes with the same factor count once where they overlap, as paths do at a junction.
+    """
+    drawing = read_drawing(file.path, file.settings)
+    ground: dict[float, list[Any]] = {}
+    with naming(file.path):
+        system, origin = projection(drawing.crs), origin_of(prior)
+        drawn = [
+            (feature, part)
+            for feature in drawing.features
+            for part in feature.parts
+            if not feature.stray and part.kind not in ("picture", "link")
+        ]
+        shapes, faults = shapes_of([part for _, part in drawn], system)
+        window = Window(grid, system, origin)
+        shapes = window.this_side(shapes)
+        near = window.may_reach(shapes, np.full(len(shapes), _FEATURE_REACH)) | shapely.is_missing(
+            shapes
+        )
+        for index in np.flatnonzero(near):
+            if faults[index]:
+                raise InputError(f"{drawn[index][0].name}: {faults[index]}")
+        shapes = to_metres(window.cut(shapes[near], _FEATURE_REACH), system, origin)
+        for index, shape in zip(np.flatnonzero(near), shapes, strict=True):
+            feature, part = drawn[index]
+            with naming(feature.name):
+                keys = {**feature.properties, **entry.keys}
+                margin = _margin(feature, part.kind, part.radius, keys)
+                ground.setdefault(_figure("factor", keys), []).append(shape.buffer(margin, 4))
+        factors, covered = np.ones(grid.shape), 0.0
+        for factor, areas in ground.items():
+            cells, shares = covered_shares(shapely.union_all(areas), grid)
+            factors[tuple(cells.T)] *= 1 + (factor - 1) * shares.clip(0, 1)
+            covered += shares.sum()
+        if not covered:
+            raise InputError("nothing in it is on the map: check that it is the right file")
+    summary = f"Its features cover {min(covered / factors.size, 1):.1%} of the map."
+    return factors, [*drawing.warnings, *drawing.notes, summary]
+
+
+def _margin(feature: Feature, kind: str, radius: float | None, keys: Mapping[str, Any]) -> float:
+    """Return the metres round a shape that count as on it."""
+    if kind == "polygon":
+        return radius or 0.0
+    if kind == "point":
+        radius = radius or radius_of(feature.properties)
+    return radius or _figure("width", keys) / 2
+
+
+def _figure(name: str, keys: Mapping[str, Any]) -> float:
+    unit, least, most, example = _FIGURES[name]
+    if (value := keys.get(name)) in (None, ""):
+        raise InputError(f"it has no {name}: give one, such as {name}: {example}")
+    if not least <= (figure := parse_quantity(value, unit, name)) <= most:
+        span = f"{least:g} to {most:,.0f} {unit}".rstrip()
+        raise InputError(f"{name} must be from {span}, such as {example}, not {value!r:.40}")
+    return float(figure)
