@@ -36,7 +36,7 @@ def relief(terrain: Raster, view: View, datum: float = 0.0) -> dict[str, Any] | 
     grey = np.nan_to_num(240 + 120 * (light - _SUN[2]), nan=240).clip(120, 255)
     image = require("PIL.Image", "The report", "pillow").fromarray(grey.astype(np.uint8))
     # Slopes jump at the cells' edges, which would show as facets.
-    cell = terrain.grid.resolution / (x[0, 1] - x[0, 0])
+    cell = float(terrain.grid.resolution / (x[0, 1] - x[0, 0]))
     blur = require("PIL.ImageFilter", "The report", "pillow").GaussianBlur(max(1.0, cell / 2))
     image = image.filter(blur)
     return {"address": data_address(image, "jpeg", quality=85), **_contours(heights, view)}
