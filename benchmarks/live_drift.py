@@ -24,7 +24,7 @@ HALF_WAY = 360.0  # seconds
 
 def chances(current, seed, iterations, as_if_still):
     """Return the chance of a find before the replan, and after it."""
-    scenario, options = search(current, 900), Options(seed=seed, iterations=iterations)
+    scenario, options = search(current, 900), Options(seed=seed, iterations=iterations, threads=1)
     flight = Rehearsal(scenario, options)
     flight.fly_until(HALF_WAY)
     mission = flight.mission

@@ -5,6 +5,7 @@ from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.mission.status import UavState
+from uav_planner.model.drift import Drift
 from uav_planner.model.settings import Settings
 from uav_planner.report import animation
 from uav_planner.report.flight_plot import plot_check
@@ -102,3 +103,14 @@ def test_pictures_are_drawn_whatever_the_uavs_are_called(tmp_path, monkeypatch):
 def test_animation_of_another_kind_is_refused_before_the_flight(tmp_path):
     with pytest.raises(InputError, match=r"must end in \.gif"):
         animation.check_animation_path(tmp_path / "mission.mp4")
+
+
+def test_a_drift_is_covered_where_it_is_when_the_uav_gets_there():
+    # Both cross the route at x = 200: one as the UAV passes, and one long before.
+    passing = np.interp(200, *EASTWARD.T[[0, 3]])
+    places = np.array([[[200, 115], [200, 15]], [[200, 15], [200, -85]]], float)
+    log = logged({"a": EASTWARD}, {"a": EASTWARD})
+    log.add_drift(0.0, Drift(np.array([0, passing]), places, np.array([0.6, 0.4])), MAP.grid)
+    assert check_flight(log, SETTINGS).covered_probability == pytest.approx(0.6)
+    log.frame_drift()
+    assert log.maps[-1][1].values.sum() == pytest.approx(1)
