@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 from mission_judge import OFFENCES, Body, Judge
+from mission_operator import OPERATOR_EVENTS, Operator
 
 from uav_planner.errors import InputError
 from uav_planner.files.mission_state import StateFile
@@ -29,7 +30,7 @@ from uav_planner.vehicles.simulation.faults import Fault
 
 EVENTS = (
     "new_map", "no_fly", "no_fly_ahead", "no_fly_ahead", "bad_no_fly", "request", "request",
-    "request_with_no_fly", "recall", "restart", "clock_step", "wind",
+    "request_with_no_fly", "recall", "restart", "clock_step", "wind", *OPERATOR_EVENTS,
 )  # fmt: skip
 AMOUNTS = {
     "lost": [0],
@@ -42,7 +43,7 @@ CALM_TICKS = 5  # between reports while nothing is happening, which saves most o
 PAD_ROOM = 20.0  # metres round a station that no area covers
 
 
-class RandomMission:
+class RandomMission(Operator):
     """One seed's scenario, what befalls it, and the judge who watches."""
 
     def __init__(self, seed, folder, verbose=False):
@@ -59,7 +60,7 @@ class RandomMission:
         self.faults = sorted(
             (self.draw_fault() for _ in range(self.pick(0, 0, 1, 1, 2))), key=lambda f: f.time
         )
-        count = self.pick(2, 3, 5)
+        count = self.pick(2, 4, 7)
         self.events = sorted((self.moment(), self.pick(*EVENTS)) for _ in range(count))
         self.flight = Rehearsal(
             self.scenario,

@@ -157,6 +157,12 @@
     # Distance from its route at which a UAV gets a new one. A number from 1 to 100000 (m).
     stray_distance: 15.0
 
+    # Whether each take-off waits for the command `approve`.
+    approval: false
+
+    # Time for which a UAV hovers over a sighting. A number from 0 to 86400 (s).
+    inspect_time: 20.0
+
     # Whether to discount ground that has been flown over. Off if the map does so itself.
     remember_searched: true
 

@@ -2,7 +2,10 @@
 
 import difflib
 import importlib
+import sys
+import sysconfig
 from collections.abc import Iterable
+from pathlib import Path
 from types import ModuleType
 
 MAX_SIDE = 4096  # cells along a map's side
@@ -53,8 +56,19 @@ def require(module: str, purpose: str, package: str | None = None) -> ModuleType
         package = package or module.partition(".")[0]
         raise MissingLibrary(
             f"{purpose} needs {package}, which did not import ({error}). "
-            f"Install it with: pip install {package}"
+            f"Install it with: pip install {package}{_where_pip_refuses()}"
         ) from error
+
+
+def _where_pip_refuses() -> str:
+    """Return more advice for a system's own Python, such as that of Ubuntu 24.04 (PEP 668)."""
+    marker = Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED")
+    if sys.prefix != sys.base_prefix or not marker.exists():
+        return ""
+    return (
+        " --user --break-system-packages (this Python is the system's), "
+        "or use a venv made with --system-site-packages"
+    )
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:

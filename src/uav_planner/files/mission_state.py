@@ -24,6 +24,7 @@ from uav_planner.mission.no_fly import NoFlyAreas
 from uav_planner.mission.searched import Searched, Track
 from uav_planner.mission.situation import Memento
 from uav_planner.mission.status import Status, UavState
+from uav_planner.mission.supervision.directives import Directives, Mode, Sighting, Verdict
 from uav_planner.model.plan import stored_settings
 
 VERSION = 2  # version 1 has no phases, no-fly areas, own detections, forgotten looks or times
@@ -78,6 +79,7 @@ def _written(memento: Memento) -> bytes:
     tracks, areas = memento.searched.tracks, memento.no_fly
     named = {
         **{f"scenario_{number}": mask for number, mask in enumerate(areas.scenario)},
+        **{f"zone_{number}": mask for number, mask in enumerate(areas.zones.values())},
         "published": areas.published,
         "requested": areas.requested,
         "forgotten": memento.searched.forgotten,
@@ -89,6 +91,8 @@ def _written(memento: Memento) -> bytes:
         "revision": memento.revision,
         "recalled": memento.recalled,
         "grounded": memento.grounded,
+        "zones": list(areas.zones),
+        "directives": _directives_entry(memento.directives),
         "settings": memento.settings and dataclasses.asdict(memento.settings),
         "uavs": [_entry(uav) for uav in memento.uavs],
         "tracks": [
@@ -166,6 +170,7 @@ def _read(content: bytes) -> Memento:
         }
     tracks = [_track(*pair) for pair in zip(head["tracks"], points, strict=True)]
     scenario = tuple(mask for name, mask in rasters.items() if name.startswith("scenario"))
+    zones = {str(name): rasters[f"zone_{n}"] for n, name in enumerate(head.get("zones", ()))}
     return Memento(
         time=_number(head["time"]),
         revision=int(head["revision"]),
@@ -173,9 +178,30 @@ def _read(content: bytes) -> Memento:
         settings=stored_settings(head["settings"]) if head["settings"] else None,
         uavs=[_tracked(*pair) for pair in zip(head["uavs"], courses, strict=True)],
         searched=Searched(tracks, rasters.get("forgotten")),
-        no_fly=NoFlyAreas(scenario, rasters.get("published"), rasters.get("requested")),
+        no_fly=NoFlyAreas(scenario, rasters.get("published"), rasters.get("requested"), zones),
+        directives=_directives(head["directives"]) if "directives" in head else Directives(),
         grounded={str(what): str(why) for what, why in head.get("grounded", {}).items()},
     )
+
+
+def _directives_entry(directives: Directives) -> dict[str, Any]:
+    return {
+        "fleet": directives.fleet.name,
+        "own": {name: mode.name for name, mode in directives.own.items()},
+        "sightings": [
+            [each.id, each.place, each.radius, each.confidence, each.verdict.name]
+            for each in directives.sightings.values()
+        ],
+    }
+
+
+def _directives(entry: dict[str, Any]) -> Directives:
+    sightings = {
+        name: Sighting(name, Point(*place), radius, confidence, Verdict[verdict])
+        for name, place, radius, confidence, verdict in entry["sightings"]
+    }
+    own = {name: Mode[mode] for name, mode in entry["own"].items()}
+    return Directives(Mode[entry["fleet"]], own, sightings)
 
 
 def _track(entry: dict[str, Any], points: Floats) -> Track:

@@ -1,14 +1,17 @@
 """The state of a mission and of each UAV, for the operator."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from uav_planner.flight.budgets import TIME_MARGIN
 from uav_planner.geometry.legs import is_clear
 from uav_planner.mission.fleet.roster import SILENT
-from uav_planner.mission.fleet.tracked import TrackedUav
+from uav_planner.mission.fleet.tracked import Phase, TrackedUav
 from uav_planner.mission.replanning.orders import Orders
+from uav_planner.mission.supervision.directives import Directives, Mode, Verdict
 from uav_planner.mission.world import World
+from uav_planner.planning.notes import listed
 
 OK, WARN, ERROR = range(3)  # as in diagnostic_msgs
 
@@ -50,6 +53,21 @@ def of_mission(
     return Diagnostic("mission", level, message, values)
 
 
+def of_operator(
+    directives: Directives, visitors: Mapping[str, str], unapproved: Sequence[str]
+) -> list[Diagnostic]:
+    """Return a line on each thing that awaits the operator. `visitors` are UAVs by sighting."""
+    lines = {"approval": f"waiting for approval: {listed(unapproved)}"} if unapproved else {}
+    modes = {"the fleet": directives.fleet, **directives.own}
+    if any(mode is not Mode.SEARCH for mode in modes.values()):
+        lines["commands"] = "; ".join(f"{who}: {mode.name.lower()}" for who, mode in modes.items())
+    for each in directives.having(Verdict.OPEN, Verdict.INSPECTED, Verdict.CONFIRMED):
+        visit = f"{visitors[each.id]} is sent" if each.id in visitors else "no UAV can go"
+        visit = "confirm or dismiss it" if each.verdict is Verdict.INSPECTED else visit
+        lines[f"sighting {each.id}"] = f"{each.verdict.value}, at {each.place}: {visit}"
+    return [Diagnostic(name, WARN, message, {}) for name, message in lines.items()]
+
+
 def of_uav(uav: TrackedUav, world: World, now: float) -> Diagnostic:
     """Return a UAV's line."""
     settings = world.settings_of(uav.id)
@@ -88,4 +106,4 @@ def _verdict(uav: TrackedUav, world: World, now: float) -> tuple[int, str]:
         return ERROR, f"{uav.id} lacks {lacking:.0f} s to land with its reserve"
     if uav.astray_since is not None:
         return WARN, f"{uav.course.miss:.0f} m from its route"
-    return OK, uav.phase.value
+    return OK, "sent to hover" if uav.hovers and uav.phase is not Phase.DESCENT else uav.phase.value

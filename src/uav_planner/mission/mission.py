@@ -23,7 +23,8 @@ from uav_planner.mission.replanning.job import Decision, Job, left_to_search
 from uav_planner.mission.replanning.lookout import Lookout
 from uav_planner.mission.replanning.orders import Grounded, NoFleet, NoMap, Orders, Request
 from uav_planner.mission.replanning.reasons import Reason
-from uav_planner.mission.situation import NO_FLY_MAP, Situation
+from uav_planner.mission.situation import NO_FLY_MAP
+from uav_planner.mission.supervision.supervised import Supervised
 from uav_planner.mission.world import World
 from uav_planner.model.plan import Plan
 from uav_planner.model.settings import Options
@@ -33,9 +34,10 @@ URGENT_DEADLINE = 1.0  # seconds, at most, while UAVs fly a plan that may be inv
 
 _LEAST_DEADLINE = 0.3  # seconds: with less, the Dijkstra plan goes out at once
 _LONGEST_LEAD = 120.0  # seconds that are allowed for plans which overrun
+_ROLL_CALL = 30  # ticks for which the first plan waits for UAVs that are known but unheard
 
 
-class Mission(Situation):
+class Mission(Supervised):
     """The decisions of a search that changes while it is flown.
 
     Each `lead` is how long the deadline lasts on the mission's clock.
@@ -46,11 +48,12 @@ class Mission(Situation):
         self.orders: Orders | None = None
         self._lookout = Lookout()
         self._planned: dict[str, Point] = {}  # the home of each UAV that the plan was for
-        self._running: Job | None = None
         self._passed_over = False  # the last result was dropped for a newer map
         self._least_lead = 0.0  # seconds that plans have been taking, whatever their deadline
         self._came_late = False  # the running job takes the place of one that did
         self._failure = ""
+        self._waited = 0  # ticks, for the rest of the fleet
+        self._ticked = math.inf
 
     def tick(self, now: float) -> None:
         """Look at how the fleet is doing."""
@@ -58,6 +61,8 @@ class Mission(Situation):
         for name in roster.drop_silent(now, self._rules.status_timeout):
             self._searched.end(name)
         self._follow(roster)
+        self._supervise(min(max(now - self._ticked, 0.0), 1.0))  # a step of the clock is no time
+        self._ticked, self._waited = now, self._waited + bool(roster.fleet())
         faults = reasons.of_the_fleet(roster, self._planned, world, self._rules.stray_distance)
         self._agenda.tick([*faults, *self._lookout.conflicts(roster, world, now)])
 
@@ -94,24 +99,42 @@ class Mission(Situation):
     def due(self, now: float, lead: float) -> Job | None:
         """Return the job that the mission wants run now, if there is one."""
         why = self._reasons()
-        wanted = self._rules.auto_plan or reasons.RECALL in why
+        if not self._running and (approved := self._take_approved(now)):
+            self._running = approved
+            return approved
+        ordered = any(reason.ordered for reason in why)
+        wanted = self._rules.auto_plan or reasons.RECALL in why or ordered
         wanted = wanted or (reasons.GROUNDED in why and self.orders is not None)
         if self._running or not wanted or not why or self.map is None:
             return None
         fleet = self._roster.fleet()
         if self.orders is None and not any(uav.flying or not self.grounded for uav in fleet):
             return None
+        if self._awaits_fleet():
+            return None
         urgent, options = self._is_urgent(why), self._options
-        at_once = (urgent and reasons.NEW_NO_FLY in why) or reasons.GROUNDED in why
+        at_once = (urgent and reasons.NEW_NO_FLY in why) or reasons.GROUNDED in why or ordered
         if not (self._agenda.is_ripe(urgent) or (at_once and self._agenda.is_open)):
             return None
-        if self.orders is None and not self.recalled:
+        if self.orders is None and not (self.recalled or self._proposal):
             why = [reasons.RESTART if self._revision else reasons.FIRST_PLAN]
-        if self.recalled or (reasons.GROUNDED in why and self.grounded):
+        if (
+            self.recalled
+            or (reasons.GROUNDED in why and self.grounded)
+            or (ordered and self._any_out())
+        ):
             options, lead = _shortened(options, lead, 0.0)
         elif urgent:
             options, lead = _shortened(options, lead, URGENT_DEADLINE)
         return self._start(self._job(Request(options=options), why, now, lead, asked=False))
+
+    def _awaits_fleet(self) -> bool:
+        """Whether the first plan should wait for UAVs with a profile, or from before a restart."""
+        fleet = self._roster.fleet()
+        if self.orders or self._waited >= _ROLL_CALL or any(uav.flying for uav in fleet):
+            return False
+        known = {*self.world.profiles, *(uav.id for uav in self._roster)}
+        return bool(known - {uav.id for uav in fleet})
 
     def request(self, request: Request, now: float, lead: float) -> Job:
         """Return the job for a request. Its inputs become the mission's once it has a plan."""
@@ -156,6 +179,7 @@ class Mission(Situation):
             return None
         share = 1.0 - (now - job.made) / job.lead if job.lead and job.steps == self._steps else 0.0
         left = min(share * job.options.deadline, URGENT_DEADLINE if self.urgent else math.inf)
+        left = 0.0 if self._has_new_order() and self._any_out() else left
         options, lead = _shortened(job.options, job.lead, left)
         request = self._renewed(dataclasses.replace(job.request or Request(), options=options))
         why = list(dict.fromkeys([*job.reasons, *self._reasons()]))
@@ -182,9 +206,14 @@ class Mission(Situation):
             request = dataclasses.replace(request, no_fly=self.world.no_fly.joined(request.no_fly))
         return request
 
+    def _has_new_order(self) -> bool:
+        return any(each.ordered and each in self._agenda for each in self._reasons())
+
     def _is_overtaken(self, job: Job, now: float, outcome: Decision | None) -> bool:
         request = job.request or Request()
         if job.steps != self._steps or job.grounded != self._grounding(request):
+            return True
+        if self._has_new_order():
             return True
         # A plan from the pad is no use to a UAV that has left it.
         known = {uav.id for uav in job.forecast.fleet} - job.forecast.approaches.keys()
@@ -220,8 +249,12 @@ class Mission(Situation):
         elif not request.preview and (in_time := forecaster(lead).seconds_to_act()) < lead:
             options, lead = _shortened(options, lead, options.deadline * in_time / max(lead, 1e-9))
         grounded, lead = self._grounding(request), max(lead, self._least_lead)
-        forecast = dataclasses.replace(
-            forecaster(lead), asked=asked, recalled=recalled, grounded=grounded
+        proposes = self._rules.approval and not (self._any_out() or self._cleared)
+        forecast = self._directed(
+            dataclasses.replace(
+                forecaster(lead), asked=asked, recalled=recalled, grounded=grounded
+            ),
+            proposes=proposes or request.preview,
         ).forecast()
         searched, notes = self._searched_for(world.map)
         remembers = self._rules.remember_searched
@@ -243,6 +276,7 @@ class Mission(Situation):
             warnings=(*self._warnings, *filter(None, [self.world.no_fly.warning_of(world.no_fly)])),
             request=request if asked else None,
             current=self.orders.plan if self.orders else None,
+            proposes=proposes,
         )
 
     def _start(self, job: Job) -> Job:
@@ -258,13 +292,21 @@ class Mission(Situation):
         return Orders(*job.timed(plan, now), 0, why, job.probability_found)
 
     def finish(self, job: Job, outcome: Decision, now: float) -> Orders | None:
-        """Take up a job's plan and return it, or return None if the plan in force stands."""
+        """Take up a job's plan and return it, or return None if the plan in force stands.
+
+        A plan that has to be approved first is returned with revision 0, and is not to be flown.
+        """
         now = self._observe(now)
         if job is not self._running:
             return self.draft(job, outcome.plan, now) if job.preview and outcome.plan else None
         outdated = reasons.NEW_MAP in self._agenda and not any(r.binding for r in job.reasons)
         self._passed_over = outdated and not self._passed_over and not job.forecast.diverted
-        if self._passed_over or (job.automatic and self._is_overtaken(job, now, outcome)):
+        superseded = self._approved and job.automatic
+        if (
+            self._passed_over
+            or superseded
+            or (job.automatic and self._is_overtaken(job, now, outcome))
+        ):
             self.fail(job, None)
             return None
         self._running, self._failure = None, ""
@@ -275,15 +317,22 @@ class Mission(Situation):
             return None
         if job.request:
             self._adopt(job, self._renewed(job.request))
+        self._planned = {uav.id: uav.station for uav in job.forecast.fleet}
+        self._proposal, self._approved, self._cleared = None, False, set()
+        if job.proposes and any(len(uav.waypoints) > 1 for uav in outcome.plan.uavs):
+            self._proposal = job, outcome
+            return self.draft(job, outcome.plan, now)
         self._warnings = [text for text in self._warnings if text not in job.warnings]
         self._notes = [text for text in self._notes if text not in job.notes]
         self._revision += 1
         self.orders = dataclasses.replace(
             self.draft(job, outcome.plan, now), revision=self._revision
         )
-        self._assign(job, self.orders, outcome.refused, now)
+        self._assign(job, self.orders, outcome, now)
+        self._visits.planned(outcome.hovers)
         hasty = job.options.solver != self._options.solver and reasons.HASTY not in job.reasons
-        if hasty and job.automatic and job.forecast.approaches:
+        ordered = any(reason.ordered for reason in job.reasons)
+        if hasty and job.automatic and (job.forecast.approaches or ordered):
             self._agenda.add(reasons.HASTY)
         return self.orders
 
@@ -301,16 +350,18 @@ class Mission(Situation):
             self._change(None, requested=job.world.requested)
         if request.fleet is not None:
             self._roster.replace(request.fleet, job.made)
+        for uav in self._roster if self._rules.approval else ():
+            uav.resting = False  # the request has called it out, once that is approved
 
-    def _assign(self, job: Job, orders: Orders, refused: dict[str, str], now: float) -> None:
+    def _assign(self, job: Job, orders: Orders, outcome: Decision, now: float) -> None:
         fleet = {uav.id: uav for uav in job.forecast.fleet}
-        self._planned = {name: uav.station for name, uav in fleet.items()}
         self._lookout, routes = Lookout(now), orders.routes()
         for route in orders.plan.uavs:
             if (uav := self._roster.get(route.id)) is None or uav.absence:
                 continue
             if uav.flying or route.id not in job.forecast.approaches or not uav.resting:
                 uav.assign(route, routes[route.id], now)  # unless it has landed in the meantime
+                uav.hovers = bool(outcome.hovers.get(uav.id))
                 uav.resting = uav.resting and uav.course is None
                 if (share := job.forecast.paces.get(uav.id, 1.0)) < uav.pace.share:
                     uav.pace = Pace(share)
@@ -327,7 +378,7 @@ class Mission(Situation):
                 uav.called = not self.recalled and (uav.called or not job.automatic)
             uav.strays += Reason(reasons.STRAYED, route.id) in job.reasons
             uav.overruns += Reason(reasons.OVERRUN, route.id) in job.reasons
-        for name, why in refused.items():
+        for name, why in outcome.refused.items():
             if uav := self._roster.get(name):
                 uav.course, uav.trouble = None, why
 
@@ -354,7 +405,8 @@ class Mission(Situation):
             recalled=self.recalled,
         )
         now = self._now or 0.0
-        return [own, *(diagnostics.of_uav(uav, self.world, now) for uav in self._roster)]
+        uavs = (diagnostics.of_uav(uav, self.world, now) for uav in self._roster)
+        return [own, *self._operators_lines(), *uavs]
 
 
 def _shortened(options: Options, lead: float, deadline: float) -> tuple[Options, float]:

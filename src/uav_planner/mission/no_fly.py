@@ -2,8 +2,8 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,17 +25,21 @@ def same_raster(one: Raster | None, other: Raster | None) -> bool:
 
 @dataclass(frozen=True)
 class NoFlyAreas:
-    """A scenario's areas stay. A request's stand in for the published ones, until those change."""
+    """A scenario's areas stay. A request's stand in for the published ones, until those change.
+
+    `zones`, by id, add to all of those.
+    """
 
     scenario: tuple[Raster, ...] = ()
     published: Raster | None = None
     requested: Raster | None = None
+    zones: Mapping[str, Raster] = field(default_factory=dict)
 
     def masks(self) -> tuple[Raster, ...]:
         """Return all that is barred."""
         live = self.requested or self.published
         adds = live and live.values.any() and not any(same_raster(live, m) for m in self.scenario)
-        return (*self.scenario, live) if live and adds else self.scenario
+        return (*self.scenario, *([live] if live and adds else []), *self.zones.values())
 
     def with_published(self, mask: Raster | None) -> "NoFlyAreas":
         """Return the areas with a new map in force, or these very areas if it is a repeat."""
@@ -58,7 +62,8 @@ class NoFlyAreas:
                 barred = barred & ~np.asarray(other.values, bool)
             still = in_no_fly(kept, mask.grid.centres(np.argwhere(barred)))
             freed += int((~still).sum()) * mask.grid.resolution**2
-        return f"The new no-fly map opens {freed:,.0f} m² that was barred." if freed else ""
+        cause = "The new no-fly map" if newer.zones == self.zones else "A change of no-fly zones"
+        return f"{cause} opens {freed:,.0f} m² that was barred." if freed else ""
 
 
 def merged(masks: Sequence[Raster], grid: Grid) -> Raster:

@@ -23,6 +23,10 @@ class MissionRules(Declared):
         15.0, "Distance from its route at which a UAV gets a new one.",
         unit="m", low=1, high=100_000,
     )  # fmt: skip
+    approval: bool = setting(False, "Whether each take-off waits for the command `approve`.")
+    inspect_time: float = setting(
+        20.0, "Time for which a UAV hovers over a sighting.", unit="s", low=0, high=86_400
+    )
     remember_searched: bool = setting(
         True, "Whether to discount ground that has been flown over. Off if the map does so itself."
     )

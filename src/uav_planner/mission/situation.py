@@ -17,6 +17,7 @@ from uav_planner.mission.replanning.reasons import Agenda, Reason
 from uav_planner.mission.rules import MissionRules
 from uav_planner.mission.searched import Searched
 from uav_planner.mission.status import Status, UavState
+from uav_planner.mission.supervision.directives import Directives
 from uav_planner.mission.world import World
 from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import Uav
@@ -25,11 +26,13 @@ from uav_planner.model.timing import wind_velocity
 from uav_planner.scoring.people import picture_of
 
 NO_FLY_MAP = "the no-fly map"  # an input that can ground the fleet
+ZONE = "the no-fly zone"  # another, with its id after it
 
 _JITTER = 0.5  # seconds that a clock may slip back without having been stepped
 _LEAP = 300.0  # seconds between two readings that, with UAVs in the air, cannot really have passed
 _CLOCK_SET = 1000.0  # seconds: a clock that goes from 0 past this at once has only now been set
 _MOST_PROFILES = 2 * MAX_UAVS
+_MOST_ZONES = 100
 _NEW_WIND = 1.0  # metres a second by which the air's velocity must change, to count
 
 
@@ -45,6 +48,7 @@ class Memento:
     searched: Searched
     no_fly: NoFlyAreas
     grounded: dict[str, str]
+    directives: Directives
 
 
 class Situation:
@@ -59,6 +63,7 @@ class Situation:
     ) -> None:
         self.world = World(settings, origin=origin)
         self.recalled = False
+        self.directives = Directives()
         self._options, self._rules = options or Options(), rules or MissionRules()
         self._roster, self._searched, self._agenda = Roster(), Searched(), Agenda()
         self._grounded: dict[str, str] = {}  # what is wrong with each input that cannot be used
@@ -100,6 +105,8 @@ class Situation:
         if settings != self.world.configured:
             self._change(reasons.NEW_SETTINGS, configured=settings, requested=None)
         self._change(None, origin=origin)
+        if rules.approval != self._rules.approval:
+            self._agenda.add(reasons.NEW_SETTINGS)
         self._options, self._rules = options, rules
         self._agenda.retry()
 
@@ -140,6 +147,17 @@ class Situation:
     def set_scenario_no_fly(self, masks: Sequence[Raster]) -> str:
         """Take the areas that no map or request can free. Return a warning as `set_no_fly` does."""
         return self._set_areas(dataclasses.replace(self.world.no_fly, scenario=tuple(masks)))
+
+    def set_zone(self, name: str, mask: Raster | None) -> str:
+        """Add or replace a zone, or with None lift it. Return a warning as `set_no_fly` does."""
+        areas = self.world.no_fly
+        if mask and name not in areas.zones and len(areas.zones) >= _MOST_ZONES:
+            raise TooLarge(f"there is no room for it: the limit is {_MOST_ZONES} zones")
+        self.release(f"{ZONE} {name!r}")
+        if same_raster(mask, areas.zones.get(name)):
+            return ""
+        zones = {key: zone for key, zone in {**areas.zones, name: mask}.items() if zone}
+        return self._set_areas(dataclasses.replace(areas, zones=zones))
 
     def _set_areas(self, areas: NoFlyAreas) -> str:
         if areas is self.world.no_fly:
@@ -295,7 +313,12 @@ class Situation:
             list(self._roster),
             self._searched,
             self.world.no_fly,
-            {what: why for what, why in self._grounded.items() if what == NO_FLY_MAP},
+            {
+                what: why
+                for what, why in self._grounded.items()
+                if what.startswith((NO_FLY_MAP, ZONE))
+            },
+            self.directives,
         )
 
     def restore(self, memento: Memento) -> None:
@@ -304,6 +327,7 @@ class Situation:
         self._change(None, requested=memento.settings, no_fly=memento.no_fly)
         self._roster, self._searched = Roster(memento.uavs), memento.searched
         self._grounded |= memento.grounded
+        self.directives = memento.directives
         self._resumed = True
         for uav in self._roster:
             uav.absence = "has not been heard since the restart"

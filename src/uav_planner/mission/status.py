@@ -10,8 +10,7 @@ from uav_planner.model.fleet import STILL
 
 NOWHERE = Point(math.nan, math.nan, math.nan)
 OFF_THE_GROUND = 3.0  # metres: more than a standing vehicle's height drifts
-
-_LARGEST = 1e8  # metres: more than the way round the Earth
+FURTHEST = 1e8  # metres: more than the way round the Earth
 
 
 class UavState(enum.IntEnum):
@@ -41,7 +40,7 @@ class Status:
             object.__setattr__(self, "endurance", None)
         for name, unknown in (("position", NOWHERE), ("velocity", STILL), ("home", None)):
             point = getattr(self, name)
-            if point is None or math.hypot(*point) < _LARGEST:
+            if point is None or math.hypot(*point) < FURTHEST:
                 continue
             if self.state != UavState.UNAVAILABLE:  # which it may be for want of a position
                 raise InputError(f"{self.id}: its {name} is not a number, or is far too large")

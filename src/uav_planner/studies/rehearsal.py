@@ -97,6 +97,8 @@ class Rehearsal:
         self.job = mission.again(job, now, outcome)
         if not self.job and (orders := mission.finish(job, outcome, now)):
             self.plans.append(orders)
+            if not orders.revision:  # it awaits approval
+                return
             routes = {uav: delayed(way, -self.clock_offset) for uav, way in orders.routes().items()}
             self.bridge.take_plan(routes, self.now, orders.reason)
 

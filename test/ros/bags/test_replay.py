@@ -9,8 +9,10 @@ import pytest
 from nav_msgs.msg import OccupancyGrid
 from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
+from uav_planner_msgs.msg import NoFlyZone, NoFlyZones, Sighting
 
-from ros.messages import FLYING, fleet, grid, hot, positions, seconds, uav, visits
+from ros.messages import FLYING, fleet, grid, hot, passes_over, positions, seconds, uav, visits
+from ros.planner.test_commands import command
 from uav_planner.ros.bags.records import Record, Topic
 from uav_planner.ros.bags.writing import bag_writer
 from uav_planner.ros.messages.convert import stamp_message
@@ -19,6 +21,12 @@ from uav_planner.ros.runtime.qos import reliable
 pytest.importorskip("rosbags")
 SHAPE = (6, 40)
 FAR_END = grid(hot(0, 39, SHAPE))
+TOPICS = {
+    "FleetStatus": "fleet_status",
+    "ProbabilityGrid": "probability_grid",
+    "NoFlyZones": "no_fly_zones",
+    "Sighting": "sighting",
+}
 
 
 def eastward(name, y, until):
@@ -33,7 +41,7 @@ def write_bag(peer, path, timed, storage="mcap"):
     with bag_writer(path, storage) as write:
         for now, message in sorted(timed, key=lambda pair: pair[0]):
             kind = type(message).__name__
-            name = {"FleetStatus": "fleet_status", "ProbabilityGrid": "probability_grid"}[kind]
+            name = TOPICS[kind]
             topic = Topic(
                 f"{peer.namespace}/{name}", f"uav_planner_msgs/msg/{kind}", "Grid" in kind
             )
@@ -82,6 +90,41 @@ def test_lost_uav_is_dropped_and_the_other_takes_its_ground(peer, tmp_path):
     peer.until(lambda: plans and [route.id for route in plans[-1].uavs] == ["a"])
     assert len(plans[0].uavs) == 2 and "b" in plans[-1].reason and "silent" in plans[-1].reason
     assert visits(plans[-1], 0, 39) and visits(plans[-1], 5, 39)
+
+
+def hover_of(plan):
+    """Return the x and y at which the first UAV waits for over a minute, or None."""
+    path = plan.uavs[0].path
+    waits = np.diff([seconds(pose.header.stamp) for pose in path.poses]) > 60
+    waits &= (np.diff(positions(path), axis=0) == 0).all(axis=1)
+    return tuple(positions(path)[waits.argmax(), :2]) if waits.any() else None
+
+
+def test_sighting_sends_the_uav_back_over_ground_that_it_has_searched(peer, tmp_path):
+    seen = Sighting(id="coat", x=60.0, y=8.0)
+    timed = [(100, FAR_END), (115, seen), *eastward("a", 5, until=20)]
+    plans, _ = replay(peer, write_bag(peer, tmp_path / "bag", timed))
+    sent = peer.until(lambda: [plan for plan in plans if "sighting coat" in plan.reason])[0]
+    assert hover_of(sent) == pytest.approx((60, 8)) and not visits(sent, 0, 39)
+
+
+def test_hold_stops_the_replayed_uav_and_resume_sends_it_on(peer, tmp_path):
+    timed = [(100, FAR_END), *eastward("a", 5, until=20)]
+    plans, player = replay(peer, write_bag(peer, tmp_path / "bag", timed))
+    finished(peer, player)
+    assert command(peer, "hold", uavs=["a"]).success
+    assert peer.until(lambda: plans and hover_of(plans[-1])) == pytest.approx((220, 5), abs=25)
+    assert command(peer, "resume").success
+    peer.until(lambda: visits(plans[-1], 0, 39))
+
+
+def test_new_zone_turns_the_flying_uav_aside(peer, tmp_path):
+    crane = NoFlyZones(zones=[NoFlyZone(id="crane", x=[305.0], y=[5.0], radius=20.0)])
+    timed = [(100, FAR_END), (115, crane), *eastward("a", 5, until=20)]
+    plans, _ = replay(peer, write_bag(peer, tmp_path / "bag", timed))
+    turned = peer.until(lambda: [plan for plan in plans if "no-fly" in plan.reason])[0]
+    assert passes_over(plans[0].uavs[0].path, 305, 5) and visits(turned, 0, 39)
+    assert not any(visits(turned, row, 30) for row in range(3))
 
 
 def test_loop_sends_time_back_and_the_mission_is_planned_again(peer, tmp_path):

@@ -103,6 +103,7 @@ class TrackedUav:
     assigned: float = -math.inf  # when `course` was sent
     layer: float | None = None
     homing: bool = False  # its course leads straight home
+    hovers: bool = False  # its course has a hover that lasts as long as its battery allows
     trouble: str = ""
     crossing: tuple[Raster, ...] = ()  # no-fly masks that its course could not keep out of
     planned_spare: float = math.inf  # seconds that its course left it, when that was new

@@ -46,12 +46,19 @@ def judge(plan: Plan, forecast: Forecast, world: World) -> Judged:
 
 
 def with_landings(plan: Plan, forecast: Forecast) -> Plan:
-    """Return a plan with the UAVs that were left out of it because they are on their way down."""
+    """Return a plan with the UAVs that were left out of it to land or to hover."""
     routes, notes = {uav.id: uav for uav in plan.uavs}, list(plan.notes)
     for name, landing in forecast.landings.items():
         rest = after(landing, min(landing[-1, 3], 0.0))
         routes[name] = UavPlan(name, cells_under(plan.grid, rest[-1:]), rest, homing=True)
         notes.append(f"{name} is landing, and goes on down.")
+    for name, errand in forecast.errands.items():
+        if place := forecast.hover_places.get(name):
+            routes[name] = forecast.hovers[name]
+            notes.append(f"{name} hovers at {place}, and comes home before its battery runs low.")
+        else:
+            task = "hold" if errand.place is None else "go to the sighting"
+            notes.append(f"{name} cannot {task}: it lacks the budget, or a safe place or way.")
     uavs = tuple(routes[uav.id] for uav in forecast.fleet if uav.id in routes)
     return dataclasses.replace(plan, uavs=uavs, notes=tuple(notes))
 
@@ -104,7 +111,7 @@ def empty_plan(world: World, grid: Grid, options: Options, forecast: Forecast) -
         fallback_reason="",
         optimal=True,
         solve_time=0.0,
-        notes=() if forecast.landings else ("No UAV can fly.",),
+        notes=() if forecast.landings or forecast.hovers else ("No UAV can fly.",),
         settings=settings | {"version": __version__},
         **dict.fromkeys(figures, 0.0),  # type: ignore[arg-type]
     )

@@ -3,9 +3,10 @@
 import copy
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,11 @@ from uav_planner.mission.fleet.course import Course, until
 from uav_planner.mission.fleet.roster import Roster
 from uav_planner.mission.fleet.tracked import Phase, Spent, TrackedUav
 from uav_planner.mission.replanning import traffic
+from uav_planner.mission.supervision.directives import Directives, Mode, Sighting
 from uav_planner.mission.world import World
 from uav_planner.model.fleet import STILL, Airborne, Uav
+from uav_planner.model.plan import UavPlan
+from uav_planner.model.settings import DEFAULT_ENDURANCE
 
 RECALLED = "the fleet has been recalled"
 
@@ -30,6 +34,14 @@ _LONGEST_COAST = 3.0  # seconds for which a velocity says where a UAV with no ro
 _ON_THE_LINE = 4.0  # metres from a route or a layer, within which an offset is taken for noise
 _LAST_SECOND = 1.0  # of a descent, in which a UAV is kept until it reports that it has landed
 _CAUTION = 10.0  # seconds held back from a UAV that has been too slow twice, doubling after that
+
+
+class Errand(NamedTuple):
+    """A call for a UAV to hover: within `radius` metres of a place, or with None where it is."""
+
+    place: Point | None
+    radius: float
+    longest: float  # seconds that it may fly on, for want of a known endurance
 
 
 @dataclass(eq=False)
@@ -49,10 +61,15 @@ class Forecast:
     reserved_layers: list[float] = field(default_factory=list)
     traffic: dict[str, Floats] = field(default_factory=dict)  # of UAVs that have left the fleet
     keep_out: list[Raster] = field(default_factory=list)  # round those that follow no route
+    pads: dict[str, Point] = field(default_factory=dict)  # of absent UAVs too
+    errands: dict[str, Errand] = field(default_factory=dict)
+    hovers: dict[str, UavPlan] = field(default_factory=dict)  # the errands' routes, once made
+    hover_places: dict[str, Point] = field(default_factory=dict)
 
     def others(self) -> dict[str, Floats]:
-        """Return what the new routes must keep clear of: the traffic and the landings."""
+        """Return what the new routes must keep clear of: traffic, landings and hovers."""
         rests = {name: after(way, 0.0) for name, way in (self.traffic | self.landings).items()}
+        rests |= {name: route.waypoints for name, route in self.hovers.items()}
         return {name: rest for name, rest in rests.items() if len(rest) > 1}
 
     def whole_route(self, name: str, route: Floats) -> Floats:
@@ -67,7 +84,8 @@ class Forecast:
 class Forecaster:
     """For a plan that arrives `lead` seconds on. One that is `asked` for sends out resting UAVs.
 
-    `grounded` says why nothing may take off, if that is so.
+    `grounded` says why nothing may take off, if that is so. `visits` has the sighting that each
+    UAV is sent to. If `cleared` is given, no other UAV gets a take-off that it does not yet have.
     """
 
     roster: Roster
@@ -78,6 +96,9 @@ class Forecaster:
     asked: bool = False
     recalled: bool = False
     grounded: str = ""
+    directives: Directives = field(default_factory=Directives)
+    visits: Mapping[str, Sighting] = field(default_factory=dict)
+    cleared: frozenset[str] | None = None
 
     @cached_property
     def notice(self) -> float:
@@ -137,13 +158,14 @@ class Forecaster:
     def forecast(self) -> Forecast:
         """Return the fleet as the new routes will find it."""
         forecast = Forecast(self.epoch, keep_out=self._keep_out)
+        forecast.pads = {uav.id: uav.home for uav in (*self.roster.fleet(), *self._absent)}
         for uav in self._absent:
             if uav.may_be_up(self.world.settings_of(uav.id), self.epoch):
                 self._add_absent(forecast, uav)
         under_way = any(uav.flying and uav.course for uav in self.roster)
-        called_off = self.recalled or self.grounded
         for uav in self.roster.fleet():
             take_off = uav.course.progress if uav.course else math.inf
+            called_off = self._why_home(uav) or self.grounded
             if uav.spent:
                 self._add_flying(forecast, uav, uav.spent, uav.heard)
             elif under_way and self.now < take_off < self.epoch and not called_off:
@@ -151,6 +173,9 @@ class Forecaster:
             else:
                 self._add_landed(forecast, uav)
         return forecast
+
+    def _why_home(self, uav: TrackedUav) -> str:
+        return RECALLED if self.recalled else self.directives.why_not_searching(uav.id)
 
     def _add_absent(self, forecast: Forecast, uav: TrackedUav) -> None:
         layers = {uav.layer, *(course.layer for course in uav.possible_courses())}
@@ -164,9 +189,11 @@ class Forecaster:
         return self.world.ground_at(point, uav.home) if self.world.settings.follow_terrain else 0.0
 
     def _add_landed(self, forecast: Forecast, uav: TrackedUav) -> None:
-        stays = RECALLED if self.recalled else self.grounded
+        stays = self._why_home(uav) or self.grounded
         if uav.resting and not self.asked:
             stays = stays or "a UAV that has flown waits for a recharge or a request"
+        if self.cleared is not None and not (uav.course or uav.id in self.cleared):
+            stays = stays or "it has not been cleared to take off"
         # One that stands away from its home starts from where it is, as if it were flying.
         away = math.dist(uav.position[:2], uav.home[:2]) > self.stray_distance and not stays
         forecast.fleet.append(
@@ -245,9 +272,16 @@ class Forecaster:
                 airborne=Airborne(Point(*approach[-1, :3].tolist()), velocity, uav.layer),
                 reserve=uav.reserve(settings),
                 caution=_CAUTION * (2 ** min(uav.overruns, 4) - 1),
-                homing=RECALLED if self.recalled else "",
+                homing=self._why_home(uav),
             )
         )
+        if landing is None and not self.recalled:
+            unknown = math.isinf(uav.endurance(settings, self.epoch))
+            longest = DEFAULT_ENDURANCE - (self.epoch - spent.took_off) if unknown else math.inf
+            if sighting := self.visits.get(uav.id):
+                forecast.errands[uav.id] = Errand(sighting.place, sighting.radius, longest)
+            elif self.directives.mode_of(uav.id) is Mode.HOLD:
+                forecast.errands[uav.id] = Errand(None, 0.0, longest)
 
     def _landing(self, uav: TrackedUav, course: Course | None, approach: Floats) -> Floats | None:
         """Return the rest of a flight that is to end with no climb. None if it is to fly on."""

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from uav_planner.errors import InputError, MissingLibrary, Unsupported
 from uav_planner.flight.task import Task
 from uav_planner.flight.waypoints import after, delayed
+from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import is_clear
 from uav_planner.mission.replanning import choice
 from uav_planner.mission.replanning.forecast import Forecast
+from uav_planner.mission.replanning.hovers import with_hovers
 from uav_planner.mission.replanning.orders import Request
 from uav_planner.mission.replanning.reasons import RECALL, Reason
 from uav_planner.mission.searched import Searched
@@ -53,6 +55,7 @@ class Decision:
     plan: Plan | None
     refused: dict[str, str] = dataclasses.field(default_factory=dict)  # why UAVs were left out
     postponed: bool = False  # no new plan was as safe, so the job's reasons are still to answer
+    hovers: dict[str, Point | None] = dataclasses.field(default_factory=dict)  # None: it cannot
 
     def crosses(self, world: World) -> bool:
         """Whether a route that was safe crosses a no-fly area, such as one that has come since."""
@@ -80,6 +83,8 @@ class Job:
     warnings: tuple[str, ...] = ()
     request: Request | None = None
     current: Plan | None = None
+    proposes: bool = False  # a plan with take-offs waits for approval
+    decided: Decision | None = None  # the plan has been made already, and approved
 
     @property
     def automatic(self) -> bool:
@@ -102,10 +107,15 @@ class Job:
     ) -> Decision:
         """Plan, with arguments as for `plan` and `solve_task`."""
         started = time.monotonic() if started is None else started
-        forecast, (scenario, refused) = self.forecast, self._scenario()
+        if self.decided:
+            return self.decided
+        job = self
+        if self.forecast.errands and (whole := self._scenario()[0]):
+            job = dataclasses.replace(self, forecast=with_hovers(self.forecast, whole, self.world))
+        forecast, (scenario, refused) = job.forecast, job._scenario()
         if scenario is None:
             empty = choice.empty_plan(self.world, self.map.grid, self.options, forecast)
-            return self._decide(None, empty, refused)
+            return job._decide(None, empty, refused)
         task = prepare(scenario)
         # A request for a fleet on the ground starts afresh, so that it can be repeated.
         warm = forecast.routes and (self.automatic or forecast.approaches)
@@ -131,12 +141,13 @@ class Job:
             # UAVs in the air need a plan more than the operator needs the error.
             plan = solve(dataclasses.replace(self.options, solver=FALLBACK))
             plan = dataclasses.replace(plan, fallback_reason=str(error))
-        return self._decide(task, plan, refused)
+        return job._decide(task, plan, refused)
 
     def _scenario(self) -> tuple[Scenario | None, dict[str, str]]:
         """Return the scenario, without UAVs that cannot take off where they stand, and why not."""
         forecast, world = self.forecast, self.world
-        fleet = tuple(uav for uav in forecast.fleet if uav.id not in forecast.landings)
+        settled = forecast.landings.keys() | forecast.hovers.keys()
+        fleet = tuple(uav for uav in forecast.fleet if uav.id not in settled)
         if not fleet:
             return None, {}
         scenario = Scenario(
@@ -159,7 +170,7 @@ class Job:
                 errors[uav.id] = error
         fleet = tuple(uav for uav in fleet if uav.id not in errors)
         its_own_fleet = self.request is not None and self.request.fleet is not None
-        something_to_say = fleet or forecast.landings or (self.automatic and self.current)
+        something_to_say = fleet or settled or (self.automatic and self.current)
         if errors and (its_own_fleet or not something_to_say):
             raise next(iter(errors.values()))
         refused = {uav: f"{uav} gets no route: {error}." for uav, error in errors.items()}
@@ -183,13 +194,14 @@ class Job:
         optional = self.automatic and not any(reason.binding for reason in self.reasons)
         wanting = bool(new.violations) or choice.is_retreat(plan, forecast)
         old = choice.in_force(plan, forecast, self.world) if optional or wanting else None
+        hovers = {name: forecast.hover_places.get(name) for name in forecast.errands}
         if old is None or old.harm > new.harm:
-            return Decision(new.plan, refused)
+            return Decision(new.plan, refused, hovers=hovers)
         if wanting and (old.harm < new.harm or not old.violations):
             silently = self.automatic and RECALL not in self.reasons and not old.violations
             return Decision(None if silently else old.plan, refused, postponed=not optional)
         keeps = optional and not old.violations and self._is_as_good(task, plan)
-        return Decision(None if keeps else new.plan, refused)
+        return Decision(None if keeps else new.plan, refused, hovers=hovers)
 
     def _is_as_good(self, task: Task | None, plan: Plan) -> bool:
         """Whether the plan in force is for this fleet and this map, and the new one no better."""

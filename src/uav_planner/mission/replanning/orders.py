@@ -41,7 +41,7 @@ class Orders:
 
     plan: Plan
     epoch: float
-    revision: int  # 0 for a preview or a draft
+    revision: int  # 0 for a preview, a draft or a plan that awaits approval
     reason: str
     probability_found: float  # before this plan
 

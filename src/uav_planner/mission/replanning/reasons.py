@@ -24,11 +24,15 @@ AFTER_FAILURE, AFTER_REFUSAL = 50, 5  # ticks before another try, if nothing cha
 
 
 class Reason(NamedTuple):
-    """Something that has happened. A `binding` one makes the current plan invalid."""
+    """Something that has happened. A `binding` one makes the current plan invalid.
+
+    One that is `ordered` comes from the operator, and is answered at once.
+    """
 
     what: str
     uav: str = ""
     binding: bool = True
+    ordered: bool = False
 
     def __str__(self) -> str:
         return f"{self.uav} {self.what}".lstrip()
@@ -37,6 +41,7 @@ class Reason(NamedTuple):
 FIRST_PLAN = Reason("the first plan")
 REQUEST = Reason("a request")
 RECALL = Reason("a recall")
+APPROVED = Reason("the plan is approved")
 RESTART = Reason("the planner has restarted")
 NEW_SETTINGS = Reason("the settings have changed")
 TIME_JUMP = Reason("time has jumped")
@@ -84,7 +89,8 @@ def _fault(uav: TrackedUav, settings: Settings) -> str:
         patience = _PATIENCE * 2 ** min(uav.strays, 4)
         if uav.heard >= uav.astray_since + patience:
             return STRAYED if uav.course else "is flying with no route"
-    if uav.course is None or uav.phase in (Phase.RETURN, Phase.DESCENT) or uav.homing:
+    returning = uav.homing or (uav.phase is Phase.RETURN and not uav.hovers)
+    if uav.course is None or uav.phase is Phase.DESCENT or returning:
         return ""  # there is no shorter route to give it
     # A course that was known to be tight is the best that there is, until things get worse.
     known = uav.planned_spare - TIME_MARGIN if uav.planned_spare < _LEAST_TO_SPARE else math.inf
@@ -110,6 +116,11 @@ class Agenda:
         for reason in [*self._standing, *self._news]:
             found.setdefault(reason.uav or reason, reason)
         return list(found.values())
+
+    @property
+    def taken(self) -> list[Reason]:
+        """The reasons that the running job answers."""
+        return list(self._taken)
 
     def add(self, reason: Reason) -> None:
         """Note an event."""

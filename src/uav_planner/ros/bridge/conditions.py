@@ -12,6 +12,7 @@ from uav_planner.errors import MAX_UAVS, InputError
 from uav_planner.mission.situation import Situation
 from uav_planner.ros.bridge.backends import Setup
 from uav_planner.ros.messages import convert, world
+from uav_planner.ros.planner.zones import Zones
 from uav_planner.ros.runtime.qos import Listener
 from uav_planner.vehicles.interface import Backend
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
@@ -24,7 +25,7 @@ class Conditions:
 
     def __init__(self, node: Node, setup: Setup, vehicles: Backend) -> None:
         self._setup, self._vehicles = setup, vehicles
-        self._known = known = Situation(setup.settings)
+        self._known = known = Situation(setup.settings, origin=setup.origin)
         if scenario := setup.scenario:
             known.set_scenario_no_fly(scenario.no_fly)
             known.set_terrain(scenario.terrain)
@@ -35,7 +36,9 @@ class Conditions:
             (Listener(node, Vector3Stamped, "wind"), self._hear_wind),
             (Listener(node, UavProfiles, "uav_profiles", MAX_UAVS), self._hear_profiles),
         ]
+        self._zones: Zones | None = None
         if isinstance(vehicles, Px4Vehicles):
+            self._zones = Zones(node, known, node.get_logger().debug)
             self._topics += [
                 (Listener(node, OccupancyGrid, "no_fly_map"), self._hear_no_fly),
                 (Listener(node, TerrainGrid, "terrain_map"), self._hear_terrain),
@@ -47,6 +50,8 @@ class Conditions:
             for message in listener.take():
                 with contextlib.suppress(InputError):  # the planner says what is wrong with it
                     hear(message)
+        if self._zones:
+            self._zones.poll("")
         before, now = self._passed_on, self._known.world
         self._passed_on = now
         for uav in self._setup.uavs if now is not before else ():

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from geometry_msgs.msg import Vector3Stamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
-from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, TargetParticles
+from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, Sighting, TargetParticles
 
 from uav_planner.geometry.frames import Point
 from uav_planner.mission.mission import Mission
@@ -16,6 +16,7 @@ from uav_planner.mission.status import NOWHERE, UavState
 from uav_planner.ros.messages import convert, world
 from uav_planner.ros.messages.drift import drift_from
 from uav_planner.ros.messages.fleet import fleet_from
+from uav_planner.ros.messages.places import sighting_from
 from uav_planner.ros.planner.frames import FrameMismatch, check_frame, frame_of
 from uav_planner.ros.planner.safeguards import Safeguards
 from uav_planner.ros.runtime.complaints import Complaints
@@ -51,6 +52,7 @@ class Inputs:
             (Listener(node, OccupancyGrid, "probability_map"), self._hear_occupancy),
             (self._particles, self._hear_particles),
             (Listener(node, FleetStatus, "fleet_status", FLEET_DEPTH), self._hear_fleet),
+            (Listener(node, Sighting, "sighting", FLEET_DEPTH), self._hear_sighting),
         ]
 
     @property
@@ -136,6 +138,10 @@ class Inputs:
     def _hear_wind(self, message: Vector3Stamped, now: float) -> None:
         check_frame("the wind", frame_of(message), self.map_frame)
         self._mission.set_wind(*world.wind_from(message))
+
+    def _hear_sighting(self, message: Sighting, now: float) -> None:
+        check_frame("the sighting", "" if message.in_degrees else frame_of(message), self.map_frame)
+        self._mission.report(sighting_from(message, self._mission.world.origin))
 
     def _hear_fleet(self, message: FleetStatus, now: float) -> None:
         frame, heard = frame_of(message), fleet_from(message)

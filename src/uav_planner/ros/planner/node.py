@@ -12,8 +12,9 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 from uav_planner_msgs.action import OptimizeSearch
 from uav_planner_msgs.msg import SearchPlan
-from uav_planner_msgs.srv import PlanSearch
+from uav_planner_msgs.srv import Command, PlanSearch
 
+from uav_planner.errors import InputError
 from uav_planner.files.mission_state import StateFile
 from uav_planner.mission.mission import Mission
 from uav_planner.planning.notes import listed
@@ -58,11 +59,13 @@ class PlannerNode(Node):
         steady_timer(self, 0.05, lambda: self._complaints.guard(self._listen))
         steady_timer(self, 0.1, lambda: self._complaints.guard(self._tick))
         self._chore(0.5, lambda: self._outputs.publish_ground(self._inputs.frame, self._now()))
+        self._chore(1.0, lambda: self._outputs.publish_origin(self._inputs.frame, self._now()))
         self._chore(1.0, self._diagnose)
 
         # Reentrant, so that the node goes on while these wait for a worker.
         waiting = ReentrantCallbackGroup()
         self.create_service(Trigger, "clear_searched", self._clear_searched)
+        self.create_service(Command, "command", self._command)
         self.create_service(Trigger, "recall", self._recall, callback_group=waiting)
         action = ActionServer(
             self,
@@ -177,6 +180,19 @@ class PlannerNode(Node):
             return Trigger.Response(success=False, message=f"The recall failed: {outcome}")
         done = "No UAV is out." if outcome is None else f"Plan {outcome.revision} sends all home."
         return Trigger.Response(success=True, message=f"{done} Call plan_search to search again.")
+
+    def _command(self, request: Any, response: Any) -> Any:
+        try:
+            self._listen()  # a sighting that was published just before counts for it
+            done = self._mission.command(request.action, request.uavs, request.sighting)
+        except Exception as error:
+            if not isinstance(error, InputError):
+                self._complaints.add_error("a command failed", error)
+            return Command.Response(success=False, message=str(error))
+        self.get_logger().info(done)
+        self._complaints.guard(self._save)
+        self._complaints.guard(self._tick)
+        return Command.Response(success=True, message=done)
 
     def _clear_searched(self, request: Any, response: Any) -> Any:
         try:

@@ -8,6 +8,7 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.node import Node
+from sensor_msgs.msg import NavSatFix
 from uav_planner_msgs.msg import SearchPlan
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -82,8 +83,11 @@ class Outputs:
         self._mission = mission
         self._paths = Paths(node)
         self._plans = node.create_publisher(SearchPlan, "search_plan", latched())
+        self._proposals = node.create_publisher(SearchPlan, "proposed_plan", latched())
         self._markers = node.create_publisher(MarkerArray, "markers", latched())
         self._remaining = node.create_publisher(OccupancyGrid, "remaining_map", latched())
+        self._origin = node.create_publisher(NavSatFix, "origin", latched())
+        self._origin_sent: object = None
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", reliable(10))
         self._backlog: Iterator[None] = iter(())
         self._routes: list[Marker] = []
@@ -117,10 +121,14 @@ class Outputs:
     def _publish_plan(
         self, orders: Orders, message: SearchPlan, local_origins: Mapping[str, Point]
     ) -> Iterator[None]:
-        self._plans.publish(message)
-        self._node.get_logger().info(summary(message))
-        yield
-        yield from self._paths.publish(orders, message, local_origins)
+        if orders.revision:
+            self._plans.publish(message)
+            self._node.get_logger().info(summary(message))
+            yield
+            yield from self._paths.publish(orders, message, local_origins)
+        else:
+            self._proposals.publish(message)
+            self._node.get_logger().info(f"waiting for the command approve: {summary(message)}")
         size, routes = markers.symbol_size(orders.plan.grid), []
         for uav in orders.plan.uavs:
             routes += markers.route_markers(uav, self._number(uav.id), size)
@@ -131,6 +139,15 @@ class Outputs:
     def _number(self, uav: str) -> int:
         """Return a UAV's number, which gives it the same colour for the whole mission."""
         return self._numbers.setdefault(uav, len(self._numbers))
+
+    def publish_origin(self, frame: str, now: float) -> None:
+        """Publish where the map frame lies on Earth, if that is known and has changed."""
+        if (origin := self._mission.world.origin) and (origin, frame) != self._origin_sent:
+            self._origin_sent = origin, frame
+            fix = NavSatFix(header=header_message(frame, now))
+            fix.latitude, fix.longitude = float(origin.lat), float(origin.lon)
+            fix.altitude, fix.status.status = float(origin.alt), fix.status.STATUS_FIX
+            self._origin.publish(fix)
 
     def publish_ground(self, frame: str, now: float) -> None:
         """Publish what is left to search if that has changed, and the markers if they are seen."""

@@ -13,6 +13,7 @@ from uav_planner.mission.mission import Mission
 from uav_planner.mission.situation import NO_FLY_MAP
 from uav_planner.ros.messages import convert, world
 from uav_planner.ros.planner.frames import check_frame, frame_of
+from uav_planner.ros.planner.zones import Zones
 from uav_planner.ros.runtime.complaints import Complaints
 from uav_planner.ros.runtime.qos import Listener
 
@@ -30,7 +31,7 @@ class _Safeguard:
 
 
 class Safeguards:
-    """Hears the no-fly maps, the terrain and the UAVs' own limits."""
+    """Hears the no-fly maps and zones, the terrain and the UAVs' own limits."""
 
     def __init__(self, node: Node, mission: Mission, complaints: Complaints) -> None:
         self._node, self._mission, self._complaints = node, mission, complaints
@@ -39,6 +40,7 @@ class Safeguards:
         terrain = Listener(node, TerrainGrid, "terrain_map")
         profiles = Listener(node, UavProfiles, "uav_profiles", MAX_UAVS)
         self._no_fly = _Safeguard(NO_FLY_MAP, no_fly, self._take_no_fly)
+        self._zones = Zones(node, mission, node.get_logger().warning)
         self._all = [
             _Safeguard("the scenario's no-fly map", scenario, self._take_scenario, awaited=True),
             self._no_fly,
@@ -53,6 +55,7 @@ class Safeguards:
 
     def poll(self, map_frame: str) -> None:
         """Pass on all that has arrived. After a bad message, the last good one stands."""
+        self._zones.poll(map_frame)
         for each in self._all:
             for message in each.listener.take():
                 self._hear(each, message, map_frame)
@@ -65,6 +68,7 @@ class Safeguards:
 
     def enter_frame(self, frame: str) -> None:
         """Look again at what was heard before the map was known to be in this frame."""
+        self._zones.poll(frame)
         for each in self._all:
             if each.frame and each.frame != frame:
                 each.take(None)

@@ -1,0 +1,83 @@
+"""Which UAV goes to which sighting, and how long it has been overhead."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from uav_planner.geometry.frames import Point
+from uav_planner.mission.fleet.roster import Roster
+from uav_planner.mission.fleet.tracked import Phase, TrackedUav
+from uav_planner.mission.supervision.directives import Directives, Mode, Sighting, Verdict
+from uav_planner.mission.world import World
+from uav_planner.model.timing import ground_speed
+
+_OVERHEAD = 6.0  # metres from where it is to hover, which allows for noise in its position
+
+
+@dataclass
+class _Visit:
+    sighting: Sighting
+    place: Point | None = None  # where it is to hover, once a plan has said
+    overhead: float = 0.0  # seconds
+
+
+class Visits:
+    """The sighting that each UAV has been sent to. A plan has the last word on whether it can."""
+
+    def __init__(self) -> None:
+        self._visits: dict[str, _Visit] = {}
+        self._unable: set[tuple[str, Sighting]] = set()  # until that UAV has landed
+
+    def sightings(self) -> dict[str, Sighting]:
+        """Return the sighting of each UAV that has one."""
+        return {name: visit.sighting for name, visit in self._visits.items()}
+
+    def update(self, roster: Roster, directives: Directives, world: World) -> Iterator[str]:
+        """End the visits that cannot go on, begin those that can, and yield each new one."""
+        wanted = directives.having(Verdict.CONFIRMED if directives.found else Verdict.OPEN)
+        free = {
+            uav.id: uav
+            for uav in roster.fleet()
+            if uav.flying and uav.phase is not Phase.DESCENT
+            if directives.mode_of(uav.id) is Mode.SEARCH
+        }
+        self._unable = {pair for pair in self._unable if pair[0] in free and pair[1] in wanted}
+        self._visits = {n: v for n, v in self._visits.items() if n in free and v.sighting in wanted}
+        for sighting in wanted:
+            able = [
+                uav
+                for name, uav in free.items()
+                if name not in self._visits and (name, sighting) not in self._unable
+            ]
+            if able and sighting not in self.sightings().values():
+                soonest = min(able, key=lambda uav: _seconds_to(sighting.place, uav, world))
+                self._visits[soonest.id] = _Visit(sighting)
+                yield f"{soonest.id} is sent to sighting {sighting.id}"
+
+    def watch(self, roster: Roster, seconds: float, enough: float) -> Iterator[Sighting]:
+        """Count seconds that have passed, and yield the sightings that have been watched enough."""
+        for name, visit in self._visits.items():
+            uav = roster.get(name)
+            if uav and visit.place and math.dist(uav.position[:2], visit.place[:2]) < _OVERHEAD:
+                visit.overhead += seconds
+                if visit.overhead >= enough:
+                    yield visit.sighting
+
+    def planned(self, places: Mapping[str, Point | None]) -> None:
+        """Take where a plan has each UAV hover. None is one that cannot get there and home."""
+        for name in places.keys() & self._visits.keys():
+            self._visits[name].place = places[name]
+            if places[name] is None:
+                self._unable.add((name, self._visits.pop(name).sighting))
+
+    def retry(self) -> None:
+        """Give every UAV another chance, since the ways to the sightings have changed."""
+        self._unable.clear()
+
+
+def _seconds_to(place: Point, uav: TrackedUav, world: World) -> float:
+    """Return about how long a UAV would take to a place, with any climb that it has yet to make."""
+    settings, (x, y, z) = world.settings_of(uav.id), uav.position
+    speed = float(ground_speed(settings, math.atan2(place.y - y, place.x - x)))
+    climb = max(uav.home.z + settings.altitude - z, 0.0) * (uav.phase is Phase.TAKE_OFF)
+    return math.dist((x, y), place[:2]) / max(speed, 1e-3) + climb / settings.climb_rate
