@@ -16,8 +16,9 @@ from uav_planner.cli.main import main
 def interpreted_kernels():
     """Return the kernels' modules that would run as plain Python."""
     root = Path(uav_planner.__file__).parent
-    headers = [path for path in root.glob("solvers/*/kernel/**/*.pxd") if path.stem != "__init__"]
-    names = (".".join(path.relative_to(root.parent).with_suffix("").parts) for path in headers)
+    sources = [path for path in root.glob("solvers/*/kernel/**/*.py") if path.stem != "__init__"]
+    typed = [path for path in sources if path.with_suffix(".pxd").exists()]
+    names = (".".join(path.relative_to(root.parent).with_suffix("").parts) for path in typed)
     return [name for name in names if importlib.import_module(name).__file__.endswith(".py")]
 
 
