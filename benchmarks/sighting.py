@@ -22,7 +22,7 @@ from uav_planner.ros.startup import nodes_for
 METRES, SPEED, DEADLINE, OVERHEAD = 150.0, 10.0, 1.0, 5.0
 SCENARIO = f"""
 map: {{file: map.csv, resolution: 30}}
-uavs: [{{id: uav1, station: {{x: 915, y: 915}}}}]
+fleet: [{{id: uav1, station: {{x: 915, y: 915}}}}]
 endurance: 3000
 altitude: 20
 speed: {SPEED}

@@ -96,6 +96,9 @@
     # Distance that every leg keeps from a no-fly area. A number from 0 to 10000 (m).
     no_fly_margin: 0.0
 
+    # Give each UAV its own ground, so that routes meet only within 100 m of a pad.
+    sectors: false
+
     # The model that a DJI mission is written for, such as m3t.
     aircraft: ""
 

@@ -11,14 +11,14 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from uav_planner.flight.budgets import flight_time
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.legs import is_clear
 from uav_planner.mission import diagnostics
 from uav_planner.mission.fleet.roster import Roster
-from uav_planner.mission.fleet.tracked import Pace, Phase
+from uav_planner.mission.fleet.tracked import Phase
 from uav_planner.mission.replanning import reasons
 from uav_planner.mission.replanning.forecast import Forecaster
+from uav_planner.mission.replanning.handover import hand_over
 from uav_planner.mission.replanning.job import Decision, Job, left_to_search
 from uav_planner.mission.replanning.lookout import Lookout
 from uav_planner.mission.replanning.orders import Grounded, NoFleet, NoMap, Orders, Request
@@ -328,7 +328,8 @@ class Mission(Supervised):
         self.orders = dataclasses.replace(
             self.draft(job, outcome.plan, now), revision=self._revision
         )
-        self._assign(job, self.orders, outcome, now)
+        hand_over(self._roster, job, outcome, self.orders, now, recalled=self.recalled)
+        self._lookout = Lookout(now)
         self._visits.planned(outcome.hovers)
         hasty = job.options.solver != self._options.solver and reasons.HASTY not in job.reasons
         ordered = any(reason.ordered for reason in job.reasons)
@@ -352,35 +353,6 @@ class Mission(Supervised):
             self._roster.replace(request.fleet, job.made)
         for uav in self._roster if self._rules.approval else ():
             uav.resting = False  # the request has called it out, once that is approved
-
-    def _assign(self, job: Job, orders: Orders, outcome: Decision, now: float) -> None:
-        fleet = {uav.id: uav for uav in job.forecast.fleet}
-        self._lookout, routes = Lookout(now), orders.routes()
-        for route in orders.plan.uavs:
-            if (uav := self._roster.get(route.id)) is None or uav.absence:
-                continue
-            if uav.flying or route.id not in job.forecast.approaches or not uav.resting:
-                uav.assign(route, routes[route.id], now)  # unless it has landed in the meantime
-                uav.hovers = bool(outcome.hovers.get(uav.id))
-                uav.resting = uav.resting and uav.course is None
-                if (share := job.forecast.paces.get(uav.id, 1.0)) < uav.pace.share:
-                    uav.pace = Pace(share)
-                # As the job knew it: the battery may have drained since.
-                allowed = flight_time(fleet[uav.id], job.world.settings_of(uav.id))
-                uav.planned_spare = job.forecast.epoch + allowed - routes[uav.id][-1, 3]
-                masks = zip(job.world.no_fly.masks(), job.world.barred, strict=True)
-                uav.crossing = tuple(
-                    mask
-                    for mask, widened in masks
-                    if route.trouble and not is_clear([widened], route.waypoints)
-                )
-            if route.id in job.forecast.landings:
-                uav.called = not self.recalled and (uav.called or not job.automatic)
-            uav.strays += Reason(reasons.STRAYED, route.id) in job.reasons
-            uav.overruns += Reason(reasons.OVERRUN, route.id) in job.reasons
-        for name, why in outcome.refused.items():
-            if uav := self._roster.get(name):
-                uav.course, uav.trouble = None, why
 
     def fail(self, job: Job, error: Exception | None) -> None:
         """Note that a job has raised an error or, with None, was given up. The plan stands."""

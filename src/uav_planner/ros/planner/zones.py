@@ -5,7 +5,7 @@ from collections.abc import Callable
 from rclpy.node import Node
 from uav_planner_msgs.msg import NoFlyZone, NoFlyZones
 
-from uav_planner.errors import InputError
+from uav_planner.errors import InputError, TooLarge
 from uav_planner.mission.situation import ZONE, Situation
 from uav_planner.ros.messages.places import zone_from
 from uav_planner.ros.planner.frames import check_frame, frame_of
@@ -44,5 +44,7 @@ class Zones:
             if warning := situation.set_zone(zone.id, mask):
                 self._warn(warning)
         except InputError as error:
+            if isinstance(error, TooLarge):
+                del self._heard[zone.id]  # so that a repeat is tried again
             self._warn(f"ignoring {ZONE} {zone.id!r}: {error}")
             situation.ground(f"{ZONE} {zone.id!r}", str(error))
