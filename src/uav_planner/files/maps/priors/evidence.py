@@ -1,6 +1,7 @@
 """Reshape a map by what the team knows: the features that draw people, and then the clues."""
 
 import dataclasses
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -15,7 +16,7 @@ from uav_planner.files.maps.source import Evidence, MapFile, MapSource
 from uav_planner.files.maps.vectors.drawing import Feature
 from uav_planner.files.maps.vectors.formats import read_drawing
 from uav_planner.files.maps.vectors.properties import radius_of
-from uav_planner.files.maps.vectors.shapes import shapes_of
+from uav_planner.files.maps.vectors.shapes import Shapes, shapes_of
 from uav_planner.files.parsing.quantities import parse_quantity
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.stations import extended_to, parse_place
@@ -34,6 +35,7 @@ _FIGURES = {
 _PLACE_KEYS = ("lat", "lon", "x", "y", "row", "col")
 _CLUE_REACH = 5000.0  # metres off the map: a clue that is further off is taken for a mistake
 _FEATURE_REACH = 1000.0  # metres off the map, beyond which features are not looked at
+_LEAST_BLOCK, _MOST_BLOCKS = 16, 32  # cells along a block of the map, and blocks along the map
 _LEAST_DOUBT = 1e-9  # in a clue, so that its odds are finite
 
 
@@ -155,13 +157,33 @@ def _factors(entry: Evidence, file: MapFile, prior: Prior, grid: Grid) -> tuple[
                 ground.setdefault(_figure("factor", keys), []).append(shape.buffer(margin, 4))
         factors, covered = np.ones(grid.shape), 0.0
         for factor, areas in ground.items():
-            cells, shares = covered_shares(shapely.union_all(areas), grid)
-            factors[tuple(cells.T)] *= 1 + (factor - 1) * shares.clip(0, 1)
-            covered += shares.sum()
+            shares = _shares_under(np.array(areas), grid)
+            factors *= 1 + (factor - 1) * shares
+            covered += shares.sum() * grid.resolution**2
         if not covered:
             raise InputError("nothing in it is on the map: check that it is the right file")
-    summary = f"Its features cover {min(covered / factors.size, 1):.1%} of the map."
+    summary = f"Its features cover {covered / 10_000:,.1f} ha of the map."
     return factors, [*drawing.warnings, *drawing.notes, summary]
+
+
+def _shares_under(areas: Shapes, grid: Grid) -> Floats:
+    """Return the share of each cell that any of some areas covers.
+
+    They are joined a block at a time: a whole network of paths is too slow to cut into cells.
+    """
+    areas = shapely.transform(areas, lambda points: np.column_stack(grid.to_grid(*points.T)))
+    tree, shares = shapely.STRtree(areas), np.zeros(grid.shape)
+    side = max(_LEAST_BLOCK, max(grid.shape) // _MOST_BLOCKS)
+    for row, col in itertools.product(range(0, grid.rows, side), range(0, grid.cols, side)):
+        block = shares[row : row + side, col : col + side]
+        box = shapely.box(row, col, row + block.shape[0], col + block.shape[1])
+        if len(near := tree.query(box, "intersects")):
+            joined = shapely.union_all(shapely.intersection(areas[near], box))
+            local = shapely.transform(joined, np.fliplr)
+            own = Grid(*block.shape, resolution=1.0, x=col, y=row, first_row="south")
+            cells, covered = covered_shares(local, own)
+            block[tuple(cells.T)] = covered.clip(0, 1)
+    return shares
 
 
 def _margin(feature: Feature, kind: str, radius: float | None, keys: Mapping[str, Any]) -> float:
