@@ -23,6 +23,7 @@ from uav_planner.files.mission_state import StateFile
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.mission.replanning.orders import Request
 from uav_planner.mission.situation import NO_FLY_MAP
+from uav_planner.model.drift import Drift
 from uav_planner.model.scenario import Scenario, as_probability
 from uav_planner.model.settings import Options, Settings
 from uav_planner.studies.rehearsal import TICK, Rehearsal, mission_for
@@ -176,7 +177,17 @@ class RandomMission(Operator):
         getattr(self.flight.mission, method)(*arguments)
 
     def new_map(self):
-        self.publish("set_map", Raster(self.scenario.map.grid, as_probability(self.draw_map())))
+        """Publish a map or, in every third mission, that map set adrift."""
+        prior = Raster(self.scenario.map.grid, as_probability(self.draw_map()))
+        if self.options.seed % 3 or not self.scenario.settings.revisit:
+            self.publish("set_map", prior)
+            return
+        first = np.column_stack(
+            prior.grid.to_map(*np.indices(prior.grid.shape).reshape(2, -1) + 0.5)
+        )
+        times = self.flight.mission_time + np.array([-100.0, 300.0])
+        drift = Drift(times, np.array([first - 30, first + 90]), prior.values.ravel())
+        self.publish("set_drift", drift, prior.grid)
 
     def areas(self):
         """Hold the fleet to the mask from now on, and return it."""
