@@ -66,11 +66,12 @@ class LegTuning:
     # The prices of budgets, and those that keep routes clean.
     first_price: float = 0.4  # of a swath's length, until a sketch has learnt its own
     price_rate: float = 0.1  # the share of a budget's rise in price that a sweep makes lasting
-    waypoint_price: float = 0.025
+    waypoint_price: float = 0.015
     spacing: float = 160.0  # metres of route for each waypoint
     spacing_in_swaths: float = 4.0  # or this, where it is less
     crowding_price: float = 0.3  # more, for each waypoint past those that the spacing allows
     length_price: float = 0.003  # for a swath's length, so that the shorter of equals wins
+    corner_loss: float = 0.06  # of a cell for each 45° of turn, in a start on a grid
     standoff: float = 3.0  # metres from no-fly cells, for an autopilot's tracking error
 
     # People across the narrowest swath.
@@ -96,12 +97,12 @@ class LegTuning:
     most_overhead: float = 0.2  # and so it is if laying out fine people would take this share
 
     # The coolings.
-    shakes: tuple[float, ...] = (0.6, 0.3, 0.45)  # the temperatures that trials start from
+    shakes: tuple[float, ...] = (0.6, 0.3, 0.45, 0.15)  # the temperatures that trials start from
     give: float = 0.7  # in those
     quench: Cooling = Cooling(0.07, 0.02, 0.1)
-    refining: Cooling = Cooling(0.08, 0.025, 0.2)
-    polishing: Cooling = Cooling(0.025, 0.004, 0.03, fine=True)
-    walled: Cooling = Cooling(0.004, 0.001, 0.0, fine=True)
+    refining: Cooling = Cooling(0.06, 0.02, 0.1)
+    polishing: Cooling = Cooling(0.022, 0.003, 0.03, fine=True)
+    walled: Cooling = Cooling(0.003, 0.001, 0.0, fine=True)
     walled_price: float = 0.4  # times the learnt one
     hurried: Cooling = Cooling(0.08, 0.004, 0.05)
     # A change of time moves drifting people from under later legs, which is noise enough.

@@ -27,7 +27,6 @@ CellSolver = Callable[
 _MOST_SIDE = 700  # cells
 _POCKET = 3  # cells from a station, within which barred ones may shut it in
 _MOST_POCKETS, _SIGHT_LINES = 8, 16  # that are tried on the way out, and from each to the next
-_CORNER_LOSS = 0.03  # of a cell, for each 45° of turn
 
 
 def on_a_grid(
@@ -116,7 +115,7 @@ def _problem(field: Field, crafts: Sequence[Craft], probability: Raster) -> Prob
         stepped=False,
         alpha=field.alpha,
         detection=first.trip.settings.detection,
-        corner_loss=_CORNER_LOSS,
+        corner_loss=field.tuning.corner_loss,
     )
     trips = tuple(_trip(craft, ground, pace) for craft in crafts)
     for trip in trips:
