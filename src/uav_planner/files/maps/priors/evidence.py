@@ -180,7 +180,7 @@ def _shares_under(areas: Shapes, grid: Grid) -> Floats:
         if len(near := tree.query(box, "intersects")):
             joined = shapely.union_all(shapely.intersection(areas[near], box))
             local = shapely.transform(joined, np.fliplr)
-            own = Grid(*block.shape, resolution=1.0, x=col, y=row, first_row="south")
+            own = Grid(block.shape[0], block.shape[1], 1.0, x=col, y=row, first_row="south")
             cells, covered = covered_shares(local, own)
             block[tuple(cells.T)] = covered.clip(0, 1)
     return shares
