@@ -72,7 +72,7 @@ def solve(
         nonlocal told
         if report and time.monotonic() > told + _REPORT_GAP and stop.remaining() > 4 * spare:
             report(finisher.finish(landed(sketch)).paths)
-            told = -math.inf
+            told = time.monotonic()
 
     with futures.ThreadPoolExecutor(len(seeds), "vns") as pool:
         team = LegTeam(pool, moving, stop, seeds, finisher)

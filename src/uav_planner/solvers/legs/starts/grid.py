@@ -20,9 +20,8 @@ from uav_planner.solvers.interface import Solution
 from uav_planner.solvers.legs.craft import Craft
 from uav_planner.solvers.legs.field import Field
 
-CellSolver = Callable[
-    [Problem, float], Solution
-]  # given the problem's share of the work that is left
+# It is given the problem's share of the work that is left.
+CellSolver = Callable[[Problem, float], Solution]
 
 _MOST_SIDE = 700  # cells
 _POCKET = 3  # cells from a station, within which barred ones may shut it in
