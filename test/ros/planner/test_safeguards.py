@@ -132,3 +132,14 @@ def test_system_time_that_is_set_is_told_from_time_that_passes(peer, monkeypatch
         patch.setattr(time, "monotonic", lambda: steady() - 40)
         clock.now()
     assert steps == pytest.approx([40], abs=0.3)
+
+
+def test_first_plan_waits_for_profiles_that_have_a_publisher(peer):
+    profiles = peer.node.create_publisher(UavProfiles, "uav_profiles", latched())
+    plans = peer.start_planner()
+    rounds = peer.hear_diagnostics()
+    publish_search(peer)
+    peer.until(lambda: rounds and "uav_profiles" in rounds[-1]["mission"].message)
+    assert not plans
+    profiles.publish(UavProfiles(uavs=[UavProfile(id="uav1", speed=6.0)]))
+    peer.until(lambda: plans)

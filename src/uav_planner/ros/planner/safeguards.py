@@ -45,7 +45,7 @@ class Safeguards:
             _Safeguard("the scenario's no-fly map", scenario, self._take_scenario, awaited=True),
             self._no_fly,
             _Safeguard("the terrain", terrain, self._take_terrain, awaited=True),
-            _Safeguard("a UAV's profile", profiles, self._take_profiles),
+            _Safeguard("a UAV's profile", profiles, self._take_profiles, awaited=True),
         ]
 
     @property
