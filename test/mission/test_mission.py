@@ -344,3 +344,10 @@ def test_fleet_is_held_to_its_limit_and_the_departed_are_forgotten():
 def test_status_with_no_real_position_is_refused(bad):
     with pytest.raises(InputError, match="a: its position"):
         flying(bad, 0)
+
+
+def test_clock_that_jumps_during_a_solve_is_not_taken_for_a_slow_planner():
+    mission = started(landed())
+    job = mission.request(Request(), 1.0, 1.0)
+    mission.again(job, 3601.0, job.run())
+    assert mission.request(Request(), 3601.0, 1.0).lead == 1.0

@@ -380,3 +380,14 @@ def test_each_spare_battery_gets_a_flight_of_its_own():
     flight.fly_to_the_end()
     assert [orders.reason for orders in flight.plans] == ["the first plan", "uav1 has recharged"]
     assert all((it.plan.uavs[0].waypoints[1:-1, 2] > 0).all() for it in flight.plans)
+
+
+def test_uav_that_starts_down_ahead_of_its_route_is_not_sent_back_up():
+    beside = Point(HOME.x + 0.8, HOME.y, 6.0)
+    mission = started(Status("a", UavState.FLYING, beside, Point(0, 0, 0), HOME, 60))
+    settle(mission)
+    lower = HOME._replace(z=4.5)
+    mission.update([Status("a", UavState.FLYING, lower, Point(0, 0, -1), HOME, 59)], 0.5)
+    job = mission.request(Request(), 0.5, 5.0)
+    route = mission.finish(job, job.run(), 0.5).routes()["a"]
+    assert route[:, 2].max() <= lower.z

@@ -191,7 +191,8 @@ class Mission(Supervised):
         Two in a row are never turned down, and nor is one that a caller is waiting for.
         """
         took = now - job.made if job.steps == self._steps else 0.0
-        overran = took > job.lead + _LEAST_DEADLINE
+        # Far longer than that is a step of the clock that nobody announced.
+        overran = job.lead + _LEAST_DEADLINE < took < job.lead + _LONGEST_LEAD
         self._least_lead = min(1.3 * took, _LONGEST_LEAD) if overran else 0.9 * self._least_lead
         passed = overran and bool(job.forecast.approaches) and now > job.forecast.epoch
         own = job.automatic and reasons.RECALL not in job.reasons

@@ -77,10 +77,10 @@ def finds_on_cells(problem: Problem, routes: Sequence[Route], times: Sequence[Fl
 def _finds_of_particles(
     problem: Problem, drift: CellDrift, routes: Sequence[Route]
 ) -> list[Floats]:
-    """Return what each step of each route finds. A wait is no look."""
+    """Return what each step finds. A wait is no look, nor is a step past the horizon."""
     unfound, gained = drift.weights.copy(), [np.zeros(len(route)) for route in routes]
     walks = [problem.flat(route).tolist() for route in routes]
-    for step in range(1, max(map(len, walks))):
+    for step in range(1, min(max(map(len, walks)), len(drift.cells))):
         for own, walk in zip(gained, walks, strict=True):
             if step < len(walk) and walk[step] != walk[step - 1]:
                 seen = np.flatnonzero(drift.cells[step] == walk[step])

@@ -148,3 +148,8 @@ def test_cancel_returns_the_best_that_was_reported():
 def test_drift_that_would_take_too_much_memory_is_refused():
     with pytest.raises(TooLarge, match="horizon of 40,000 times 900 cells"):
         drifting(field(30, horizon=40_000), [[1, 1]], [[2, 2]], [1.0])
+
+
+def test_walk_that_outlasts_the_horizon_finds_nothing_past_it():
+    problem = drifting(drawn("S . . .", horizon=3, return_home=False), [[0, 3]], [[0, 3]], [1.0])
+    assert score(problem, [np.array([[0, 0], [0, 1], [0, 2], [0, 3]])]).probability == 0

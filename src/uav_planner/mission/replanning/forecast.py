@@ -32,6 +32,7 @@ _UPLOAD = 0.5  # seconds for a route to get from the bridge into an autopilot
 _STANDOFF = 4.0  # metres short of a no-fly area, at which a UAV is stopped
 _LONGEST_COAST = 3.0  # seconds for which a velocity says where a UAV with no route is going
 _ON_THE_LINE = 4.0  # metres from a route or a layer, within which an offset is taken for noise
+_SINKING = 0.5  # metres a second
 _LAST_SECOND = 1.0  # of a descent, in which a UAV is kept until it reports that it has landed
 _CAUTION = 10.0  # seconds held back from a UAV that has been too slow twice, doubling after that
 
@@ -286,9 +287,14 @@ class Forecaster:
     def _landing(self, uav: TrackedUav, course: Course | None, approach: Floats) -> Floats | None:
         """Return the rest of a flight that is to end with no climb. None if it is to fly on."""
         settings, seconds = self.world.settings_of(uav.id), float(approach[-1, 3])
-        if course and (uav.phase is Phase.DESCENT or course.descends_within(seconds)):
-            return course.ahead(min(course.seconds_left - _LAST_SECOND, course.hold_skipped))
-        if uav.phase is Phase.DESCENT:
+        descending = uav.phase is Phase.DESCENT
+        if course and (descending or course.descends_within(seconds)):
+            # Autopilots skip a very short last leg, so the descent may have begun early.
+            sinking = uav.status.velocity.z < -_SINKING and uav.is_below_layers_by_pad(settings)
+            if descending or not sinking:
+                return course.ahead(min(course.seconds_left - _LAST_SECOND, course.hold_skipped))
+            descending, approach = True, np.array([[*uav.home[:2], uav.position.z, 0.0]])
+        if descending:
             # It sinks on until the plan comes, and must not be sent back up to where it was.
             sunk = min(uav.status.velocity.z, 0.0) * (self.now + self.lead - uav.heard)
             approach = approach[:1] + np.array([0.0, 0.0, sunk, 0.0])
