@@ -64,11 +64,14 @@ class Annealer:
         if not len(self.units):
             sketch = self._calibrated(sketch)
             self.units, self.budgets = self._typical_value(), sketch.budgets
-        if prices is None:
-            sizes = [craft.size for craft in self.field.crafts]
-            prices = self.field.tuning.first_price * self.units * sizes
+        prices = self.first_prices() if prices is None else prices
         self.search.set_units(self.units)
         return self._read(sketch, prices)
+
+    def first_prices(self) -> Floats:
+        """Return a guess at what each trip's whole budget is worth."""
+        sizes = [craft.size for craft in self.field.crafts]
+        return self.field.tuning.first_price * self.units * sizes
 
     def _typical_value(self) -> Floats:
         swaths = np.array([trip.swath for trip in self.trips])

@@ -81,7 +81,7 @@ class LegTuning:
     # The shares of a solve.
     stages: tuple[float, float, float] = (0.73, 0.09, 0.18)  # exploring, refining and polishing
     start_share: float = 0.25  # of exploring
-    start_share_when_shared: float = 0.45  # since a large plan changes too slowly on legs
+    start_share_when_shared: float = 0.3  # since a large plan changes too slowly on legs
     most_start_effort: float = 5e5
     spiral_share: float = 0.15  # of one thread's time for starts
     urgent_spiral_share: float = 0.6  # with a half-life or a drift, where spirals often win
@@ -113,7 +113,7 @@ class LegTuning:
     work_in_a_step: float = 2500  # the effort between their meetings
     most_steps: int = 40
     shared_from: float = 3.0  # routes for each thread, from which they share the routes out
-    shared_shakes: tuple[float, ...] = (0.15, 0.3, 0.22)
+    shared_shakes: tuple[float, ...] = (0.3, 0.15, 0.22)
     shared_give: float = 0.07  # at most, since a route's price has few sweeps to settle in
 
 

@@ -111,6 +111,8 @@ def _polish(team: LegTeam, sketch: Sketch, slot: Slot) -> Sketch:
     sketch = finisher.finish(finisher.calibrate(sketch))
     if not walled.seconds:
         return sketch
-    # With the walls up, a lower price lets routes spend what they have left.
-    sketch = dataclasses.replace(sketch, prices=tuning.walled_price * sketch.prices)
+    # With the walls up, a lower price lets routes spend what they have left. One that was stuck
+    # over its budget has learnt a price at which it would rather stay down.
+    prices = tuning.walled_price * np.minimum(sketch.prices, finisher.first_prices())
+    sketch = dataclasses.replace(sketch, prices=prices)
     return finisher.finish(team.cool(sketch, tuning.walled, walled))
