@@ -12,11 +12,11 @@ from pathlib import Path
 
 from field_maps import FIELD
 
-import uav_planner
+from uav_planner import load_scenario, plan  # now, so that no import is timed
 
 SOLVES = 200
 WORLD = {
-    path.stem: uav_planner.load_scenario(path)
+    path.stem: load_scenario(path)
     for path in sorted(Path(__file__).with_name("world").glob("*.yaml"))
 }
 
@@ -26,11 +26,11 @@ def measure(label):
     cases = itertools.cycle([*FIELD.items(), *WORLD.items(), *FIELD.items()])
     for seed, (name, scenario) in zip(range(SOLVES), cases, strict=False):
         deadline, began = 10 ** draw.uniform(-1, 0), time.monotonic()
-        plan = uav_planner.plan(scenario, deadline=deadline, seed=seed)
+        made = plan(scenario, deadline=deadline, seed=seed)
         late.append(time.monotonic() - began - deadline)
         if late[-1] > max(0.1 * deadline, 0.05):
             missed.append(f"  {name}: {1000 * late[-1]:.0f} ms past {deadline:.2f} s")
-        fallbacks += bool(plan.fallback_reason)
+        fallbacks += bool(made.fallback_reason)
     print(
         f"{label}: {len(missed)} of {SOLVES} past the allowance, {fallbacks} fallbacks, "
         f"the latest {1000 * max(late):+.0f} ms from its deadline",

@@ -34,16 +34,16 @@ class Deadline:
         problem = first.task.problem
         # Saying at which alpha a UAV would fly takes one more Dijkstra plan.
         ends = self.started + self.options.deadline - self.margin - took * (problem.alpha < 1)
-        ends -= _FINISHING + _FINISHING_EACH * len(problem.trips)
+        ends -= _FINISHING
         if first.task.legs is None and first.solution:
             uavs, moves = len(problem.trips), sum(map(len, first.solution.routes))
             ends -= self.per_waypoint * moves * (_CORNERS if problem.costs.turn else 1.0)
-            guess = uavs * (6e-4 + 3e-5 * uavs) + 2e-6 * moves
+            guess = uavs * (6e-4 + 3e-5 * uavs) + 1.5e-6 * moves
             if not _WORTH_MEASURING < guess < (ends - time.monotonic()) / 4:
                 return ends - guess
         else:
             ends -= self.per_waypoint * _GROWTH * sum(map(len, first.flights.waypoints))
-        return ends - _GROWTH * first.seconds_to_finish()
+        return ends - _FINISHING_EACH * len(problem.trips) - _GROWTH * first.seconds_to_finish()
 
     def lateness(self, solve_time: float, what: str) -> list[str]:
         """Return a note, or none, that a plan is later than the deadline allows."""
