@@ -224,3 +224,12 @@ def test_budget_far_beyond_need_sweeps_the_whole_map():
     for (path,) in (dijkstra.solve(problem), solved(problem)):
         assert distances_along(path)[-1] < 3000
         assert found(problem, [path]) > 0.9
+
+
+def test_large_drift_is_thinned_by_its_weights():
+    places = np.repeat([[100.0, 500.0], [500.0, 100.0]], [19_000, 1000], axis=0)
+    weights = np.repeat([0.1 / 19_000, 0.9 / 1000], [19_000, 1000])
+    problem = problem_of(X * 0 + 1, drift=Drift(np.zeros(1), places[None], weights))
+    thinned = field_of(problem, LEG_TUNING).drift
+    assert len(thinned.weights) < 20_000
+    assert thinned.weights[thinned.places[0, :, 0] > 300].sum() == pytest.approx(0.9, abs=0.01)

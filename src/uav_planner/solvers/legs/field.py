@@ -13,12 +13,14 @@ import numpy as np
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.resampling import covering_grid, window
+from uav_planner.model.drift import Drift
 from uav_planner.model.leg_problem import LegProblem, LegTrip
 from uav_planner.model.timing import ground_speed, turn_seconds
 from uav_planner.solvers.legs.craft import HEADINGS, Craft, SummedMask
 from uav_planner.solvers.legs.tuning import LegTuning
 
 _MOST_LOOKS = 4  # that a plan is taken to have at all the ground, in judging its size
+_MOST_PARTICLES = 15_000  # that the search draws its own people from
 _LAST_PERIOD = (0.1, 0.75)  # the least and the most of the first discount at which it begins
 
 
@@ -33,7 +35,7 @@ class Field:
         trips, self.half_life = problem.trips, problem.half_life
         self.flow = np.zeros(2) if flow is None else flow
         # Not the problem itself, or the cache below would keep every problem alive.
-        self.visibility, self.drift = problem.visibility, problem.drift
+        self.visibility, self.drift = problem.visibility, problem.drift and _thinned(problem.drift)
         self.tuning, self.bounds, self.alpha = tuning, problem.map.grid, problem.alpha
         self.people: dict[bool, Any] = {}
         self.lock = threading.Lock()
@@ -147,6 +149,16 @@ class Field:
             heights = np.ascontiguousarray(np.nan_to_num(near.values), np.float32)
             self._surfaces[id(surface)] = dataclasses.replace(near, values=heights)
         return self._surfaces[id(surface)] if min(surface.grid.shape) > 2 else None
+
+
+def _thinned(drift: Drift) -> Drift:
+    """Return a drift with few enough particles to smooth quickly, drawn by their weights."""
+    total = float(drift.weights.sum())
+    if len(drift.weights) <= _MOST_PARTICLES or not total:
+        return drift
+    marks = np.sort(np.random.default_rng(0).random(_MOST_PARTICLES)) * total
+    drawn = np.minimum(drift.weights.cumsum().searchsorted(marks), len(drift.weights) - 1)
+    return Drift(drift.times, drift.places[:, drawn], np.full(len(drawn), total / len(drawn)))
 
 
 def _box_within_reach(trip: LegTrip) -> Floats:
