@@ -1,4 +1,4 @@
-"""Judges flown tracks for missions.py. It imports nothing from the planner.
+"""Judges flown tracks. It imports nothing from the planner.
 
 docs/missions.md states each rule, and what counts as unavoidable.
 """
