@@ -1,15 +1,18 @@
 """Fuzz the readers in test/fuzzing/: `./run python tools/fuzz.py [TARGET...] [--seconds 600]`.
 
 Each runs in a process of its own, guided by coverage through atheris (`pip install atheris`).
-One file for each distinct fault is kept, with its traceback, and `--again` retries those.
+Its corpus is kept for the next run, as is one file for each distinct fault, with its traceback.
+`--again` retries those.
 """
 
 import argparse
+import importlib
+import multiprocessing
+import multiprocessing.connection
 import os
 import random
 import resource
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
@@ -19,82 +22,99 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 MEMORY = 2**31  # bytes, past which a reader gets a MemoryError
+READERS = ("uav_planner.files", "uav_planner.ros.bags", "uav_planner.report.backdrop")
 sys.path.insert(0, str(ROOT / "test"))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("targets", nargs="*", help="Default: all, at once.")
-    parser.add_argument("--seconds", type=float, default=600)
+    parser.add_argument("targets", nargs="*", help="Default: all.")
+    parser.add_argument("--seconds", type=float, default=600, help="For each target.")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="Targets at a time.")
     parser.add_argument("--output", type=Path, default=ROOT / ".build" / "fuzz")
     parser.add_argument("--again", action="store_true", help="Retry the faults that were kept.")
     args = parser.parse_args()
     warnings.simplefilter("ignore")
-    if len(args.targets) == 1 and not args.again:
-        return fuzz(args.targets[0], args.seconds, args.output)
+    if not args.again:
+        instrument_readers()
     from fuzzing import harness
 
     names = args.targets or list(harness.targets())
     if args.again:
         return int(sum(retry(name, args.output) for name in names) > 0)
-    flags = [f"--seconds={args.seconds}", f"--output={args.output}"]
-    runs = {
-        name: subprocess.Popen([sys.executable, __file__, name, *flags], stderr=subprocess.DEVNULL)
-        for name in names
-    }
-    failed = [name for name, run in runs.items() if run.wait()]
+    harness.targets()  # imported once, before the forks
+    runs, fork = [], multiprocessing.get_context("fork")
+    for name in names:
+        if len(busy := [run.sentinel for run in runs if run.is_alive()]) >= args.jobs:
+            multiprocessing.connection.wait(busy)
+        runs.append(fork.Process(target=fuzz, name=name, args=(name, args.seconds, args.output)))
+        runs[-1].start()
+    for run in runs:
+        run.join()
+    failed = [run.name for run in runs if run.exitcode]
     print(f"Faults in {', '.join(failed)}: see {args.output}" if failed else "No faults.")
     return int(bool(failed))
+
+
+def instrument_readers():
+    """Import the readers with coverage counters, which would only slow the other modules."""
+    import atheris
+
+    source = ROOT / "src"
+    paths = (path.relative_to(source).with_suffix("") for path in source.rglob("*.py"))
+    modules = {".".join(path.parts).removesuffix(".__init__") for path in paths}
+    readers = {name for name in modules if name.startswith(READERS) and ".exports" not in name}
+    with atheris.instrument_imports(["uav_planner"], modules - readers, False):
+        for name in sorted(readers):
+            importlib.import_module(name)
 
 
 def fuzz(name, seconds, output):
     """Fuzz one target, and end the process."""
     import atheris
 
-    hook = atheris.instrument_imports(include=["uav_planner"], enable_loader_override=False)
-    with hook, tempfile.TemporaryDirectory() as scratch:
-        from fuzzing import harness
+    from fuzzing import harness
 
-        target, folder = harness.targets()[name], Path(scratch)
-        corpus = output / name / "corpus"
-        corpus.mkdir(parents=True, exist_ok=True)
-        seeds = harness.seeds_of(target, folder)
-        for number, seed in enumerate(seeds):
-            (corpus / f"seed-{number}").write_bytes(seed)
-        faults, outcomes, began = set(), [0, 0], time.monotonic()
+    target, folder = harness.targets()[name], Path(tempfile.mkdtemp())
+    corpus = output / name / "corpus"
+    corpus.mkdir(parents=True, exist_ok=True)
+    os.dup2(os.open(output / name / "log", os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 2)
+    seeds = harness.seeds_of(target, folder)
+    for number, seed in enumerate(seeds):
+        (corpus / f"seed-{number}").write_bytes(seed)
+    faults, outcomes, began = set(), [0, 0], time.monotonic()
 
-        def run(content):
-            try:
-                outcomes[harness.attempt(target, content, folder)] += 1
-            except (Exception, harness.Hang) as error:
-                if (place := place_of(error)) not in faults:
-                    faults.add(place)
-                    (output / name / f"{place}.input").write_bytes(content)
-                    (output / name / f"{place}.txt").write_text(traceback.format_exc())
-            if (elapsed := time.monotonic() - began) > seconds:
-                print(
-                    f"{name}: {sum(outcomes)} files, {outcomes[True]} read, in {elapsed:.0f} s "
-                    f"({time.process_time():.0f} s of CPU); {len(faults)} faults",
-                    *sorted(faults),
-                    flush=True,
-                )
-                shutil.rmtree(scratch)
-                os._exit(bool(faults))  # libFuzzer never returns
+    def run(content):
+        try:
+            outcomes[harness.attempt(target, content, folder)] += 1
+        except (Exception, harness.Hang) as error:
+            if (place := place_of(error)) not in faults:
+                faults.add(place)
+                (output / name / f"{place}.input").write_bytes(content)
+                (output / name / f"{place}.txt").write_text(traceback.format_exc())
+        if (elapsed := time.monotonic() - began) > seconds:
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+            print(
+                f"{name}: {sum(outcomes)} files, {outcomes[True]} read, in {elapsed:.0f} s "
+                f"({time.process_time():.0f} s of CPU, {peak:.0f} MB); {len(faults)} faults",
+                *sorted(faults),
+                flush=True,
+            )
+            shutil.rmtree(folder)
+            os._exit(bool(faults))  # libFuzzer never returns
 
-        def mutate(content, most, seed):
-            chance = random.Random(seed)
-            if seed % 3 == 0:
-                return atheris.Mutate(content, most)
-            # Most of a corpus is refused at once, so start again from a good file now and then.
-            return harness.mutated(content if seed % 3 == 1 else chance.choice(seeds), chance)[
-                :most
-            ]
+    def mutate(content, most, seed):
+        chance = random.Random(seed)
+        if seed % 4 == 0:
+            return atheris.Mutate(content, most)
+        # Most of a corpus is refused at once, so start again from a good file now and then.
+        return harness.mutated(chance.choice(seeds) if seed % 4 == 1 else content, chance)[:most]
 
-        resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY))
-        flags = ["-max_len=65536", "-mutate_depth=2", "-rss_limit_mb=0"]
-        flags += [f"-artifact_prefix={output / name}/"]
-        atheris.Setup([sys.argv[0], str(corpus), *flags], run, custom_mutator=mutate)
-        atheris.Fuzz()
+    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY))
+    flags = ["-max_len=65536", "-mutate_depth=2", "-rss_limit_mb=0"]
+    flags += [f"-artifact_prefix={output / name}/"]
+    atheris.Setup([sys.argv[0], str(corpus), *flags], run, custom_mutator=mutate)
+    atheris.Fuzz()
 
 
 def place_of(error):

@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import json
 import pkgutil
 import re
 import signal
@@ -14,6 +15,7 @@ from uav_planner.errors import InputError
 PATIENCE = 10.0  # CPU seconds on one small file, after which a reader is taken to hang
 _NUMBERS = b"0 -1 0.5 1e-320 1e308 1e999 -1e999 nan inf NaN 4097 2147483648 1,5".split()
 _NUMBERS += [b"9" * 400, b"", b"null", b"true", b"[]", b"{}", b'""', b"[[1]]"]
+_MEMBERS = [0, -1, 0.5, 91, 1e-320, 1e308, 10**400, float("nan"), None, True, "", "5%", [], {}]
 _MARKS = [*(bytes([mark]) for mark in b"\0\t\n\r \"#%&',-.:;<>[\\]{|}\xff"), "²°٣".encode()]
 
 
@@ -46,12 +48,15 @@ def seeds_of(target, folder):
 
 def mutated(content, random):
     """Return a file with a few changes: bytes, marks, numbers, lines, or a cut."""
+    if content.startswith((b"{", b"[")) and random.random() < 0.6:
+        with contextlib.suppress(ValueError, RecursionError):
+            return json.dumps(_with_other_members(json.loads(content), random)).encode()
     for _ in range(random.choice([1, 1, 2, 4])):
         start = random.randrange(len(content) + 1)
         end = start + random.choice([0, 1, 1, 4, 40])
         kind = random.random()
         if kind < 0.55:
-            pattern = rb"-?\d[\d.]*" if kind < 0.35 else rb'"[^"\n]*"|\[[^\[\]]*\]|.*\n'
+            pattern = rb"-?\d[\d.]*" if kind < 0.35 else rb'(?m)"[^"\n]*"|\[[^\[\]]*\]|^.*\n'
             if parts := list(re.finditer(pattern, content)):
                 start, end = random.choice(parts).span()
             new = random.choice([random.choice(_NUMBERS), random.choice(parts or [[b""]])[0]])
@@ -68,9 +73,26 @@ def mutated(content, random):
     return content
 
 
+def _with_other_members(tree, random):
+    """Change JSON and keep it valid, which few changes to its bytes do."""
+    places, pending = [], [root := [tree]]
+    while pending:
+        if isinstance(node := pending.pop(), dict | list):
+            keys = list(node) if isinstance(node, dict) else range(len(node))
+            places += [(node, key) for key in keys]
+            pending += [node[key] for key in keys]
+    for node, key in random.choices(places, k=random.choice([1, 1, 2, 4])):
+        other, its_key = random.choice(places)
+        node[key] = random.choice([*_MEMBERS, [node[key]], *[other[its_key]] * 10])
+    if isinstance(node, dict) and random.random() < 0.2:
+        del node[key]
+    return root[0]
+
+
 def attempt(target, content, folder):
     """Have a reader read this. Return whether it did, and let out all but an `InputError`."""
     path = folder / target.name
+    path.unlink(missing_ok=True)  # ext4 waits for the disk when a file is written over
     path.write_bytes(content)
     with _patience(), contextlib.suppress(InputError):
         target.read(path)

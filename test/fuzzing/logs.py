@@ -40,6 +40,13 @@ def ground_teams(rows):
     return logbook.geojson((line, walked), (area, {"pod": 0.5}))
 
 
+def searched_areas(_):
+    outline, hole = ring(0, 0, 120, 70), ring(20, 20, 40, 40)
+    holed = {"type": "Polygon", "coordinates": [outline, hole]}
+    twice = {"type": "MultiPolygon", "coordinates": [[hole], [ring(100, 50, 150, 190)]]}
+    return logbook.geojson((holed, {"pod": 60}), (twice, {"description": "POD: 35%"}), (holed, {}))
+
+
 def saved_plan(_):
     hills = Raster(SCENARIO.map.grid, np.arange(16.0).reshape(4, 4))
     scenario = dataclasses.replace(
@@ -53,6 +60,7 @@ TARGETS = {
     "log-csv": log("a.csv", logbook.airdata, logbook.litchi, logbook.spreadsheet),
     "log-kml": log("a.kml", logbook.kml),
     "log-geojson": log("a.json", logbook.caltopo, ground_teams),
+    "log-areas": log("a.json", searched_areas),
     "log-plan": log("a.json", saved_plan),
     "log-ulog": log("a.ulg", logbook.ulog),
     "log-tlog": log("a.tlog", logbook.tlog, lambda rows: logbook.tlog(rows, first_version=True)),

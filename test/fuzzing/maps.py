@@ -5,6 +5,7 @@ import io
 import numpy as np
 from PIL import Image
 
+from fieldwork import geotiff
 from fuzzing.harness import Target
 from uav_planner.files.scenario import read_document
 
@@ -52,7 +53,13 @@ def ros_maps(folder):
     return [ROS_MAP.format(mode) for mode in ("trinary", "scale", "raw")]
 
 
+def geotiffs(folder):
+    places = {"EPSG:32630": (30, 0, 520400, 0, -30, 5663100), None: (20, 5, 0, 5, -20, 60)}
+    return [geotiff(folder / "seed.tif", VALUES, *place).read_bytes() for place in places.items()]
+
+
 TARGETS = {
+    "geotiff": Target("map.tif", read_map, geotiffs),
     "matrix": Target("map.csv", read_map, lambda _: MATRICES),
     "points": Target("map.csv", read_map, lambda _: POINTS),
     "ascii-grid": Target("map.asc", read_map, lambda _: GRIDS),
