@@ -10,7 +10,7 @@ from uav_planner.flight.wind import mean_speed, too_windy
 from uav_planner.model.fleet import Uav
 from uav_planner.model.problem import Costs
 from uav_planner.model.settings import Settings
-from uav_planner.model.timing import leg_seconds
+from uav_planner.model.timing import leg_seconds, still_air_speed
 
 TIME_MARGIN = 5.0  # seconds by which an autopilot may be early or late
 RIGHT_ANGLE, ABOUT_TURN = 2, 4  # in turns of 45°
@@ -29,7 +29,7 @@ class Overhead:
 def time_costs(settings: Settings, resolution: float) -> Costs:
     """Return the seconds that moves take on a grid of this many metres a cell, on average."""
     still = not settings.wind_speed or too_windy(settings)
-    speed = min(settings.speed, settings.airspeed or math.inf) if still else mean_speed(settings)
+    speed = still_air_speed(settings) if still else mean_speed(settings)
     return Costs(resolution / speed, resolution / speed * math.sqrt(2), settings.turn_time)
 
 

@@ -207,5 +207,6 @@ def _flight(
 
 def _above_the_pad(waypoints: Floats) -> float:
     """Return when a flight gets back to its pad, seen from above."""
-    away = np.flatnonzero((waypoints[:, :2] != waypoints[-1, :2]).any(axis=1))
+    x, y = waypoints.T[:2]
+    away = np.flatnonzero((x != x[-1]) | (y != y[-1]))
     return float(waypoints[away.max(initial=-1) + 1, 3])

@@ -13,7 +13,7 @@ import numpy as np
 
 from uav_planner.flight.budgets import TIME_MARGIN
 from uav_planner.geometry.frames import Floats
-from uav_planner.geometry.legs import ROUNDING, Flags, Ints, passes
+from uav_planner.geometry.legs import ROUNDING, Flags, Ints, columns, leg_lengths, passes
 
 PAD_BERTH = 1.4  # separations: a leg this near a pad crosses it, since no UAV flies a perfect line
 
@@ -72,7 +72,8 @@ def add_holds(flights: Sequence[Unheld], separation: float) -> list[Floats]:
     held = []
     for track, stage, delay in zip(tracks, stages, timetable.delay, strict=True):
         track[:, 3] += delay[stage]
-        held.append(track[np.concatenate([[True], np.diff(track, axis=0).any(axis=1)])])
+        changes = np.diff(columns(track)).any(axis=0)
+        held.append(track.compress(np.append(True, changes), axis=0))
     return held
 
 
@@ -101,20 +102,19 @@ class _Timetable:
         self.placed = np.zeros((len(tracks), 3), bool)
         points, stage = np.concatenate(tracks), np.concatenate(stages)
         owner = np.repeat(np.arange(len(tracks)), [len(track) for track in tracks])
-        legs = np.flatnonzero(owner[:-1] == owner[1:])
-        change = points[legs + 1] - points[legs]
-        columns = legs[(change[:, 2] != 0) & (np.hypot(change[:, 0], change[:, 1]) <= ROUNDING)]
-        leg, column, first, last = passes(
-            points[legs], points[legs + 1], points[columns + 1], PAD_BERTH * separation
-        )
-        leg, column = legs[leg], columns[column]
+        is_leg = owner[:-1] == owner[1:]
+        is_vertical = (np.diff(points[:, 2]) != 0) & (leg_lengths(points) <= ROUNDING)
+        verticals = np.flatnonzero(is_leg & is_vertical)
+        passing = passes(points[:-1], points[1:], points[verticals + 1], PAD_BERTH * separation)
+        leg, vertical, first, last = (each[is_leg[passing[0]]] for each in passing)
+        vertical = verticals[vertical]
         heights = points[leg, 2] + np.array([first, last]) * (points[leg + 1, 2] - points[leg, 2])
         heights.sort(axis=0)
         band = heights + np.array([[-1], [1]]) * (separation - ROUNDING)
-        rise = points[column + 1, 2] - points[column, 2]
-        within = np.sort((band - points[column, 2]) / rise, axis=0).clip(0, 1)
-        real = (uavs[owner[leg]] != uavs[owner[column]]) & (within[0] < within[1])
-        start = np.column_stack([leg, column])[real]
+        rise = points[vertical + 1, 2] - points[vertical, 2]
+        within = np.sort((band - points[vertical, 2]) / rise, axis=0).clip(0, 1)
+        real = (uavs[owner[leg]] != uavs[owner[vertical]]) & (within[0] < within[1])
+        start = np.column_stack([leg, vertical])[real]
         shares = np.stack([np.column_stack([first, last]), within.T], axis=1)[real]
         begins, ends = points[start, 3, None], points[start + 1, 3, None]
         self._times = begins + shares * (ends - begins)

@@ -7,9 +7,14 @@ import numpy as np
 import shapely
 
 from uav_planner.geometry.frames import Floats
-from uav_planner.geometry.legs import spans
+from uav_planner.geometry.legs import Flags, columns, spans
+
+SHARED_RADIUS = 100.0  # metres round a pad, within which routes may meet despite `sectors`
 
 _SLACK = 1e-3  # metres, for rounding
+# The rows of a table of legs.
+_PLACE, _BEGINS, _VELOCITY, _ENDS = slice(0, 3), 3, slice(4, 7), 7
+_Z, _CLIMB = 2, 6
 
 
 class NearMiss(NamedTuple):
@@ -18,9 +23,6 @@ class NearMiss(NamedTuple):
     one: int
     other: int
     distance: float
-
-
-SHARED_RADIUS = 100.0  # metres round a pad, within which routes may meet despite `sectors`
 
 
 def near_misses(
@@ -34,10 +36,11 @@ def near_misses(
     legs = [*map(_airborne_legs, tracks), *map(_timed_legs, traffic)]
     if len(legs) < 2:
         return []
-    every, owner = np.concatenate(legs), np.repeat(np.arange(len(legs)), list(map(len, legs)))
-    first = np.concatenate([[0], np.cumsum(list(map(len, legs)))])
-    steep = np.flatnonzero(every[:, 0, 2] != every[:, 1, 2])
-    heights = [own[own[:, 0, 2] == own[:, 1, 2], 0, 2] for own in legs]
+    counts = [own.shape[1] for own in legs]
+    every, owner = np.hstack(legs), np.repeat(np.arange(len(legs)), counts)
+    first = np.cumsum([0, *counts])
+    steep = np.flatnonzero(every[_CLIMB])
+    heights = [own[_Z, own[_CLIMB] == 0] for own in legs]
     low = np.array([z.min(initial=np.inf) for z in heights]) - separation + _SLACK
     high = np.array([z.max(initial=-np.inf) for z in heights])
     least: dict[tuple[int, int], float] = {}
@@ -48,39 +51,43 @@ def near_misses(
             [steep[owner[steep] != index], spans(first[alike], first[alike + 1])[1]]
         )
         which, mine = spans(
-            np.searchsorted(own[:, 1, 3], every[theirs, 0, 3], side="right"),
-            np.searchsorted(own[:, 0, 3], every[theirs, 1, 3]),
+            own[_ENDS].searchsorted(every[_BEGINS, theirs], side="right"),
+            own[_BEGINS].searchsorted(every[_ENDS, theirs]),
         )
-        distance = _closest(own[mine], every[theirs[which]])
+        theirs = theirs[which]
+        distance = _closest(own.take(mine, axis=1), every.take(theirs, axis=1))
         for at in np.flatnonzero(distance < separation - _SLACK):
-            other = int(owner[theirs[which[at]]])
+            other = int(owner[theirs[at]])
             pair = min(index, other), max(index, other)
             least[pair] = min(least.get(pair, separation), float(distance[at]))
     return [NearMiss(*pair, distance) for pair, distance in sorted(least.items())]
 
 
-def _timed_legs(track: Floats) -> Floats:
-    """Return the legs that take time, indexed by leg, end and axis."""
-    return np.stack([track[:-1], track[1:]], axis=1)[np.diff(track[:, 3]) > 0]
+def _timed_legs(track: Floats, counted: Flags | bool = True) -> Floats:
+    """Return a column for each leg that takes time: its start, its velocity, and its end's time."""
+    points = columns(track)
+    change = points[:, 1:] - points[:, :-1]
+    velocity = change[:3] / np.where(change[3] > 0, change[3], 1.0)
+    legs = np.vstack([points[:, :-1], velocity, points[3, 1:]])
+    return legs.compress((change[3] > 0) & counted, axis=1)
 
 
 def _airborne_legs(track: Floats) -> Floats:
-    legs = _timed_legs(track)
-    return legs[~(legs[:, :, :3] == track[-1, :3]).all(axis=(1, 2))]
+    aloft = (columns(track)[:3] != track[-1, :3, None]).any(axis=0)
+    return _timed_legs(track, aloft[:-1] | aloft[1:])
 
 
 def _closest(ones: Floats, others: Floats) -> Floats:
     """Return the least distance between each pair of legs, over the time that they share."""
-    begin = np.maximum(ones[:, 0, 3:], others[:, 0, 3:])
-    end = np.minimum(ones[:, 1, 3:], others[:, 1, 3:])
-    gap, drift = np.zeros((2, len(ones), 3))
-    for sign, legs in ((1, ones), (-1, others)):
-        change = legs[:, 1] - legs[:, 0]
-        velocity = change[:, :3] / change[:, 3:]
-        gap += sign * (legs[:, 0, :3] + velocity * (begin - legs[:, 0, 3:]))
-        drift += sign * velocity * (end - begin)
-    when = -(gap * drift).sum(axis=1) / np.maximum((drift**2).sum(axis=1), 1e-12)
-    return np.linalg.norm(gap + when.clip(0, 1)[:, None] * drift, axis=1)
+    begin = np.maximum(ones[_BEGINS], others[_BEGINS])
+    shared = np.minimum(ones[_ENDS], others[_ENDS]) - begin
+    one, other = (
+        legs[_PLACE] + legs[_VELOCITY] * (begin - legs[_BEGINS]) for legs in (ones, others)
+    )
+    gap, drift = one - other, (ones[_VELOCITY] - others[_VELOCITY]) * shared
+    when = -(gap * drift).sum(axis=0) / np.maximum((drift * drift).sum(axis=0), 1e-12)
+    gap += when.clip(0, 1) * drift
+    return np.sqrt((gap * gap).sum(axis=0))
 
 
 def meetings(

@@ -6,7 +6,7 @@ import numpy as np
 
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid
-from uav_planner.geometry.legs import ROUNDING, spans
+from uav_planner.geometry.legs import ROUNDING, columns, leg_lengths, spans
 from uav_planner.model.problem import Route
 from uav_planner.model.settings import Settings
 from uav_planner.model.timing import leg_seconds, turn_seconds
@@ -22,40 +22,48 @@ def timed(points: Floats, velocity: Point, settings: Settings) -> tuple[Floats, 
     Straight runs become one leg. Half of a turn's time goes on the leg before it, and half on the
     leg after. The top of a climb and of a descent are turns too, and so is leaving `velocity`.
     """
-    moved = np.concatenate([[True], np.abs(np.diff(points, axis=0)).max(axis=1) > ROUNDING])
-    distinct = points[moved]
-    legs = np.diff(distinct, axis=0)
-    seconds = leg_seconds(settings, legs)
-    arriving = np.array([velocity]) * (math.hypot(*velocity) > AT_REST)
-    if math.hypot(*velocity[:2]) <= AT_REST:
-        arriving[:, :2] = 0.0
+    places = columns(points)
+    moved = np.concatenate([[True], np.abs(places[:, 1:] - places[:, :-1]).max(axis=0) > ROUNDING])
+    places = places.compress(moved, axis=1)
+    legs = places[:, 1:] - places[:, :-1]
+    seconds = leg_seconds(settings, legs.T)
+    headings = np.column_stack([_heading(velocity), legs])
     # A change of slope is no turn, so legs that move over the ground are taken as level.
-    headings = np.concatenate([arriving, legs])
-    headings[np.hypot(headings[:, 0], headings[:, 1]) > ROUNDING, 2] = 0.0
-    turning = turn_seconds(settings, _angles(headings))
+    headings[2] *= headings[0] ** 2 + headings[1] ** 2 <= ROUNDING**2
+    turning = turn_seconds(settings, 2 * np.arcsin(np.minimum(_bends(headings) / 2, 1.0)))
     seconds[:1] += turning[:1]
     seconds[1:] += turning[1:] / 2
     seconds[:-1] += turning[1:] / 2
     times = np.concatenate([[0.0], seconds.cumsum()])
-    corner = np.ones(len(distinct), bool)
-    corner[1:-1] = _angles(legs) > _STRAIGHT
-    return np.column_stack([distinct, times])[corner], times[moved.cumsum() - 1]
+    corner = np.ones(len(times), bool)
+    corner[1:-1] = _bends(legs) > _STRAIGHT
+    waypoints = np.vstack([places, times]).compress(corner, axis=1)
+    return np.ascontiguousarray(waypoints.T), times[moved.cumsum() - 1]
 
 
-def _angles(legs: Floats) -> Floats:
-    """Return the radians between each leg and the next. A leg of no length has no heading."""
-    length = np.linalg.norm(legs, axis=1, keepdims=True)
+def _heading(velocity: Point) -> Point:
+    """Return as much of a velocity as takes time to turn from."""
+    if math.hypot(*velocity[:2]) > AT_REST:
+        return velocity
+    return Point(0.0, 0.0, velocity.z * (math.hypot(*velocity) > AT_REST))
+
+
+def _bends(legs: Floats) -> Floats:
+    """Return the chord between the directions of each leg, a column, and the next.
+
+    For a slight turn, that is its angle. A leg of no length has no direction to turn from.
+    """
+    length = np.sqrt((legs * legs).sum(axis=0))
     unit = legs / np.maximum(length, 1e-300)
-    apart, along = (np.linalg.norm(unit[1:] + sign * unit[:-1], axis=1) for sign in (-1, 1))
-    return np.where(length[:-1, 0] > 0, 2 * np.arctan2(apart, along), 0.0)
+    apart = unit[:, 1:] - unit[:, :-1]
+    return np.sqrt((apart * apart).sum(axis=0)) * (length[:-1] > 0)
 
 
 def corners_of(path: Floats) -> Floats:
     """Return the x and y of a path's ends, and of the points where it turns as seen from above."""
-    path = path[np.append(True, np.hypot(*np.diff(path[:, :2], axis=0).T) > _SAME_PLACE), :2]
-    legs = np.diff(path, axis=0)
-    lengths = np.hypot(*legs.T)
-    aside = _angles(legs) * np.minimum(lengths[1:], lengths[:-1])  # metres, about
+    path = path[np.append(True, leg_lengths(path) > _SAME_PLACE), :2]
+    lengths = leg_lengths(path)
+    aside = _bends(np.diff(columns(path))) * np.minimum(lengths[1:], lengths[:-1])  # about metres
     return path[np.concatenate([[True], aside > _SAME_PLACE, [True]])[: len(path)]]
 
 
@@ -67,7 +75,9 @@ def position_at(waypoints: Floats, times: Floats | float) -> Floats:
 
 def delayed(waypoints: Floats, seconds: float) -> Floats:
     """Return the same flight, this much later."""
-    return waypoints + np.array([0.0, 0.0, 0.0, seconds])
+    later = waypoints.astype(float)
+    later[:, 3] += seconds
+    return later
 
 
 def after(waypoints: Floats, time: float) -> Floats:

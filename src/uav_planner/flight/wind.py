@@ -6,7 +6,9 @@ import math
 
 import numpy as np
 
+from uav_planner.errors import MAX_UAVS
 from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.legs import columns, leg_lengths
 from uav_planner.model.settings import Settings
 from uav_planner.model.timing import ground_speed, wind_velocity
 
@@ -36,6 +38,7 @@ def with_headway(settings: Settings) -> Settings:
     )
 
 
+@functools.lru_cache(maxsize=MAX_UAVS)
 def mean_speed(settings: Settings) -> float:
     """Return the metres a second over the ground on a route that heads every way alike."""
     return float(1 / (1 / ground_speed(settings, _HEADINGS)).mean())
@@ -46,12 +49,12 @@ def spare_wind(settings: Settings, flight: Floats, seconds: float) -> float:
 
     The wind keeps its direction. In a calm, it comes from the worst one.
     """
-    east, north = np.diff(flight[:, :2], axis=0).T
-    metres, _ = np.histogram(
-        np.arctan2(north, east), len(_HEADINGS), (-math.pi, math.pi), weights=np.hypot(east, north)
-    )
+    east, north = np.diff(columns(flight)[:2])
+    turn = np.arctan2(north, east) / math.tau + 0.5
+    heading = np.minimum(turn * len(_HEADINGS), len(_HEADINGS) - 1).astype(np.int64)
+    metres = np.bincount(heading, leg_lengths(flight), len(_HEADINGS))
     more, pace = _pace_in_more_wind(settings)
-    taken = (pace * metres).sum(axis=2).max(axis=0)
+    taken = np.einsum("dsh,h->ds", pace, metres).max(axis=0)
     bearable = np.logical_and.accumulate(taken - taken[0] <= seconds)
     return float(more[:-1][bearable[:-1]].max(initial=0.0))
 

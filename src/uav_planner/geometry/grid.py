@@ -100,7 +100,7 @@ class Grid:
     def nearest_cell(self, point: Point) -> Cell:
         """Return the cell under a point, or the one at the map's edge that is nearest to it."""
         row, col = self.to_grid(point.x, point.y)
-        return Cell(int(np.clip(row, 0, self.rows - 1)), int(np.clip(col, 0, self.cols - 1)))
+        return Cell(int(min(max(row, 0), self.rows - 1)), int(min(max(col, 0), self.cols - 1)))
 
     def covers(self, point: Point) -> bool:
         """Whether a point lies on the map. Its edges count, so that a corner can be a station."""

@@ -15,6 +15,14 @@ Flags = NDArray[np.bool_]
 ROUNDING = 1e-6  # metres
 
 
+def columns(rows: Floats) -> Floats:
+    """Return a table's columns, each in one piece of memory.
+
+    NumPy works along such a column some ten times faster than across a short row.
+    """
+    return np.ascontiguousarray(rows.T)
+
+
 def in_no_fly(no_fly: Sequence[Raster], points: ArrayLike) -> Flags:
     """Return whether each point, a row that starts with x and y, lies in a no-fly cell."""
     x, y = np.atleast_2d(np.asarray(points, float))[:, :2].T
@@ -60,8 +68,13 @@ def along(path: Floats, at: Floats) -> Floats:
 
 def distances_along(path: Floats) -> Floats:
     """Return the metres over the ground from a path's start to each of its points."""
-    legs = np.diff(path[:, :2], axis=0)
-    return np.concatenate([[0.0], np.hypot(legs[:, 0], legs[:, 1]).cumsum()])
+    return np.concatenate([[0.0], leg_lengths(path).cumsum()])
+
+
+def leg_lengths(path: Floats) -> Floats:
+    """Return the metres over the ground of each leg of a path."""
+    east, north = path[1:, 0] - path[:-1, 0], path[1:, 1] - path[:-1, 1]
+    return np.sqrt(east * east + north * north)
 
 
 def points_along(path: Floats, step: float, most: int = 2_000_000) -> Floats:
@@ -92,12 +105,15 @@ def passes(
 
 def _near(starts: Floats, ends: Floats, places: Floats, radius: float) -> tuple[Ints, Ints]:
     """Return the pairs of a leg and a place in its bounding box, without a table of all pairs."""
-    low, high = np.minimum(starts, ends) - radius, np.maximum(starts, ends) + radius
+    (west, east), (south, north) = (
+        (np.minimum(start, end) - radius, np.maximum(start, end) + radius)
+        for start, end in zip(starts.T, ends.T, strict=True)
+    )
     order = np.argsort(places[:, 0])
     eastings = places[order, 0]
-    leg, rank = spans(np.searchsorted(eastings, low[:, 0]), np.searchsorted(eastings, high[:, 0]))
-    northings = places[order[rank], 1]
-    boxed = (low[leg, 1] < northings) & (northings < high[leg, 1])
+    leg, rank = spans(eastings.searchsorted(west), eastings.searchsorted(east))
+    northings = places[order, 1][rank]
+    boxed = (south[leg] < northings) & (northings < north[leg])
     return leg[boxed], order[rank[boxed]]
 
 

@@ -54,6 +54,8 @@ def direct_way(
     No walk is shorter, or turns less. It enters no `taken` cell, though it may pass their corners.
     """
     offset = np.subtract(end, start, dtype=np.int64)
+    if not offset.any():
+        return np.array([start], np.int64)
     steps = np.arange(np.abs(offset).max() + 1)[:, None]
     slant_first = np.sign(offset) * np.minimum(steps, np.abs(offset))
     for way in (np.add(start, slant_first), np.subtract(end, slant_first[::-1])):

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from uav_planner.geometry.frames import Floats, Point
+from uav_planner.geometry.legs import columns
 
 _SAME_PLACE = 1e-3  # metres
 _ON_THE_PAD = 0.05  # metres, for rounding in a file
@@ -37,7 +38,7 @@ def nearest_on_legs(
 
 def sorties_of(waypoints: Floats, pad: int = -1) -> list[Floats]:
     """Split rows of x, y, z and t into flights, without the time on the pad, which is that row."""
-    down = np.abs(waypoints[:, :3] - waypoints[pad, :3]).max(axis=1) <= _ON_THE_PAD
-    cuts = np.unique([0, *np.flatnonzero(down), len(waypoints) - 1])
+    down = np.abs(columns(waypoints)[:3] - waypoints[pad, :3, None]).max(axis=0) <= _ON_THE_PAD
+    cuts = sorted({0, *np.flatnonzero(down).tolist(), len(waypoints) - 1})
     spells = (slice(first, last + 1) for first, last in pairwise(cuts))
     return [waypoints[spell] for spell in spells if not down[spell].all()]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from uav_planner.errors import InvalidPlan
 from uav_planner.geometry.grid import Cell
 from uav_planner.geometry.moves import barred_moves
-from uav_planner.model.problem import Problem, Route, Trip
+from uav_planner.model.problem import Problem, Route, Trip, away_from
 
 BUDGET_SLACK = 1e-6  # a share of the budget, for rounding in sums of √2
 
@@ -50,16 +50,16 @@ def _check_route(problem: Problem, trip: Trip, route: Route) -> None:
     if tuple(route[0]) != trip.start or (problem.return_home and tuple(route[-1]) != trip.end):
         ending = f" and end in cell {trip.end}" if problem.return_home else ""
         raise InvalidPlan(f"{trip.id} must start in cell {trip.start}{ending}")
-    (from_row, from_col), (row, col) = route[:-1].T, route[1:].T
-    rows, cols = problem.grid.shape
+    cells, (rows, cols) = np.ascontiguousarray(route.T), problem.grid.shape
+    row, col = cells[:, 1:]
     refuse((row < 0) | (row >= rows) | (col < 0) | (col >= cols), "leaves the map")
-    stride = np.maximum(np.abs(row - from_row), np.abs(col - from_col))
+    stride = np.abs(cells[:, 1:] - cells[:, :-1]).max(axis=0)
     refuse(stride > 1, "jumps over a cell")
-    may_wait = (row == trip.end.row) & (col == trip.end.col) & problem.return_home
+    may_wait = ~away_from(trip.end, route[1:]) & problem.return_home
     refuse((stride == 0) & ~may_wait, "hovers")
-    refuse(problem.blocked[row, col] & (stride > 0), "enters a no-fly cell")
-    diagonal = (row != from_row) & (col != from_col)
-    refuse(diagonal & barred_moves(problem.blocked, route), "clips a no-fly cell")
+    if (barred := barred_moves(problem.blocked, route) & (stride > 0)).any():
+        refuse(barred & problem.blocked[row, col], "enters a no-fly cell")
+        refuse(barred, "clips a no-fly cell")
     spent = len(route) - 1 if problem.stepped else problem.costs.of(route)
     if spent > trip.budget * (1 + BUDGET_SLACK):
         raise InvalidPlan(f"{trip.id} spends {spent:g} of a budget of {trip.budget:g}")
@@ -96,9 +96,8 @@ def _check_apart(problem: Problem, routes: Sequence[Route]) -> None:
     size = problem.reward.size
     keys = []
     for trip, route in zip(problem.trips, routes, strict=True):
-        cells = problem.flat(route)
-        steps = np.flatnonzero(cells != problem.flat([trip.end]))
-        keys.append(steps * size + cells[steps])
+        steps = np.flatnonzero(away_from(trip.end, route))
+        keys.append(steps * size + problem.flat(route)[steps])
     for key in _shared_keys(problem, keys):
         step, index = divmod(int(key), size)
         cell = Cell(*divmod(index, problem.grid.cols))

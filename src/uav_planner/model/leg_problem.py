@@ -8,6 +8,7 @@ from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.model.drift import Drift
 from uav_planner.model.settings import Settings
+from uav_planner.model.timing import path_seconds
 
 Path = Floats  # an x and y in each row, from a trip's start to its end
 
@@ -41,6 +42,12 @@ class LegTrip:
     def flying(self) -> bool:
         """Whether it starts in the air."""
         return len(self.way_home) > 1
+
+    def seconds_along(self, path: Path) -> float:
+        """Return the time that a path takes."""
+        if self.true_seconds:
+            return self.true_seconds(path)
+        return path_seconds(self.settings, path, self.heading)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

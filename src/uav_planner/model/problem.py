@@ -24,6 +24,11 @@ def headings(route: Route) -> NDArray[np.int64]:
     return np.asarray(_HEADING[steps[:, 0], steps[:, 1]], np.int64)
 
 
+def away_from(cell: Cell, route: Route) -> NDArray[np.bool_]:
+    """Return at which steps a route is not in this cell."""
+    return (route[:, 0] != cell[0]) | (route[:, 1] != cell[1])
+
+
 @dataclass(frozen=True)
 class Costs:
     """What a straight move, a diagonal and each 45° of turn take from a budget, in its unit."""

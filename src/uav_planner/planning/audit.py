@@ -15,7 +15,7 @@ from uav_planner.geometry.routes import sorties_of
 from uav_planner.model.fleet import Uav
 from uav_planner.model.problem import Route
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.timing import leg_seconds, turn_seconds
+from uav_planner.model.timing import path_seconds
 from uav_planner.planning.drafts import draft_of, score_on_legs
 from uav_planner.planning.preparation import prepare
 from uav_planner.planning.routes import as_routes
@@ -111,10 +111,8 @@ def _is_at_station(task: Task, uav: Uav, ends: Floats) -> bool:
 
 
 def _has_time_to_turn(task: Task, uav: Uav, flight: Floats) -> bool:
-    settings, legs = uav.settings(task.scenario.settings), np.diff(flight, axis=0)
-    east, north = legs[np.hypot(legs[:, 0], legs[:, 1]) > SLACK, :2].T
-    turns = turn_seconds(settings, np.abs(np.diff(np.unwrap(np.arctan2(north, east))))).sum()
-    return bool(legs[:, 3].sum() >= leg_seconds(settings, legs).sum() + turns - _TURN_SLACK)
+    needed = path_seconds(uav.settings(task.scenario.settings), flight, shortest=SLACK)
+    return bool(flight[-1, 3] - flight[0, 3] >= needed - _TURN_SLACK)
 
 
 def _is_over(task: Task, route: Route, track: Floats) -> bool:

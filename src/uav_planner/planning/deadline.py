@@ -8,10 +8,12 @@ from uav_planner.model.settings import Options
 from uav_planner.planning.drafts import Draft
 
 _CORNERS = 0.7  # waypoints for each move, at most, where turns have a cost
-_WORTH_MEASURING = 0.025  # seconds
+_WORTH_MEASURING = 0.015  # seconds
 _GROWTH = 1.5  # in the work of checking, since better routes wind more than the first
-_FINISHING = 0.003  # seconds to put a plan together
-_FINISHING_EACH = 0.001  # and for each UAV
+# Seconds to put a plan together, and more for each UAV.
+_ASSEMBLING, _ASSEMBLING_EACH = 1e-3, 3e-4
+# Seconds to fly, check and score routes on cells: for each UAV, each pair of them and each move.
+_CHECKING_EACH, _CHECKING_A_PAIR, _CHECKING_A_MOVE = 3e-4, 1e-5, 7.5e-7
 
 
 @dataclass(frozen=True)
@@ -34,16 +36,18 @@ class Deadline:
         problem = first.task.problem
         # Saying at which alpha a UAV would fly takes one more Dijkstra plan.
         ends = self.started + self.options.deadline - self.margin - took * (problem.alpha < 1)
-        ends -= _FINISHING
+        uavs = len(problem.trips)
+        ends -= _ASSEMBLING + _ASSEMBLING_EACH * uavs
         if first.task.legs is None and first.solution:
-            uavs, moves = len(problem.trips), sum(map(len, first.solution.routes))
+            moves = sum(map(len, first.solution.routes))
             ends -= self.per_waypoint * moves * (_CORNERS if problem.costs.turn else 1.0)
-            guess = uavs * (6e-4 + 3e-5 * uavs) + 1.5e-6 * moves
-            if not _WORTH_MEASURING < guess < (ends - time.monotonic()) / 4:
+            guess = uavs * (_CHECKING_EACH + _CHECKING_A_PAIR * uavs / 2) + _CHECKING_A_MOVE * moves
+            # Flying the first plan shows the machine's speed, but only a long solve can spare that.
+            if not _WORTH_MEASURING < guess < (ends - time.monotonic()) / 8:
                 return ends - guess
         else:
             ends -= self.per_waypoint * _GROWTH * sum(map(len, first.flights.waypoints))
-        return ends - _FINISHING_EACH * len(problem.trips) - _GROWTH * first.seconds_to_finish()
+        return ends - _GROWTH * first.seconds_to_finish()
 
     def lateness(self, solve_time: float, what: str) -> list[str]:
         """Return a note, or none, that a plan is later than the deadline allows."""

@@ -23,7 +23,6 @@ from uav_planner.geometry.legs import ROUNDING, Flags, distances_along
 from uav_planner.geometry.routes import sorties_of
 from uav_planner.model.leg_problem import LegTrip, Path
 from uav_planner.model.problem import Problem, Route
-from uav_planner.planning.leg_trips import path_seconds
 from uav_planner.scoring.finds import Finds
 from uav_planner.scoring.score import Score, finds_on_cells, score
 from uav_planner.solvers.cells.ways import shortest_route
@@ -128,7 +127,8 @@ class CellDraft(Draft):
 
 def _moves(route: Route) -> Flags:
     """Return which cells of a route are not waits."""
-    return np.concatenate([[True], np.diff(route, axis=0).any(axis=1)])
+    row, col = route.T
+    return np.concatenate([[True], (row[1:] != row[:-1]) | (col[1:] != col[:-1])])
 
 
 def cell_tracks(task: Task, routes: Sequence[Route]) -> dict[int, GroundTrack]:
@@ -136,7 +136,7 @@ def cell_tracks(task: Task, routes: Sequence[Route]) -> dict[int, GroundTrack]:
     if not task.problem.return_home:  # the way home is outside the budget, and is not scored
         ends = (trip.end for trip in task.problem.trips)
         routes = [_and_home(task.problem, *pair) for pair in zip(routes, ends, strict=True)]
-    centres = (task.problem.grid.centres(route[_moves(route)]) for route in routes)
+    centres = (task.problem.grid.centres(route.compress(_moves(route), axis=0)) for route in routes)
     return {
         index: ground_track(own, route)
         for index, (own, route) in enumerate(zip(task.assignments, centres, strict=True))
@@ -225,7 +225,7 @@ class LegDraft(Draft):
         most = max(map(len, sorties_of(flights.waypoints[owner])), default=0) if trip.surface else 0
         if (not over and most <= MOST_WAYPOINTS) or np.array_equal(path, trip.way_home):
             return None
-        seconds, metres = path_seconds(trip, path), float(distances_along(path)[-1])
+        seconds, metres = trip.seconds_along(path), float(distances_along(path)[-1])
         late = max(over.get(Rule.RESERVE, 0.0), over.get(Rule.ENDURANCE, 0.0))
         if most > MOST_WAYPOINTS:
             late = max(late, seconds * (1 - 0.95 * MOST_WAYPOINTS / most))

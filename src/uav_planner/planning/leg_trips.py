@@ -82,13 +82,6 @@ def on_legs(
     return LegTask(problem, tuple(assignments), tuple(owners), Scorer(scenario))
 
 
-def path_seconds(trip: LegTrip, path: Path) -> float:
-    """Return the time of a path's legs and turns."""
-    if trip.true_seconds:
-        return trip.true_seconds(path)
-    return float(timed(np.column_stack([path, np.zeros(len(path))]), STILL, trip.settings)[1][-1])
-
-
 def _following_seconds(
     corridor: Corridor, settings: Settings, height: float, velocity: Point, path: Path
 ) -> float:
@@ -161,7 +154,7 @@ def _flying(
             _following_seconds, corridor, settings, position.z, velocity
         )
         trip = dataclasses.replace(trip, true_seconds=true_seconds)
-    short = path_seconds(trip, way) >= trip.seconds or distances_along(way)[-1] >= trip.metres
+    short = trip.seconds_along(way) >= trip.seconds or distances_along(way)[-1] >= trip.metres
     if homing := bool(uav.homing or stranded or short):
         trip = dataclasses.replace(trip, seconds=0.0)
     lead_in = (Point(*way[0]),) if escape.any() else ()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uav_planner.geometry.frames import Floats
-from uav_planner.model.problem import CellDrift, Problem, Route, Trip
+from uav_planner.model.problem import CellDrift, Problem, Route, Trip, away_from
 from uav_planner.scoring.finds import Finds
 from uav_planner.scoring.looks import Looks, first_finds
 
@@ -57,7 +57,7 @@ def score(problem: Problem, routes: Sequence[Route]) -> Score:
 def time_away(problem: Problem, trip: Trip, route: Route) -> float:
     """Return the budget that a route spends away from its station."""
     if problem.stepped:
-        return float(np.count_nonzero(problem.flat(route) != problem.flat([trip.end])))
+        return float(np.count_nonzero(away_from(trip.end, route)))
     return problem.costs.of(route)
 
 

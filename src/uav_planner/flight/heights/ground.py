@@ -7,7 +7,7 @@ import numpy as np
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Grid, Raster
-from uav_planner.geometry.legs import ROUNDING, along, line_crossings
+from uav_planner.geometry.legs import ROUNDING, along, leg_lengths, line_crossings
 
 _BEARINGS = np.arange(12) * math.pi / 6
 _RADII = np.array([0.3, 0.6, 0.8, 0.95])  # shares of the clearance
@@ -52,12 +52,14 @@ def profile(terrain: Raster | None, flight: Floats) -> Floats:
 
     With no terrain, the ground is level with the flight's pad.
     """
-    moving = np.append(np.hypot(*np.diff(flight[:, :2], axis=0).T) > 1e3 * ROUNDING, False)
-    stops = profile_stops(terrain, flight) if terrain else np.arange(len(flight), dtype=float)
+    moving = np.append(leg_lengths(flight) > 1e3 * ROUNDING, False)
+    if terrain is None:
+        points = flight.compress(moving | np.append(False, moving[:-1]), axis=0)
+        return np.column_stack([points, points[:, 2] - flight[-1, 2]])
+    stops = profile_stops(terrain, flight)
     on_moving = moving[stops.astype(np.int64)] | moving[np.ceil(stops).astype(np.int64) - 1]
     points = along(flight, stops[on_moving])
-    ground = height_at(terrain, points) if terrain else flight[-1, 2]
-    return np.column_stack([points, points[:, 2] - ground])
+    return np.column_stack([points, points[:, 2] - height_at(terrain, points)])
 
 
 def lowest_clear(terrain: Raster, points: Floats, clearance: float) -> Floats:

@@ -18,7 +18,7 @@ from uav_planner.flight.heights.following import LEAST_DEPTH, Band, Corridor, st
 from uav_planner.flight.heights.ground import height_at
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
-from uav_planner.geometry.legs import ROUNDING, points_along
+from uav_planner.geometry.legs import ROUNDING, columns, points_along
 from uav_planner.geometry.resampling import window
 from uav_planner.model.scenario import Scenario
 
@@ -224,22 +224,23 @@ class _Occupancy:
         separation: float,
         resolution: float,
     ) -> None:
-        points = np.concatenate(list(paths.values()))
-        low, span = points.min(axis=0), np.ptp(points, axis=0)
+        points = columns(np.concatenate(list(paths.values())))
+        (west, south), span = points.min(axis=1), np.ptp(points, axis=1)
         step = max(separation, resolution / 2, span.max() / _MOST_SQUARES)
         side = separation + step
         cols, rows = (span / side).astype(int) + 3
-        self._squares = {}
+        self._squares, block = {}, np.array([[0], [1], [cols], [cols + 1]])
         for index, path in paths.items():
-            col, row = ((points_along(path, step) - low) / side + 0.5).astype(np.int64).T
-            self._squares[index] = (row * cols + col + np.c_[[0, 1, cols, cols + 1]]).ravel()
+            x, y = points_along(path, step).T
+            col, row = ((at / side + 0.5).astype(np.int64) for at in (x - west, y - south))
+            self._squares[index] = (row * cols + col + block).ravel()
         self._bits = {z: divmod(number, 8) for number, z in enumerate(heights)}
         self._used = np.zeros((len(heights) // 8 + 1, rows * cols), np.uint8)
 
     def take(self, index: int, choices: Sequence[float]) -> float:
         """Put a path on the first of these layers where it meets no other, and return that."""
         squares = self._squares[index]
-        met = [int(np.bitwise_or.reduce(byte[squares])) for byte in self._used]
+        met = [int(np.bitwise_or.reduce(byte.take(squares))) for byte in self._used]
         free = (z for z in choices if not met[self._bits[z][0]] >> self._bits[z][1] & 1)
         z = next(free, choices[-1])
         byte, bit = self._bits[z]
