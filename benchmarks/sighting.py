@@ -58,7 +58,7 @@ def measure(bearings):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-factor", type=float, default=1.0)
-    bearings, factor = (0, 45, 90, 135, 180), parser.parse_args().time_factor
+    bearings, factor = (0, 45, 90, 120, 135, 150, 180), parser.parse_args().time_factor
     with private_domain(), tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
         Path(folder, "map.csv").write_text((",".join("1" * 60) + "\n") * 60)
         (scenario := Path(folder, "search.yaml")).write_text(SCENARIO)

@@ -1,18 +1,23 @@
 """Zones, commands, approval and sightings, flown on the kinematic back end."""
 
+import cmath
+import dataclasses
 import math
 
 import numpy as np
 import pytest
 
+from mission.test_mission import HOME, settle, started
 from mission.test_safety import LOW, QUICK, fly_for, fly_while, position
 from uav_planner.errors import InputError
 from uav_planner.files.mission_state import StateFile
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.legs import in_no_fly
 from uav_planner.mission.rules import MissionRules
+from uav_planner.mission.status import Status, UavState
 from uav_planner.mission.supervision.directives import Sighting
 from uav_planner.mission.zones import zone_mask
+from uav_planner.model.drift import Drift
 from uav_planner.model.scenario import Scenario
 from uav_planner.studies.rehearsal import Rehearsal, mission_for
 
@@ -168,7 +173,7 @@ def test_nearer_uav_inspects_a_sighting_and_then_searches_on():
     assert over(flight, place) == ["uav2"] and flight.now < 35
     assert 8 < len(fly_while(flight, lambda: over(flight, place))) / 10 < 16
     assert "inspected" in lines(flight)["sighting coat"]
-    flight.mission.report(Sighting("coat", place))
+    flight.mission.report(Sighting("coat", place._replace(x=place.x + 2), confidence=0.9))
     assert "inspected" in lines(flight)["sighting coat"]
 
 
@@ -191,3 +196,46 @@ def test_sighting_that_no_uav_can_reach_is_reported_and_the_search_goes_on():
     fly_for(flight, 10)
     assert "no UAV can go" in lines(flight)["sighting far"]
     assert not any(uav.homing for uav in flight.plans[-1].plan.uavs) and len(flight.plans) < 6
+
+
+# At 3 m/s², a reversal takes 6.7 s and the 145 m with a stop beyond them 14.8 s.
+@pytest.mark.parametrize(("bearing", "limit"), [(0, 20.5), (90, 20.5), (140, 20.5), (180, 21.7)])
+def test_uav_is_over_a_sighting_150_m_away_within_the_deadline_and_1_3_flights(bearing, limit):
+    values = np.zeros((15, 30))
+    values[7] = 1.0
+    strip = Scenario.from_array(values, resolution=30, stations=[(7, 0)], endurance=300, **LOW)
+    flight = Rehearsal(strip, QUICK)
+    fly_while(flight, lambda: position(flight).x < 200)
+    began, place = flight.now, complex(*position(flight)[:2])
+    place += cmath.rect(150, math.radians(bearing))
+    flight.mission.report(Sighting("coat", Point(place.real, place.imag)))
+    fly_while(flight, lambda: abs(complex(*position(flight)[:2]) - place) > 5)
+    assert flight.now - began <= limit
+    assert not any(orders.plan.warnings for orders in flight.plans)
+
+
+def test_uav_that_is_heading_for_a_sighting_goes_before_a_nearer_one_that_must_turn_round():
+    mission = started(
+        Status("a", UavState.FLYING, Point(80, 200, 50), Point(-10, 0), HOME),
+        Status("b", UavState.FLYING, Point(320, 200, 55), Point(-10, 0), Point(75, 15)),
+    )
+    settle(mission)
+    mission.report(Sighting("coat", Point(190, 200)))
+    assert settle(mission)[0].reason == "b is sent to sighting coat"
+
+
+def test_uav_follows_a_sighting_that_drifts_and_the_other_searches_the_moving_ground():
+    first = np.random.default_rng(0).uniform(60, 300, (300, 2))
+    drift = Drift(np.array([0.0, 200.0]), np.array([first, first + 100]), np.full(300, 1 / 300))
+    flight = Rehearsal(dataclasses.replace(FIELD, drift=drift), QUICK, battery=150)
+    flight.fly_until(20)
+    flight.mission.report(Sighting("kayak", place := Point(150.0, 150.0)))
+    fly_while(flight, lambda: not over(flight, place))
+    (visitor,), sent = over(flight, place), flight.plans[-1].plan
+    assert sent.probability > 0.05 and not any(uav.homing for uav in sent.uavs)
+    flight.mission.command("confirm")
+    for _ in range(3):
+        flight.mission.report(Sighting("kayak", place := Point(place.x + 10, place.y + 10)))
+        fly_for(flight, 12)
+        assert over(flight, place) == [visitor]
+    assert flying(flight) == [visitor] and "confirmed" in lines(flight)["sighting kayak"]

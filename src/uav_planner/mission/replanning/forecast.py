@@ -3,7 +3,7 @@
 import copy
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_planner.flight.budgets import TIME_MARGIN, vertical_time
-from uav_planner.flight.waypoints import after, delayed, position_at, timed
+from uav_planner.flight.waypoints import after, delayed, timed
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
-from uav_planner.geometry.legs import in_no_fly, is_clear
+from uav_planner.geometry.legs import in_no_fly
 from uav_planner.mission.fleet.course import Course, until
 from uav_planner.mission.fleet.roster import Roster
 from uav_planner.mission.fleet.tracked import Phase, Spent, TrackedUav
-from uav_planner.mission.replanning import traffic
+from uav_planner.mission.replanning import stops, traffic
 from uav_planner.mission.supervision.directives import Directives, Mode, Sighting
 from uav_planner.mission.world import World
 from uav_planner.model.fleet import STILL, Airborne, Uav
@@ -27,9 +27,7 @@ from uav_planner.model.settings import DEFAULT_ENDURANCE
 
 RECALLED = "the fleet has been recalled"
 
-_BRAKING = 2.0  # metres a second squared
 _UPLOAD = 0.5  # seconds for a route to get from the bridge into an autopilot
-_STANDOFF = 4.0  # metres short of a no-fly area, at which a UAV is stopped
 _LONGEST_COAST = 3.0  # seconds for which a velocity says where a UAV with no route is going
 _ON_THE_LINE = 4.0  # metres from a route or a layer, within which an offset is taken for noise
 _SINKING = 0.5  # metres a second
@@ -109,7 +107,7 @@ class Forecaster:
             for uav in self.roster.fleet()
             if uav.flying
         ]
-        return _UPLOAD + max(speeds) / (2 * _BRAKING) if any(speeds) else 0.0
+        return _UPLOAD + max(speeds) / (2 * stops.BRAKING) if any(speeds) else 0.0
 
     @cached_property
     def epoch(self) -> float:
@@ -153,7 +151,7 @@ class Forecaster:
                 since = uav.heard if uav.flying else since
                 # One second more than the notice, which is for a turn and not for a stop.
                 way = self._way(uav, max(self.epoch + 1.0 - since, 0.0))
-                soonest = min(soonest, since + _clear_for(self._barred_to(uav, way), way))
+                soonest = min(soonest, since + stops.clear_for(self._barred_to(uav, way), way))
         return soonest - self.now - self.notice - 1.0
 
     def forecast(self) -> Forecast:
@@ -231,8 +229,8 @@ class Forecaster:
         course, seconds = self._course_of(uav), max(self.epoch - since, 0.0)
         approach = self._way(uav, seconds)
         speed = math.hypot(*uav.status.velocity[:2])
-        stopped = _stopped_short(self._barred_to(uav, approach), approach, speed)
-        if stopped is not None:
+        barred = self._barred_to(uav, approach)
+        if (stopped := stops.short_of(barred, approach, speed)) is not None:
             approach, course = stopped, None
         if uav.course:
             forecast.routes[uav.id] = uav.course.ahead(seconds if course else 0.0)
@@ -241,8 +239,14 @@ class Forecaster:
         velocity = STILL
         if course and len(rest := forecast.routes[uav.id]) > 1:
             velocity = Point(*((rest[1, :3] - rest[0, :3]) / rest[1, 3]).tolist())
+        landing, sighting = self._landing(uav, course, approach), self.visits.get(uav.id)
+        if sighting and course and landing is None:
+            told = max(seconds - self.notice, 0.0)
+            if turns := stops.turning_time(barred, approach, speed, told, sighting.place):
+                approach, velocity = until(approach, turns), STILL
+                approach[-1, 3], forecast.routes[uav.id] = seconds, course.ahead(turns)
         forecast.approaches[uav.id] = delayed(approach, -seconds)
-        if (landing := self._landing(uav, course, approach)) is not None:
+        if landing is not None:
             forecast.landings[uav.id] = delayed(landing, -seconds)
             forecast.diverted.discard(uav.id)
             seconds = min(seconds, float(landing[-1, 3]))  # it spends nothing once it is down
@@ -279,7 +283,7 @@ class Forecaster:
         if landing is None and not self.recalled:
             unknown = math.isinf(uav.endurance(settings, self.epoch))
             longest = DEFAULT_ENDURANCE - (self.epoch - spent.took_off) if unknown else math.inf
-            if sighting := self.visits.get(uav.id):
+            if sighting:
                 forecast.errands[uav.id] = Errand(sighting.place, sighting.radius, longest)
             elif self.directives.mode_of(uav.id) is Mode.HOLD:
                 forecast.errands[uav.id] = Errand(None, 0.0, longest)
@@ -328,30 +332,3 @@ class Forecaster:
         for metres, time in zip(gone.tolist(), (coasting, seconds), strict=True):
             way += [(Point(x + east * metres, y + north * metres), time)] * (time > 0)
         return np.array([[at.x, at.y, self._datum(uav, at) + height, time] for at, time in way])
-
-
-def _clear_for(barred: Sequence[Raster], way: Floats) -> float:
-    """Return the seconds until a way enters an area."""
-    if is_clear(barred, way):
-        return math.inf
-    clear, blocked = 0.0, float(way[-1, 3])
-    while blocked - clear > 0.02:
-        middle = (clear + blocked) / 2
-        clear, blocked = (
-            (middle, blocked) if is_clear(barred, until(way, middle)) else (clear, middle)
-        )
-    return clear
-
-
-def _stopped_short(barred: Sequence[Raster], way: Floats, speed: float) -> Floats | None:
-    """Return a way that stops before a no-fly area and waits there, or None if it meets none.
-
-    A UAV that cannot stop in time comes back to that point, and so leaves the way that it came.
-    One that is inside already just brakes.
-    """
-    if math.isinf(entry := _clear_for(barred, way)):
-        return None
-    stop = max(entry - _STANDOFF / max(speed, _STANDOFF), 0.0)
-    if in_no_fly(barred, way[0])[0]:
-        stop = min(speed / (2 * _BRAKING), way[-1, 3] / 2)
-    return np.vstack([until(way, stop), [*position_at(way, stop), way[-1, 3]]])

@@ -35,7 +35,7 @@ class Sighting:
     id: str
     place: Point
     radius: float = 0.0
-    confidence: float = 1.0
+    confidence: float = field(default=1.0, compare=False)
     verdict: Verdict = field(default=Verdict.OPEN, compare=False)
 
     def __post_init__(self) -> None:

@@ -1,6 +1,7 @@
 """A mission's commands and sightings, and the reasons to replan that they give."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,6 +21,7 @@ _MODES = {"hold": Mode.HOLD, "resume": Mode.SEARCH, "recall": Mode.RECALL, "laun
 _VERDICTS = {"confirm": Verdict.CONFIRMED, "dismiss": Verdict.DISMISSED}
 _ACTIONS = (*_MODES, *_VERDICTS, "approve")
 _MOST_SIGHTINGS = 1000
+_SAME_PLACE = 5.0  # metres: a tracker's jitter, which must not begin the inspection again
 
 
 class Supervised(Situation):
@@ -51,10 +53,11 @@ class Supervised(Situation):
         known = self.directives.sightings.get(sighting.id)
         if known is None and len(self.directives.sightings) >= _MOST_SIGHTINGS:
             raise TooLarge(f"there is no room for it: the limit is {_MOST_SIGHTINGS:,} sightings")
-        if known and known.verdict in _VERDICTS.values():
+        if known and math.dist(known.place[:2], sighting.place[:2]) < _SAME_PLACE:
+            sighting = dataclasses.replace(sighting, place=known.place)
+        if known and (sighting == known or known.verdict in _VERDICTS.values()):
             sighting = dataclasses.replace(sighting, verdict=known.verdict)
-        if sighting != known:
-            self.directives = self.directives.with_sighting(sighting)
+        self.directives = self.directives.with_sighting(sighting)
 
     def _order(self, what: str) -> None:
         self._agenda.add(Reason(what, ordered=True))

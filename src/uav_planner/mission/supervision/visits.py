@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from uav_planner.geometry.frames import Point
 from uav_planner.mission.fleet.roster import Roster
 from uav_planner.mission.fleet.tracked import Phase, TrackedUav
+from uav_planner.mission.replanning.stops import HARD_BRAKING
 from uav_planner.mission.supervision.directives import Directives, Mode, Sighting, Verdict
 from uav_planner.mission.world import World
 from uav_planner.model.timing import ground_speed
@@ -76,8 +77,11 @@ class Visits:
 
 
 def _seconds_to(place: Point, uav: TrackedUav, world: World) -> float:
-    """Return about how long a UAV would take to a place, with any climb that it has yet to make."""
+    """Return about how long a UAV would take to a place, with its turn and any climb to come."""
     settings, (x, y, z) = world.settings_of(uav.id), uav.position
-    speed = float(ground_speed(settings, math.atan2(place.y - y, place.x - x)))
+    heading, (east, north, _) = math.atan2(place.y - y, place.x - x), uav.status.velocity
+    speed = max(float(ground_speed(settings, heading)), 1e-3)
+    lacking = max(speed - east * math.cos(heading) - north * math.sin(heading), 0.0)
+    turn = lacking**2 / (2 * HARD_BRAKING * speed)  # lost in gaining the speed that it lacks
     climb = max(uav.home.z + settings.altitude - z, 0.0) * (uav.phase is Phase.TAKE_OFF)
-    return math.dist((x, y), place[:2]) / max(speed, 1e-3) + climb / settings.climb_rate
+    return math.dist((x, y), place[:2]) / speed + turn + climb / settings.climb_rate
