@@ -18,7 +18,7 @@ from uav_planner.mission.fleet.roster import Roster
 from uav_planner.mission.fleet.tracked import Phase
 from uav_planner.mission.replanning import reasons
 from uav_planner.mission.replanning.forecast import Forecaster
-from uav_planner.mission.replanning.handover import hand_over
+from uav_planner.mission.replanning.handover import changes_since, hand_over
 from uav_planner.mission.replanning.job import Decision, Job, left_to_search
 from uav_planner.mission.replanning.lookout import Lookout
 from uav_planner.mission.replanning.orders import Grounded, NoFleet, NoMap, Orders, Request
@@ -64,7 +64,8 @@ class Mission(Supervised):
         self._supervise(min(max(now - self._ticked, 0.0), 1.0))  # a step of the clock is no time
         self._ticked, self._waited = now, self._waited + bool(roster.fleet())
         faults = reasons.of_the_fleet(roster, self._planned, world, self._rules.stray_distance)
-        self._agenda.tick([*faults, *self._lookout.conflicts(roster, world, now)])
+        stale = changes_since(self._proposal[0], roster) if self._proposal else ()
+        self._agenda.tick([*faults, *stale, *self._lookout.conflicts(roster, world, now)])
 
     def _follow(self, roster: Roster) -> None:
         yaw = self.map.grid.yaw if self.map else 0.0
@@ -182,6 +183,10 @@ class Mission(Supervised):
         left = 0.0 if self._has_new_order() and self._any_out() else left
         options, lead = _shortened(job.options, job.lead, left)
         request = self._renewed(dataclasses.replace(job.request or Request(), options=options))
+        if request.fleet:
+            request = dataclasses.replace(
+                request, fleet=self._roster.newest(request.fleet, job.made)
+            )
         why = list(dict.fromkeys([*job.reasons, *self._reasons()]))
         return self._start(self._job(request, why, now, lead, asked=not job.automatic))
 
@@ -214,12 +219,7 @@ class Mission(Supervised):
         request = job.request or Request()
         if job.steps != self._steps or job.grounded != self._grounding(request):
             return True
-        if self._has_new_order():
-            return True
-        # A plan from the pad is no use to a UAV that has left it.
-        known = {uav.id for uav in job.forecast.fleet} - job.forecast.approaches.keys()
-        known -= {status.id for status in request.fleet or ()}
-        if any(uav.flying and uav.streaming and uav.id in known for uav in self._roster.fleet()):
+        if self._has_new_order() or any(changes_since(job, self._roster)):
             return True
         if outcome and reasons.NEW_NO_FLY in self._agenda and outcome.crosses(self.world):
             return True
@@ -329,7 +329,8 @@ class Mission(Supervised):
         self.orders = dataclasses.replace(
             self.draft(job, outcome.plan, now), revision=self._revision
         )
-        hand_over(self._roster, job, outcome, self.orders, now, recalled=self.recalled)
+        for news in hand_over(self._roster, job, outcome, self.orders, now, recalled=self.recalled):
+            self._agenda.add(news)
         self._lookout = Lookout(now)
         self._visits.planned(outcome.hovers)
         hasty = job.options.solver != self._options.solver and reasons.HASTY not in job.reasons

@@ -87,6 +87,11 @@ class Roster:
                 if status.id in self._uavs:
                     self._uavs[status.id].streaming = streaming
 
+    def newest(self, statuses: Sequence[Status], since: float) -> tuple[Status, ...]:
+        """Return these statuses, each replaced by any that its UAV has sent after a time."""
+        sent = {uav.id: uav.status for uav in self if uav.streaming and uav.heard > since}
+        return tuple(sent.get(status.id, status) for status in statuses)
+
     def drop_silent(self, now: float, timeout: float) -> list[str]:
         """Take unheard UAVs that may be in the air out of the fleet, and return their ids.
 

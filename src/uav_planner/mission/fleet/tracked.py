@@ -17,6 +17,7 @@ from uav_planner.model.plan import UavPlan
 from uav_planner.model.settings import DEFAULT_ENDURANCE, Settings
 
 BY_THE_PAD = 10.0  # metres, seen from above
+CALLED = "has landed, and a request is waiting"
 
 _SILENCE = 1.5  # seconds unheard, in which a route may have been missed
 _STEADILY = 20.0  # seconds of searching, after which its pace is known
@@ -213,7 +214,7 @@ class TrackedUav:
         self.spent = self.course = self.earlier = self.layer = self.astray_since = None
         self.phase, self.resting, self.trouble = Phase.GROUND, not self.called, ""
         if self.called:
-            return "has landed, and a request is waiting"
+            return CALLED
         return "has landed early" if early else ""
 
     def _has_recharged(self, before: Status, now: float) -> bool:
