@@ -18,6 +18,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Sighting.msg
   msg/TargetParticles.msg
   msg/TerrainGrid.msg
+  msg/UavLimits.msg
   msg/UavPlan.msg
   msg/UavProfile.msg
   msg/UavProfiles.msg

@@ -208,6 +208,9 @@ def _heights(
     above = "the ground" if settings.follow_terrain else "its station"
     words = f"travels {lowest:.0f} m above {above}, below the altitude of {settings.altitude:g} m"
     yield Rule.ALTITUDE, settings.altitude - slack - lowest, words
+    if uav.top is not None:
+        over = points[:, 2].max() - uav.top
+        yield Rule.CEILING, over - HEIGHT_SLACK, f"flies {over:.0f} m too high for its autopilot"
     if (ceiling := settings.highest) is not None:
         words = f"flies {height.max():.0f} m above the ground, past the ceiling of {ceiling:g} m"
         yield Rule.CEILING, height.max() - ceiling - slack, words

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from uav_planner.errors import MAX_UAVS, TooLarge
+from uav_planner.errors import MAX_UAVS, InputError, TooLarge
 from uav_planner.geometry.frames import GeoOrigin
 from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.mission.envelope import Envelope
 from uav_planner.mission.fleet.roster import Roster
 from uav_planner.mission.fleet.tracked import TrackedUav
 from uav_planner.mission.no_fly import NoFlyAreas, same_raster
@@ -198,6 +199,17 @@ class Situation:
                 return
         reason = Reason("has new settings", profile.id) if self._roster.get(profile.id) else None
         self._change(reason, profiles={**self.world.profiles, profile.id: profile})
+
+    def set_envelope(self, name: str, envelope: Envelope) -> None:
+        """Take what a UAV's autopilot allows."""
+        known = self.world.envelopes
+        if not name:
+            raise InputError("they need the id of a UAV")
+        if name not in known and len(known) >= _MOST_PROFILES:
+            raise TooLarge(f"there is no room for them: the limit is {_MOST_PROFILES} UAVs")
+        if envelope != known.get(name):
+            reason = Reason("has new limits", name) if self._roster.get(name) else None
+            self._change(reason, envelopes={**known, name: envelope})
 
     def ground(self, what: str, why: str) -> None:
         """Keep the fleet down, since an input that keeps it safe cannot be used."""

@@ -13,6 +13,7 @@ from uav_planner.flight.heights.ground import height_at
 from uav_planner.geometry.frames import GeoOrigin, Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.margins import with_margin
+from uav_planner.mission.envelope import Envelope, fenced_off, high_ground
 from uav_planner.mission.no_fly import NoFlyAreas
 from uav_planner.mission.replanning.orders import Request
 from uav_planner.model.drift import Drift
@@ -28,6 +29,7 @@ class World:
 
     `terrain` has heights in the map frame. Of each of the `profiles`, only the budget, `own` and
     `no_fly` count. `wind` is a speed and a bearing, which override those of the settings.
+    `envelopes` hold where they are stricter than those and than the settings.
     A `drift` has its times on the mission's clock, and `map` then gives only the grid.
     """
 
@@ -41,6 +43,8 @@ class World:
     profiles: Mapping[str, Uav] = field(default_factory=dict)
     wind: tuple[float, float] | None = None
     drift: Drift | None = None
+    envelopes: Mapping[str, Envelope] = field(default_factory=dict)
+    _uavs: dict[str, Uav] = field(default_factory=dict, init=False)
     _own: dict[str, Settings] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -48,9 +52,36 @@ class World:
         """The fleet's settings, as they stand."""
         # Each battery gets a plan of its own, once the UAV reports it.
         settings = dataclasses.replace(self.requested or self.configured, sorties=1)
-        if self.wind is None:
-            return settings
-        return dataclasses.replace(settings, wind_speed=self.wind[0], wind_from=self.wind[1])
+        if self.wind is not None:
+            settings = dataclasses.replace(
+                settings, wind_speed=self.wind[0], wind_from=self.wind[1]
+            )
+        for envelope in self.envelopes.values() if self._alike else ():
+            settings = dataclasses.replace(settings, **envelope.slower(settings))
+        if settings.follow_terrain and settings.highest and self.terrain and self.envelopes:
+            own = (uav.own.get("altitude", 0.0) for uav in self.profiles.values())
+            altitude = max([settings.altitude, *own])
+            most = min(e.ceiling_over(self.terrain, altitude) for e in self.envelopes.values())
+            settings = dataclasses.replace(settings, ceiling=min(most, settings.highest))
+        return settings
+
+    @property
+    def _alike(self) -> bool:
+        """Whether plans keep to cells, where UAVs cannot differ: each one's limits bind all."""
+        settings = self.requested or self.configured
+        return settings.horizon is not None or not settings.revisit
+
+    def no_fly_for_all(self) -> tuple[Raster, ...]:
+        """Return the masks that a plan keeps every UAV out of."""
+        shared = self.envelopes.values() if self._alike else ()
+        return (*self.no_fly.masks(), *(mask for each in shared for mask in self._beyond(each)))
+
+    def _beyond(self, envelope: Envelope) -> tuple[Raster, ...]:
+        """Return the masks of where an envelope does not let its UAV fly."""
+        masks, settings = fenced_off(envelope, self.map.grid) if self.map else (), self.settings
+        if settings.follow_terrain and settings.highest and self.terrain:
+            masks += high_ground(envelope, self.terrain, settings.highest)
+        return masks
 
     def asked(self, request: Request) -> "World":
         """Return the world with a request's inputs in it."""
@@ -88,6 +119,21 @@ class World:
 
     def profile(self, name: str) -> Uav:
         """Return a UAV with its own settings, and its own budget if that is of the fleet's kind."""
+        if name not in self._uavs:
+            self._uavs[name] = self._within_envelope(self._as_given(name))
+        return self._uavs[name]
+
+    def _within_envelope(self, uav: Uav) -> Uav:
+        if (envelope := self.envelopes.get(uav.id)) is None:
+            return uav
+        return dataclasses.replace(
+            uav,
+            own={**uav.own, **envelope.slower(uav.settings(self.settings))},
+            no_fly=(*uav.no_fly, *(() if self._alike else self._beyond(envelope))),
+            top=envelope.top if envelope.height < math.inf else None,
+        )
+
+    def _as_given(self, name: str) -> Uav:
         profile = self.profiles.get(name) or Uav(name, Point(0.0, 0.0))
         others = set(BUDGETS) - {self.settings.budget_kind}
         own = {key: value for key, value in profile.own.items() if key != "sorties"}
@@ -95,7 +141,7 @@ class World:
 
     def settings_of(self, name: str) -> Settings:
         """Return the settings that hold for one UAV, with its own budget."""
-        if name not in self.profiles:
+        if name not in self.profiles and name not in self.envelopes:
             return self.settings
         if name not in self._own:
             uav, kind = self.profile(name), self.settings.budget_kind

@@ -45,6 +45,7 @@ class Uav:
     homing: str = ""  # why it is to fly straight home, or stay there
     own: Mapping[str, Any] = field(default_factory=dict, hash=False)
     no_fly: tuple[Raster, ...] = ()  # barred to it alone, such as the ground outside its area
+    top: float | None = None  # the z that its autopilot lets it reach
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not self.id:

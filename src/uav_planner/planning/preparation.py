@@ -129,6 +129,11 @@ def _no_room(scenario: Scenario, layers: Layers, widened: Sequence[Raster], inde
     uav, settings = scenario.fleet[index], scenario.settings
     if uav.airborne or uav.homing:
         return ""
+    if index in layers.left_out and uav.top is not None and not settings.follow_terrain:
+        return (
+            f"no layer is free between the altitude and the {uav.top - uav.station.z:.0f} m that "
+            "its autopilot's height limit leaves"
+        )
     if index in layers.left_out:
         return (
             f"no more layers fit between the altitude and the ceiling of {settings.highest:g} m, "

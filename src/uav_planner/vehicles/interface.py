@@ -8,6 +8,7 @@ from typing import Protocol, runtime_checkable
 
 from uav_planner.errors import PlannerError
 from uav_planner.geometry.frames import Floats, Point
+from uav_planner.mission.envelope import Envelope
 from uav_planner.mission.status import Status, UavState
 from uav_planner.model.settings import Settings
 
@@ -21,6 +22,7 @@ class Report(Status):
     """A vehicle's status, and what else its back end knows. With no stamp, it is of now."""
 
     local_origin: Point | None = None
+    envelope: Envelope | None = None  # what its autopilot allows
     problem: str = ""  # a sentence for the operator, such as why it is UNAVAILABLE
 
     @property

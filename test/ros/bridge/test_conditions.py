@@ -3,11 +3,17 @@
 from types import SimpleNamespace
 from unittest.mock import create_autospec
 
+import shapely
 from uav_planner_msgs.msg import NoFlyZone, NoFlyZones
 
+from ros.messages import fleet, grid, hot, visits
+from uav_planner.geometry.frames import Point
 from uav_planner.geometry.legs import in_no_fly
+from uav_planner.mission.envelope import Envelope
+from uav_planner.mission.status import UavState
 from uav_planner.model.settings import Settings
 from uav_planner.ros.bridge.conditions import Conditions
+from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 
 
@@ -19,3 +25,17 @@ def test_zone_is_passed_on_for_the_fence(peer):
     peer.publish("no_fly_zones", NoFlyZones(zones=[crane]))
     masks, *_ = peer.until(lambda: conditions.poll() or vehicles.set_ground.call_args).args
     assert in_no_fly(masks, [(335, 120), (345, 120)]).tolist() == [True, False]
+
+
+def test_planner_that_starts_later_plans_within_the_limits_that_the_bridge_read(peer):
+    vehicles = create_autospec(Px4Vehicles, instance=True)
+    setup = SimpleNamespace(settings=Settings(range=900), origin=None, scenario=None, uavs=["uav1"])
+    conditions = Conditions(peer.node, setup, vehicles)
+    envelope = Envelope(Point(5.0, 5.0), speed=4, inclusions=(shapely.box(-50, -50, 60, 200),))
+    conditions.publish_limits([Report("uav1", UavState.LANDED, envelope.home, envelope=envelope)])
+    conditions.poll()
+    assert vehicles.configure.call_args.args[1].speed == 4
+    plans = peer.start_planner()
+    peer.publish("probability_grid", grid(hot(0, 9) + hot(0, 3)))
+    peer.publish("fleet_status", fleet())
+    peer.until(lambda: plans and visits(plans[-1], 0, 3) and not visits(plans[-1], 0, 6))

@@ -1,6 +1,6 @@
 import pytest
 
-from uav_planner.vehicles.px4 import fleet, vehicle
+from uav_planner.vehicles.px4 import fleet, uploader, vehicle
 
 
 @pytest.fixture
@@ -9,6 +9,7 @@ def rig(monkeypatch):
 
     monkeypatch.setattr(vehicle, "RETRY_WAITS", (0.02,) * len(vehicle.RETRY_WAITS))
     monkeypatch.setattr(fleet, "STEP", 0.005)
+    monkeypatch.setattr(uploader, "WATCH_PERIOD", 0.05)
     rig = Rig()
     yield rig
     rig.peer.close()

@@ -14,8 +14,20 @@ from pymavlink.dialects.v20 import common as mav
 
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.mission.status import UavState
+from uav_planner.vehicles.px4 import uploader, vehicle
 from uav_planner.vehicles.px4.checks import KnownGround
-from vehicles.px4.rig import ORIGIN, SETTINGS, SPEED, TRIGGER, from_air, from_pad, waypoints_of
+from vehicles.px4.rig import (
+    ORIGIN,
+    PAD,
+    SETTINGS,
+    SPEED,
+    SQUARE,
+    TRIGGER,
+    from_air,
+    from_pad,
+    on_earth,
+    waypoints_of,
+)
 
 GRID = Grid(60, 60, 10.0, first_row="south")
 BLOCK = (170, 120, 230, 180)  # inside the square that the rig flies
@@ -115,14 +127,46 @@ def test_route_past_the_vehicles_own_limits_is_not_sent(rig, parameters, radius,
     assert rig.peer.requests == []
 
 
-def test_replan_past_its_limits_leaves_a_flying_vehicle_its_mission(rig):
-    rig.peer.parameters["GF_MAX_HOR_DIST"] = 300.0
+def test_replan_past_a_limit_set_in_flight_leaves_the_mission_and_gets_one_more_try(
+    rig, monkeypatch
+):
+    monkeypatch.setattr(uploader, "WATCH_PERIOD", math.inf)
     rig.start()
     rig.take_off()
+    rig.peer.parameters["GF_MAX_HOR_DIST"] = 300.0
     before = waypoints_of(rig.peer.mission)
+    for afterwards in (UavState.FLYING, UavState.UNAVAILABLE):
+        rig.give(from_air([(200, 50), (500, 50)], start=rig.now))
+        rig.until_state(UavState.UNAVAILABLE)
+        assert rig.report.envelope.distance == 300
+        rig.now += vehicle.STAND_ASIDE
+        rig.settle()
+        assert rig.report.state == afterwards
+    assert (rig.peer.requests, waypoints_of(rig.peer.mission)) == ([], before)
+
+
+def test_fence_that_the_operator_sets_in_flight_is_read_before_a_replan(rig):
+    rig.start()
+    rig.take_off()
+    rig.peer.fence = [operators_circle(200)]
     rig.give(from_air([(200, 50), (500, 50)], start=rig.now))
     rig.until_state(UavState.UNAVAILABLE)
-    assert (rig.peer.requests, waypoints_of(rig.peer.mission)) == ([], before)
+    assert rig.peer.requests == []
+
+
+def test_first_report_has_the_vehicles_limits_and_later_ones_follow_them(rig):
+    rig.peer.parameters |= {"GF_MAX_VER_DIST": 80.0, "MPC_XY_VEL_MAX": 8.0}
+    rig.peer.fence = [operators_circle(500)]
+    rig.start()
+    first = rig.report.envelope
+    assert (first.speed, first.descent_rate, first.height, first.distance) == (8, 1.5, 80, math.inf)
+    assert first.home == pytest.approx(PAD, abs=0.02)
+    assert first.inclusions[0].bounds == pytest.approx((-300, -350, 700, 650), abs=0.02)
+    rig.peer.home = on_earth(PAD[0] + 0.5, *PAD[1:])  # GPS noise
+    rig.settle()
+    assert rig.report.envelope == first
+    rig.peer.parameters["GF_MAX_HOR_DIST"] = 400.0
+    rig.until(lambda: rig.report.envelope.distance == 400)
 
 
 def test_failsafe_that_would_cross_a_no_fly_area_is_reported_before_arming(rig):
@@ -135,12 +179,18 @@ def test_failsafe_that_would_cross_a_no_fly_area_is_reported_before_arming(rig):
     assert "(NAV_DLL_ACT, NAV_RCL_ACT) would return straight across a no-fly area" in reported[0]
 
 
-def test_failsafe_that_follows_the_mission_needs_no_warning(rig):
+@pytest.mark.parametrize(
+    ("corners", "warned"),
+    [(SQUARE, False), ([(100, 110), (300, 110), (300, 190), (200, 190)], True)],
+)
+def test_return_along_the_mission_is_safe_unless_the_nearest_waypoint_is_past_an_area(
+    rig, corners, warned
+):
     rig.peer.parameters |= {"NAV_DLL_ACT": 2, "RTL_TYPE": 2}
     rig.start()
     rig.fleet.set_ground([no_fly(*BLOCK)], None, 10)
-    rig.take_off()
-    assert rig.report.problem == ""
+    rig.take_off(from_pad([*corners, (100, 190)]))
+    assert ("would make for its nearest waypoint across a no-fly" in rig.report.problem) == warned
 
 
 def test_mission_has_the_uavs_own_camera_and_speeds_up_to_the_vehicles_limit(rig):
@@ -156,6 +206,7 @@ def test_mission_has_the_uavs_own_camera_and_speeds_up_to_the_vehicles_limit(rig
 
 @pytest.mark.parametrize("speed", [5, 20])
 def test_route_that_was_timed_for_another_speed_is_reported(rig, speed):
+    rig.peer.parameters["MPC_XY_VEL_MAX"] = 20.0
     rig.start()
     rig.fleet.configure("a", dataclasses.replace(SETTINGS, speed=speed))
     rig.take_off()

@@ -20,6 +20,7 @@ from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import ROUNDING, columns, points_along
 from uav_planner.geometry.resampling import window
+from uav_planner.model.fleet import Uav
 from uav_planner.model.scenario import Scenario
 
 _HOME_NOISE = 1.0  # metres by which a reported home may be too high without lifting every layer
@@ -72,14 +73,15 @@ def lowest_layer(scenario: Scenario, altitude: float) -> float:
 def offer_layers(scenario: Scenario, book: bool) -> Layers:
     """Let flying UAVs keep their layers, or take the nearest, and set enough aside for the rest.
 
-    With `book`, or where altitudes differ, each UAV on the ground is given its layer now.
+    With `book`, or where not every layer suits every UAV, each on the ground is given its own now.
     """
     fleet, settings, separation = scenario.fleet, scenario.settings, scenario.settings.separation
     altitudes = [uav.settings(settings).altitude for uav in fleet]
     if settings.follow_terrain and scenario.terrain is not None:
         return _offer_corridors(scenario, scenario.terrain, altitudes)
     lowest = [lowest_layer(scenario, altitude) for altitude in altitudes]
-    top = min(uav.station.z for uav in fleet) + (settings.highest or math.inf) + _HOME_NOISE / 2
+    roof = min(uav.station.z for uav in fleet) + (settings.highest or math.inf) + _HOME_NOISE / 2
+    top = [min(roof, _own_top(uav)) for uav in fleet]
     flying = {index: uav.airborne for index, uav in enumerate(scenario.fleet) if uav.airborne}
     held: dict[int, float] = {}
     shared = set()
@@ -96,27 +98,35 @@ def offer_layers(scenario: Scenario, book: bool) -> Layers:
         # One step of grace, since a home that shifts by a little GPS noise can lift the lowest.
         if airborne.layer is None or airborne.layer < lowest[index] - separation - ROUNDING:
             continue
+        if airborne.layer > _own_top(fleet[index]):
+            continue
         if airborne.layer in held.values():
             shared.add(index)
         if index in shared or list(free([airborne.layer])):
             held[index] = airborne.layer
     for index in sorted(flying.keys() - held.keys(), key=lambda i: flying[i].position.z):
-        z = min(flying[index].position.z, top)
+        z = min(flying[index].position.z, top[index])
         crowd = 2 * (len(held) + len(scenario.reserved_layers)) + 1
         nearby = lattice(index, max(round((z - lowest[index]) / separation) - crowd, 0))
         choices = free(itertools.islice(nearby, 2 * crowd + 1))
-        held[index] = min(choices, key=lambda height: (height > top, abs(height - z)))
+        held[index] = min(choices, key=lambda height: (height > top[index], abs(height - z)))
     waiting = [index for index in range(len(fleet)) if index in shared or index not in held]
     left_out, tried = set(), dict.fromkeys(lowest, 0)
-    for index in sorted(waiting, key=lambda i: (i in shared or bool(fleet[i].homing), lowest[i])):
+    waiting.sort(key=lambda i: (i in shared or bool(fleet[i].homing), lowest[i], top[i]))
+    for index in waiting:
         z = next(free(lattice(index, tried[lowest[index]])))
         tried[lowest[index]] = round((z - lowest[index]) / separation)
-        if z <= top:
+        if z <= top[index]:
             spare[index] = z
         elif index not in shared:
             left_out.add(index)
-    booked = {i: z for i, z in spare.items() if i not in shared and (book or len(set(lowest)) > 1)}
+    book = book or len(set(lowest)) > 1 or any(z > top[i] for i in spare for z in spare.values())
+    booked = {i: z for i, z in spare.items() if i not in shared and book}
     return Layers(held, frozenset(shared), (*sorted(spare.values()),), booked, frozenset(left_out))
+
+
+def _own_top(uav: Uav) -> float:
+    return math.inf if uav.top is None else uav.top
 
 
 def _offer_corridors(scenario: Scenario, terrain: Raster, altitudes: Sequence[float]) -> Layers:
@@ -200,14 +210,16 @@ def assign_layers(
         occupancy.take(index, [z])
     for index in sorted(layers.shared):
         held = layers.held[index]
-        unbooked = [z for z in layers.spare if z not in layers.booked.values()]
+        top = _own_top(scenario.fleet[index])
+        unbooked = [z for z in layers.spare if z not in layers.booked.values() and z <= top]
         assigned[index] = occupancy.take(
             index, sorted([held, *unbooked], key=lambda z: abs(z - held))
         )
     for index in climbing:
         lowest = lowest_layer(scenario, scenario.fleet[index].settings(scenario.settings).altitude)
         choices = heights if crowded else sorted({*layers.spare} - {*assigned.values()})
-        assigned[index] = occupancy.take(index, [z for z in choices if z >= lowest] or [own[index]])
+        choices = [z for z in choices if lowest <= z <= _own_top(scenario.fleet[index])]
+        assigned[index] = occupancy.take(index, choices or [own[index]])
     return assigned
 
 

@@ -32,7 +32,7 @@ class Judged:
 
 def judge(plan: Plan, forecast: Forecast, world: World) -> Judged:
     """Hold a plan to the gate, with its lead-ins, its landings and the traffic."""
-    limits = Limits(tuple(forecast.fleet), world.settings, world.no_fly.masks(), world.terrain)
+    limits = Limits(tuple(forecast.fleet), world.settings, world.no_fly_for_all(), world.terrain)
     routes = {uav.id: forecast.whole_route(uav.id, uav.waypoints) for uav in plan.uavs}
     found = violations(limits, routes, forecast.traffic)
     uavs, warnings = [], list(plan.warnings)

@@ -154,7 +154,7 @@ class Job:
             self.map,
             fleet,
             world.settings,
-            no_fly=(*world.no_fly.masks(), *forecast.keep_out),
+            no_fly=(*world.no_fly_for_all(), *forecast.keep_out),
             origin=world.origin,
             reserved_layers=tuple(forecast.reserved_layers),
             visibility=world.visibility,

@@ -1,20 +1,25 @@
-"""The planner's inputs that the vehicles need too: the wind, their own settings, the ground."""
+"""The planner's inputs that the vehicles need too: the wind, their own settings, the ground.
+
+One input goes the other way: each vehicle's own limits.
+"""
 
 import contextlib
+from collections.abc import Sequence
 from typing import Any
 
 from geometry_msgs.msg import Vector3Stamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
-from uav_planner_msgs.msg import TerrainGrid, UavProfiles
+from uav_planner_msgs.msg import TerrainGrid, UavLimits, UavProfiles
 
 from uav_planner.errors import MAX_UAVS, InputError
 from uav_planner.mission.situation import Situation
 from uav_planner.ros.bridge.backends import Setup
 from uav_planner.ros.messages import convert, world
+from uav_planner.ros.messages.limits import limits_message
 from uav_planner.ros.planner.zones import Zones
-from uav_planner.ros.runtime.qos import Listener
-from uav_planner.vehicles.interface import Backend
+from uav_planner.ros.runtime.qos import FLEET_DEPTH, Listener, latched, publisher_for_listeners
+from uav_planner.vehicles.interface import Backend, Report
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 
 _CELL = 30.0  # metres, for a fence where there is no scenario to give the map's resolution
@@ -39,6 +44,9 @@ class Conditions:
         self._zones: Zones | None = None
         if isinstance(vehicles, Px4Vehicles):
             self._zones = Zones(node, known, node.get_logger().debug)
+            self._limits = publisher_for_listeners(
+                node, UavLimits, "uav_limits", latched(FLEET_DEPTH)
+            )
             self._topics += [
                 (Listener(node, OccupancyGrid, "no_fly_map"), self._hear_no_fly),
                 (Listener(node, TerrainGrid, "terrain_map"), self._hear_terrain),
@@ -61,6 +69,16 @@ class Conditions:
         if moved and isinstance(self._vehicles, Px4Vehicles):
             cell = self._setup.scenario.map.grid.resolution if self._setup.scenario else _CELL
             self._vehicles.set_ground(now.no_fly.masks(), now.terrain, cell)
+
+    def publish_limits(self, reports: Sequence[Report]) -> None:
+        """Tell the planner the vehicles' limits, if any are new."""
+        known = self._known.world.envelopes
+        for report in reports:
+            if report.envelope:
+                self._known.set_envelope(report.id, report.envelope)
+        if (envelopes := self._known.world.envelopes) is not known:
+            for uav, envelope in envelopes.items():  # all, or one could push another's out
+                self._limits.publish(limits_message(uav, envelope))
 
     def _hear_wind(self, message: Any) -> None:
         self._known.set_wind(*world.wind_from(message))

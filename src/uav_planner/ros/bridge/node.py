@@ -109,6 +109,7 @@ class BridgeNode(Node):
         if abs(now - self._last_status) < STATUS_PERIOD - TICK / 2:  # time may also jump back
             return
         self._last_status, self._reports = now, self._bridge.poll(now)
+        self._conditions.publish_limits(self._reports)  # first, so that no plan goes without them
         uavs = [status_message(each, each.local_origin) for each in self._reports]
         if uavs:
             # An empty frame means the map's, whatever that is called.

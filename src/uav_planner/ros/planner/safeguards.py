@@ -1,21 +1,23 @@
 """The input topics that keep UAVs out of danger. While one is refused, nothing takes off."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
-from uav_planner_msgs.msg import TerrainGrid, UavProfiles
+from uav_planner_msgs.msg import TerrainGrid, UavLimits, UavProfiles
 
 from uav_planner.errors import MAX_UAVS, InputError
 from uav_planner.mission.mission import Mission
 from uav_planner.mission.situation import NO_FLY_MAP
 from uav_planner.ros.messages import convert, world
+from uav_planner.ros.messages.limits import envelope_from
 from uav_planner.ros.planner.frames import check_frame, frame_of
 from uav_planner.ros.planner.zones import Zones
 from uav_planner.ros.runtime.complaints import Complaints
-from uav_planner.ros.runtime.qos import Listener
+from uav_planner.ros.runtime.qos import FLEET_DEPTH, Listener
 
 
 @dataclass
@@ -39,6 +41,7 @@ class Safeguards:
         scenario = Listener(node, OccupancyGrid, "scenario_no_fly_map")
         terrain = Listener(node, TerrainGrid, "terrain_map")
         profiles = Listener(node, UavProfiles, "uav_profiles", MAX_UAVS)
+        limits = Listener(node, UavLimits, "uav_limits", FLEET_DEPTH)
         self._no_fly = _Safeguard(NO_FLY_MAP, no_fly, self._take_no_fly)
         self._zones = Zones(node, mission, node.get_logger().warning)
         self._all = [
@@ -46,6 +49,7 @@ class Safeguards:
             self._no_fly,
             _Safeguard("the terrain", terrain, self._take_terrain, awaited=True),
             _Safeguard("a UAV's profile", profiles, self._take_profiles, awaited=True),
+            _Safeguard("a UAV's limits", limits, self._take_limits),
         ]
 
     @property
@@ -101,15 +105,25 @@ class Safeguards:
         self._mission.set_terrain(message and world.terrain_from(message))
 
     def _take_profiles(self, message: UavProfiles | None) -> None:
-        """Take each profile. One that is refused is put right only by another for that UAV."""
         for entry in message.uavs if message else ():
-            what = f"the profile of {entry.id}"
-            try:
+            with self._of_one_uav("the profile", entry.id):
                 self._mission.set_profile(world.profile_from(entry))
-            except InputError as error:
-                self._complaints.add_error(f"ignoring {what}", error)
-                if not entry.id:
-                    raise
-                self._mission.ground(what, str(error))
-            else:
-                self._mission.release(what)
+
+    def _take_limits(self, message: UavLimits | None) -> None:
+        if message:
+            with self._of_one_uav("the limits", message.id):
+                self._mission.set_envelope(message.id, envelope_from(message))
+
+    @contextmanager
+    def _of_one_uav(self, kind: str, uav: str) -> Iterator[None]:
+        """Guard a UAV's own input. If it is refused, only another for that UAV puts it right."""
+        what = f"{kind} of {uav}"
+        try:
+            yield
+        except InputError as error:
+            self._complaints.add_error(f"ignoring {what}", error)
+            if not uav:
+                raise
+            self._mission.ground(what, str(error))
+        else:
+            self._mission.release(what)

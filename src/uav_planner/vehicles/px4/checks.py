@@ -20,12 +20,15 @@ from uav_planner.flight.heights import ground
 from uav_planner.flight.pictures import photo_spacing
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.legs import points_along
 from uav_planner.geometry.outline import outline
 from uav_planner.model.settings import Settings
 from uav_planner.model.timing import leg_seconds, turn_seconds
-from uav_planner.vehicles.px4.limits import Fence, VehicleLimits, fence_items
+from uav_planner.vehicles.px4.limits import Fence, PastLimits, VehicleLimits, fence_items
 from uav_planner.vehicles.px4.parts import MissionPart, first_part
 from uav_planner.vehicles.px4.settings import Px4Settings
+
+_RETURN_STEP = 2.0  # metres between the places from which a failsafe's return is tried
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,19 +71,16 @@ def checked_part(
     Raise `InputError`, with the reason, if nothing may be sent.
     """
     if breach := limits.breach(route, home):
-        raise InputError(f"its route {breach}")
-    warnings = _failsafe_warnings(route, known, limits)
+        raise PastLimits(f"its route {breach}")
+    warnings, envelope = [], limits.envelope(home)
+    settings = dataclasses.replace(settings, **envelope.slower(settings))
     if take_off and not _is_timed_for(route, settings):
+        clipped = f", and its MPC_XY_VEL_MAX is {envelope.speed:g} m/s"
+        clipped *= settings.speed == envelope.speed
         warnings.append(
-            "its route was timed for another speed or wind: give the bridge the planner's settings"
+            f"its route was timed for another speed or wind{clipped}: give the bridge the "
+            "planner's settings"
         )
-    if settings.speed > limits.top_speed:
-        warnings.append(
-            f"it will be late: the plan's speed is {settings.speed:g} m/s, and its MPC_XY_VEL_MAX "
-            f"is {limits.top_speed:g} m/s"
-        )
-        airspeed = settings.airspeed or settings.speed
-        settings = dataclasses.replace(settings, speed=limits.top_speed, airspeed=airspeed)
     part = first_part(
         route,
         settings,
@@ -90,7 +90,7 @@ def checked_part(
         no_fly=known.barred,
         is_clear=lambda leg: known.is_clear(leg, settings) and limits.operators_fence.allows(leg),
     )
-    return part, warnings
+    return part, [*_failsafe_warnings(part.path.rows, known, limits), *warnings]
 
 
 def _is_timed_for(route: Floats, settings: Settings) -> bool:
@@ -122,12 +122,28 @@ def fence_for(
 
 def _failsafe_warnings(route: Floats, known: KnownGround, limits: VehicleLimits) -> list[str]:
     warnings = []
-    failsafes = limits.straight_failsafes
-    if failsafes and len(unsafe_returns(Flight("", route), known.barred)):
+    failsafes, along = limits.returning_failsafes, limits.returns_along_mission
+    crosses = _cuts_to_a_waypoint if along else _cuts_home
+    if failsafes and not known.barred.is_empty and crosses(route, known.barred):
+        how = "make for its nearest waypoint" if along else "return straight"
         warnings.append(
-            f"its failsafe ({', '.join(failsafes)}) would return straight across a no-fly area, "
-            "and a geofence does not stop that: set RTL_TYPE to 2, or the failsafe to hold or land"
+            f"its failsafe ({', '.join(failsafes)}) would {how} across a no-fly area, and a "
+            "geofence does not stop that: set the failsafe to hold or land, or to fly on"
         )
     if not (limits.fence_stops_it or known.barred.is_empty):
         warnings.append("its GF_ACTION does not stop it at the geofence round the no-fly areas")
     return warnings
+
+
+def _cuts_home(route: Floats, barred: Any) -> bool:
+    return len(unsafe_returns(Flight("", route), barred)) > 0
+
+
+def _cuts_to_a_waypoint(route: Floats, barred: Any) -> bool:
+    """Return whether, from some place on a route, its nearest waypoint lies past barred ground."""
+    places = shapely.points(points_along(route[:, :2], _RETURN_STEP))
+    waypoints = shapely.STRtree(shapely.points(route[1:, :2]))
+    cuts = shapely.shortest_line(places, waypoints.geometries[waypoints.nearest(places)])
+    inside = barred.buffer(-0.01)  # grazing a corner is not crossing
+    shapely.prepare(inside)
+    return bool(shapely.intersects(inside, cuts).any())

@@ -1,6 +1,7 @@
 """What a PX4 vehicle's own parameters and geofence allow."""
 
 import enum
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -8,13 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from uav_planner.errors import InputError
 from uav_planner.files.exports.fence import Polygon
 from uav_planner.geometry.frames import Floats, Point
+from uav_planner.mission.envelope import Envelope
 
 PARAMETERS: dict[str, type] = {
-    "GF_MAX_HOR_DIST": float, "GF_MAX_VER_DIST": float, "MPC_XY_VEL_MAX": float, "GF_ACTION": int,
+    "GF_MAX_HOR_DIST": float, "GF_MAX_VER_DIST": float, "MPC_XY_VEL_MAX": float,
+    "MPC_Z_V_AUTO_UP": float, "MPC_Z_V_AUTO_DN": float, "GF_ACTION": int,
     "NAV_DLL_ACT": int, "NAV_RCL_ACT": int, "COM_LOW_BAT_ACT": int, "RTL_TYPE": int,
 }  # fmt: skip
+REACH = ("GF_MAX_HOR_DIST", "GF_MAX_VER_DIST")  # a mission that passes one is thrown away
 # PX4 stores a height with each corner of a fence, and makes no use of it. This one marks the
 # bridge's corners, so that they can be told from the operator's after a restart.
 SIGNED_HEIGHT = 1 / 32
@@ -23,6 +28,10 @@ FRAME_ABOVE_SEA_LEVEL = 5
 _RETURNING = {"NAV_DLL_ACT": 2, "NAV_RCL_ACT": 2, "COM_LOW_BAT_ACT": 3, "GF_ACTION": 3}
 _RETURN_ALONG_MISSION = 2  # of RTL_TYPE
 _ONLY_WARN = 1  # of GF_ACTION; 0 does nothing
+
+
+class PastLimits(InputError):
+    """A route breaks the vehicle's own limits."""
 
 
 class FenceCommand(enum.IntEnum):
@@ -63,6 +72,10 @@ class Fence:
     def __init__(self, items: Sequence[FenceItem]) -> None:
         self.items = tuple(items)
         self._areas = list(_areas(self.items))
+
+    def areas(self, *, inclusion: bool) -> tuple[Any, ...]:
+        """Return the Shapely polygons that keep a vehicle in, or those that keep it out."""
+        return tuple(area for area, keeps_in in self._areas if keeps_in == inclusion)
 
     def allows(self, path: Floats, room: float = 0.0) -> bool:
         """Return whether a path keeps to the fence, with so many metres to spare."""
@@ -105,10 +118,16 @@ class VehicleLimits:
         ours = [item for item in fence if item.height == SIGNED_HEIGHT]
         return cls(parameters, Fence(theirs), Fence(ours))
 
-    @property
-    def top_speed(self) -> float:
-        """The metres a second to which PX4 clips a mission's speed."""
-        return self.parameters["MPC_XY_VEL_MAX"]
+    def envelope(self, home: Point) -> Envelope:
+        """Return the operator's limits as the planner takes them."""
+        most = {name: value if value > 0 else math.inf for name, value in self.parameters.items()}
+        distance, height = (most[name] for name in REACH)
+        return Envelope(
+            home if min(distance, height) < math.inf else Point(0.0, 0.0),  # or it is no news
+            most["MPC_XY_VEL_MAX"], most["MPC_Z_V_AUTO_UP"], most["MPC_Z_V_AUTO_DN"],
+            distance, height,
+            self.operators_fence.areas(inclusion=True), self.operators_fence.areas(inclusion=False),
+        )  # fmt: skip
 
     @property
     def fence_stops_it(self) -> bool:
@@ -116,10 +135,13 @@ class VehicleLimits:
         return self.parameters["GF_ACTION"] > _ONLY_WARN
 
     @property
-    def straight_failsafes(self) -> list[str]:
-        """The parameters whose failsafe sends the vehicle home in a straight line."""
-        if self.parameters["RTL_TYPE"] == _RETURN_ALONG_MISSION:
-            return []
+    def returns_along_mission(self) -> bool:
+        """Whether a return makes for the nearest waypoint and flies on, and not straight home."""
+        return self.parameters["RTL_TYPE"] == _RETURN_ALONG_MISSION
+
+    @property
+    def returning_failsafes(self) -> list[str]:
+        """The parameters whose failsafe is to return."""
         return [name for name, value in _RETURNING.items() if self.parameters[name] == value]
 
     def breach(self, path: Floats, home: Point) -> str:

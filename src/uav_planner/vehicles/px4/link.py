@@ -8,7 +8,7 @@ import queue
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,6 +55,7 @@ class AutopilotReading:
     armable: bool
     phase: str  # ON_GROUND, TAKING_OFF, IN_AIR, LANDING or UNKNOWN
     item: int  # the mission item that it is flying to
+    fence_id: int | None  # a checksum of its geofence. 0 if that is empty, or it gives none
 
 
 def _mavsdk(module: str = "") -> Any:
@@ -128,7 +129,7 @@ class AutopilotLink:
         heard, text = self._newest["GLOBAL_POSITION_INT"]
         fix = json.loads(text)
         pad = self._to_map(home.latitude_deg, home.longitude_deg, home.absolute_altitude_m)
-        _, current = self._newest.get("MISSION_CURRENT", (0.0, "{}"))
+        current = json.loads(self._newest.get("MISSION_CURRENT", (0.0, "{}"))[1])
         return AutopilotReading(
             lost=time.monotonic() - heard > SILENCE,
             uptime=fix["time_boot_ms"] / 1e3,
@@ -143,7 +144,8 @@ class AutopilotLink:
             armed=telemetry.armed(),
             armable=telemetry.health().is_armable,
             phase=telemetry.landed_state().name,
-            item=json.loads(current).get("seq", 0),
+            item=current.get("seq", 0),
+            fence_id=current.get("fence_id"),
         )
 
     def warnings(self) -> str:
@@ -168,13 +170,13 @@ class AutopilotLink:
         self._own_change_until = min(self._own_change_until, time.monotonic() + SILENCE)
         self._newest.pop("MISSION_CURRENT", None)
 
-    def read_parameters(self) -> dict[str, float]:
-        """Return the values of `PARAMETERS`."""
+    def read_parameters(self, names: Iterable[str]) -> dict[str, float]:
+        """Return the values of some of `PARAMETERS`."""
         values = {}
-        for name, kind in PARAMETERS.items():
+        for name in names:
             if self._closing.is_set():
                 raise Closed
-            read = getattr(self._parameters, f"get_param_{kind.__name__}")
+            read = getattr(self._parameters, f"get_param_{PARAMETERS[name].__name__}")
             try:
                 values[name] = float(read(name))  # MAVSDK has only a blocking call for this
             except _mavsdk(".plugins.param").ParamError as error:

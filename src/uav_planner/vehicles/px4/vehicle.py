@@ -15,12 +15,14 @@ import numpy as np
 
 from uav_planner.errors import InputError
 from uav_planner.geometry.frames import Floats, Point
+from uav_planner.mission.envelope import Envelope
 from uav_planner.mission.status import UavState
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.interface import Report
 from uav_planner.vehicles.joining import as_rows, as_waypoints, change_route
 from uav_planner.vehicles.px4.battery import EnduranceGauge
 from uav_planner.vehicles.px4.checks import KnownGround
+from uav_planner.vehicles.px4.limits import PastLimits
 from uav_planner.vehicles.px4.link import AutopilotLink, AutopilotReading, Refused
 from uav_planner.vehicles.px4.parts import MissionPart, is_ours
 from uav_planner.vehicles.px4.settings import Px4Settings
@@ -31,6 +33,8 @@ RETRY_WAITS = (0.3, 0.6, 1.2)  # seconds. PX4 often denies a start right after t
 HEARTBEAT_WAIT = 3.0  # seconds for a change of mode or of arming to show in the telemetry
 NEAR_GROUND = 10.0  # metres, below which a take-off or a landing is not disturbed
 OFF_PAD = 10.0  # metres: a route that starts further than this from a vehicle is not its own
+HOME_NOISE = 1.5  # metres that a home may shift before the planner gets new limits for it
+STAND_ASIDE = 5.0  # seconds out of the fleet, for the planner to drop a route that was not sent
 CALL_LAUNCH = "Call the launch service to use it again"
 UNREAD = "its mission has not been read"
 
@@ -66,6 +70,9 @@ class Vehicle:
         self._mission_is_ours: bool | None = None  # None until the mission on board has been read
         self._grounded = UNREAD  # why it may not take off; else empty
         self._fault = ""  # why it is out of use until `launch`
+        self._home: Point | None = None  # that its limits count from
+        self._excused: Envelope | None = None  # limits that one route has been refused for
+        self._aside = "", -math.inf  # why it is out of use for a while, and until when
         self._note = ""
         self._warning = ""  # about the mission on board
         self._warning_is_out = True  # it has been in a report
@@ -91,7 +98,8 @@ class Vehicle:
             endurance = self._gauge.read(reading.battery, reading.armed, reading.uptime)
             return Report(
                 self.id, state, reading.position, reading.velocity, reading.home, endurance,
-                local_origin=reading.local_origin, problem=obstacle or self._note or self._warning,
+                local_origin=reading.local_origin, envelope=self._envelope(reading),
+                problem=obstacle or self._note or self._warning,
             )  # fmt: skip
 
     def fly(self, route: Floats, now: float) -> None:
@@ -132,6 +140,8 @@ class Vehicle:
 
     def step(self, autopilot: AutopilotLink) -> None:
         """Do whatever is due."""
+        if (reading := autopilot.read()) and not reading.lost:
+            self._uploader.watch(autopilot, reading)
         with self._lock:
             reading = autopilot.read()
             if not self._arm or reading is None or reading.lost:
@@ -150,8 +160,12 @@ class Vehicle:
                 else:
                     self._step_on_ground(autopilot, reading)
             except (Refused, InputError) as refusal:
-                self._loaded, self._fault = None, f"{refusal}. {CALL_LAUNCH}"
-                self._uploader.forget_limits()  # the remedy may be to change them
+                self._loaded, envelope = None, self._envelope(reading)
+                # The plan may be older than the limits, so the planner gets one more try at each.
+                if isinstance(refusal, PastLimits) and envelope != self._excused:
+                    self._excused, self._aside = envelope, (str(refusal), self._now + STAND_ASIDE)
+                else:
+                    self._fault = f"{refusal}. {CALL_LAUNCH}"
             except _Overtaken:
                 pass
 
@@ -164,6 +178,12 @@ class Vehicle:
         finally:
             self._lock.acquire()
 
+    def _envelope(self, reading: AutopilotReading) -> Envelope | None:
+        if self._home is None or math.dist(self._home, reading.home) > HOME_NOISE:
+            self._home = reading.home
+        limits = self._uploader.limits
+        return limits.envelope(self._home) if limits else None
+
     def _obstacle(self, reading: AutopilotReading) -> str:
         """Return why the planner cannot count on the vehicle, or nothing if it can."""
         if reading.lost:
@@ -172,6 +192,8 @@ class Vehicle:
             return ""
         if self._fault:
             return self._fault
+        if self._now < self._aside[1]:
+            return self._aside[0]
         if reading.armed and reading.mode != "MISSION":
             return self._with_warnings(f"its pilot or a failsafe has it, in {reading.mode} mode")
         if reading.armed:
@@ -182,7 +204,6 @@ class Vehicle:
 
     def _read_mission(self, autopilot: AutopilotLink) -> None:
         autopilot.mission_changed.clear()
-        self._uploader.forget_limits()  # a ground station sends its geofence with its mission
         try:
             items = self._insist(autopilot, "send its mission", autopilot.download)
         except (Refused, _Overtaken):
@@ -218,7 +239,6 @@ class Vehicle:
                 return self._route is route and not now.armed
 
             self._loaded = None
-            self._uploader.forget_limits()  # the operator may have changed them
             self._upload(autopilot, reading, route[lift_off:], wanted)
             self._loaded = route, reading.mode
             return
