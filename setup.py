@@ -128,6 +128,7 @@ setup(
             "planner_node = uav_planner.ros.planner.__main__:main",
             "scenario_publisher = uav_planner.ros.scenario.__main__:main",
             "fleet_bridge = uav_planner.ros.bridge.__main__:main",
+            "mission_recorder = uav_planner.ros.bags.__main__:main",
         ]
     },
 )

@@ -1,20 +1,34 @@
 """The launch file, on the real launch_ros where there is one, and the choices behind it."""
 
+import contextlib
 import os
+import re
 import shutil
 import signal
 from pathlib import Path
 
 import pytest
 from rcl_interfaces.srv import GetParameters
-from uav_planner_msgs.msg import SearchPlan
+from uav_planner_msgs.msg import FleetStatus, SearchPlan
+from uav_planner_msgs.srv import Command
 
 from uav_planner.errors import InputError
+from uav_planner.ros.bags.reading import open_bag
+from uav_planner.ros.runtime.qos import reliable
 from uav_planner.ros.startup import nodes_for
 
 ROOT = Path(__file__).parents[2]
 SCENARIO = ROOT / "benchmarks" / "field" / "six-hotspots-30.yaml"
 PLAIN = "file: map.csv, resolution: 30, origin: {lat: 47.4, lon: 8.5}"
+PARENT = """\
+<launch>
+  <include file="$(find-pkg-share uav_planner)/launch/plan.launch.py"/>
+  <arg name="speed" default="own speed"/>
+  <arg name="namespace" default="own namespace"/>
+  <log message="The parent has its $(var speed) and its $(var namespace)."/>
+  <executable cmd="sleep 600" name="setpoints"/>
+</launch>
+"""
 
 
 def test_with_no_arguments_the_planner_starts_alone_and_nothing_overrides_its_file():
@@ -58,6 +72,7 @@ def test_real_backend_gets_its_own_arguments_and_the_real_clock():
         ({"deadline": "soon"}, "deadline"),
         ({"origin.lat": "91"}, "origin.lat"),
         ({"scenario": "none.yaml"}, "none.yaml"),
+        ({"record": "true"}, "takes the folder"),
     ],
 )
 def test_bad_argument_is_named_before_any_node_starts(arguments, words):
@@ -65,17 +80,42 @@ def test_bad_argument_is_named_before_any_node_starts(arguments, words):
         nodes_for(arguments)
 
 
-def test_ros2_launch_plans_a_scenario_and_ends_on_ctrl_c(peer, tmp_path):
+@pytest.fixture
+def ros2_launch(peer):
+    """Give a function that starts a launch file, ours by default, in the peer's namespace."""
     # A module inside it, because the folder launch/ imports as an empty package.
     pytest.importorskip("launch_ros.actions", reason="launch_ros comes only with a ROS install")
     if not shutil.which("ros2"):
         pytest.skip("the ros2 command comes only with a ROS install")
+
+    def start(*file, **arguments):
+        words = [f"{name}:={value}" for name, value in arguments.items()]
+        if not file:
+            file = "uav_planner", "plan.launch.py", f"namespace:={peer.namespace}"
+        launch = peer.run(["ros2", "launch", *file, *words], start_new_session=True)
+        peer.callback(ctrl_c, launch)
+        return launch
+
+    return start
+
+
+def ctrl_c(launch):
+    """Interrupt launch and its nodes, as a terminal does, and return its exit status."""
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(launch.pid, signal.SIGINT)
+    return launch.wait(30)
+
+
+def pid_of(peer, launch, name):
+    started = rf"\[{name}-\d+\]: process started with pid \[(\d+)\]"
+    return int(peer.until(lambda: re.findall(started, peer.output(launch)))[-1])
+
+
+def test_ros2_launch_plans_a_scenario_and_ends_on_ctrl_c(peer, ros2_launch, tmp_path):
     edited = tmp_path / "planner.yaml"
     text = (ROOT / "config" / "planner.yaml").read_text(encoding="utf-8")
     edited.write_text(text.replace("seed: 0", "seed: 5").replace("speed: 10.0", "speed: 6"))
-    arguments = [f"scenario:={SCENARIO}", f"params_file:={edited}", f"namespace:={peer.namespace}"]
-    command = ["ros2", "launch", "uav_planner", "plan.launch.py", *arguments, "seed:=0"]
-    launch = peer.run(command, start_new_session=True)
+    launch = ros2_launch(scenario=SCENARIO, params_file=edited, seed=0)
 
     plan = peer.latest(SearchPlan, "search_plan")
     assert [len(route.cells) for route in plan.uavs] == [70, 70, 70]
@@ -83,9 +123,50 @@ def test_ros2_launch_plans_a_scenario_and_ends_on_ctrl_c(peer, tmp_path):
     values = peer.call(GetParameters, "planner_node/get_parameters", request).values
     assert [value.integer_value for value in values] == [0, 6]
 
-    os.killpg(launch.pid, signal.SIGINT)  # as a terminal does
-    assert launch.wait(20) == 0
+    assert ctrl_c(launch) == 0
     assert "Traceback" not in peer.output(launch) and "[ERROR]" not in peer.output(launch)
+
+
+def test_parent_keeps_its_nodes_and_its_arguments_when_the_planner_dies(
+    peer, ros2_launch, tmp_path
+):
+    (tmp_path / "parent.launch.xml").write_text(PARENT)
+    launch = ros2_launch(tmp_path / "parent.launch.xml", scenario=SCENARIO)
+    peer.latest(SearchPlan, "/search_plan")
+    os.kill(pid_of(peer, launch, "planner_node"), signal.SIGKILL)
+    peer.until(lambda: re.search(r"scenario_publisher-\d\]: process has fin", peer.output(launch)))
+    assert "The parent has its own speed and its own namespace." in peer.output(launch)
+    assert "process[setpoints" not in peer.output(launch) and launch.poll() is None
+    assert ctrl_c(launch) == 1
+
+
+@pytest.mark.parametrize("bad", [{"deadline": "soon"}, {"origin.lat": 47}], ids=str)
+def test_refusal_by_the_file_or_by_a_node_ends_the_launch_with_status_1(peer, ros2_launch, bad):
+    launch = ros2_launch(respawn=True, **bad)
+    assert launch.wait(60) == 1
+    assert next(iter(bad)) in peer.output(launch) and "Traceback" not in peer.output(launch)
+
+
+def test_respawned_planner_carries_on_and_the_bag_has_both_its_lives(peer, ros2_launch, tmp_path):
+    pytest.importorskip("rosbags")
+    plans = peer.hear(SearchPlan, "search_plan")
+    statuses = peer.hear(FleetStatus, "fleet_status", reliable())
+    launch = ros2_launch(
+        scenario=SCENARIO, backend="kinematic", respawn=True, record=tmp_path / "b"
+    )
+    peer.until(lambda: statuses and statuses[-1].uavs[0].position.z > 1, patience=90)
+    assert peer.call(Command, "command", Command.Request(action="hold", uavs=["uav2"])).success
+    peer.until(lambda: "uav2" in plans[-1].reason)
+    os.kill(pid_of(peer, launch, "planner_node"), signal.SIGKILL)
+    peer.until(lambda: "carrying on the mission" in peer.output(launch))
+    before = len(plans)
+    peer.until(lambda: len(plans) > before)
+    assert plans[-1].revision > 1
+    rows = peer.diagnostics()
+    assert rows["node"].message == "running" and "uav2" in rows["commands"].message
+    assert ctrl_c(launch) == 0
+    topics = [record.topic.name for record in open_bag(tmp_path / "b").records()]
+    assert topics.count(f"{peer.namespace}/search_plan") > before
 
 
 @pytest.mark.parametrize(

@@ -17,8 +17,9 @@ from uav_planner.mission.rules import MissionRules
 from uav_planner.model.declaration import Declaration, declared
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import BUDGETS, Options, Settings
+from uav_planner.ros.bags.writing import check_new_bag
 from uav_planner.ros.runtime.parameters import default_of
-from uav_planner.ros.runtime.settings import Origin
+from uav_planner.ros.runtime.settings import Origin, Recording
 from uav_planner.vehicles.px4.settings import Px4Settings
 from uav_planner.vehicles.settings import SIMULATORS, BridgeSettings, OdometrySettings
 
@@ -35,7 +36,7 @@ _BRIDGE = {
     **_SHARED,
 }
 PLANNER = {**_SHARED, **declared(Options), **declared(MissionRules)}
-ARGUMENTS = {**_BRIDGE, **PLANNER}
+ARGUMENTS = {**_BRIDGE, **PLANNER, **declared(Recording)}
 _SAME_ORIGIN = {"lat": 1e-6, "lon": 1e-6, "alt": 0.1}  # degrees and metres, as they get typed
 _RIVALS = (BUDGETS, ("swath", "camera_fov"))  # giving one of these takes the others away
 
@@ -64,10 +65,20 @@ def nodes_for(arguments: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
         }
     if "backend" in given:
         nodes["fleet_bridge"] = {name: values[name] for name in values if name in _BRIDGE}
+    if "record" in given:
+        nodes["mission_recorder"] = {"record": _bag_folder(given["record"])}
     if given.get("backend") in SIMULATORS:  # the bridge keeps the time, and the others follow it
         for name in nodes.keys() - {"fleet_bridge"}:
             nodes[name]["use_sim_time"] = True
     return nodes
+
+
+def _bag_folder(text: str) -> str:
+    if text.lower() in ("true", "false"):
+        raise InputError(f"record takes the folder for a bag, not {text}: leave it out for none")
+    folder = Path(text).expanduser().absolute()
+    check_new_bag(folder)
+    return str(folder)
 
 
 def check_origin(path: str, scenario: Scenario, place: Mapping[str, float]) -> None:

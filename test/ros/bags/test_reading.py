@@ -19,8 +19,7 @@ RECORDS = [Record(FLEET if n else MAP, n * 10**8, bytes([0, n]) * 300) for n in 
 @pytest.fixture(params=["mcap", "sqlite3"])
 def bag(request, tmp_path):
     with bag_writer(tmp_path / "bag", request.param) as write:
-        for record in RECORDS:
-            write(record)
+        write(*RECORDS)
     return tmp_path / "bag"
 
 

@@ -15,27 +15,41 @@ _VERSION = 8  # the last whose QoS Humble can parse
 _FOREVER = (9223372036, 854775807)  # seconds and nanoseconds, as rosbag2 writes "no limit"
 
 
-@contextlib.contextmanager
-def bag_writer(path: Path, storage: str = "mcap") -> Iterator[Callable[[Record], None]]:
-    """Make a new bag, in `mcap` or `sqlite3` storage, and give the function that adds to it."""
-    rosbag2 = require("rosbags.rosbag2", _PURPOSE)
-    if path.exists():
+def check_new_bag(path: Path) -> None:
+    """Refuse a bag that could not be written, or that would replace more than an empty folder."""
+    require("rosbags.rosbag2", _PURPOSE)
+    if path.exists() and not (path.is_dir() and not any(path.iterdir())):
         raise InputError(f"{path} exists already, and a bag is never overwritten: name another")
+
+
+@contextlib.contextmanager
+def bag_writer(path: Path, storage: str = "mcap") -> Iterator[Callable[..., None]]:
+    """Make a new bag, in `mcap` or `sqlite3` storage, and give the function that adds records.
+
+    In MCAP, what each call adds is in the file when it returns, so a kill does not lose it.
+    """
+    check_new_bag(path)
+    rosbag2 = require("rosbags.rosbag2", _PURPOSE)
     types = _type_store()
-    writer = rosbag2.Writer(
-        path, version=_VERSION, storage_plugin=rosbag2.StoragePlugin[storage.upper()]
-    )
     connections: dict[Topic, Any] = {}
 
-    def write(record: Record) -> None:
-        topic = record.topic
-        if topic not in connections:
-            connections[topic] = writer.add_connection(
-                topic.name, topic.type, typestore=types, offered_qos_profiles=[_offered(topic)]
-            )
-        writer.write(connections[topic], record.time, record.payload)
+    def write(*records: Record) -> None:
+        for topic, time, payload in records:
+            if topic not in connections:
+                connections[topic] = writer.add_connection(
+                    topic.name, topic.type, typestore=types, offered_qos_profiles=[_offered(topic)]
+                )
+            writer.write(connections[topic], time, payload)
+        if storage == "mcap":
+            if writer.storage.chunk.msgs:  # rosbags would keep them until they make a megabyte
+                writer.storage.close_chunk()
+            writer.storage.bio.flush()
 
     try:
+        if path.exists():
+            path.rmdir()  # rosbags insists on making the folder
+        plugin = rosbag2.StoragePlugin[storage.upper()]
+        writer = rosbag2.Writer(path, version=_VERSION, storage_plugin=plugin)
         writer.open()
     except OSError as error:
         raise InputError(f"cannot make the bag {path}: {error.strerror}") from error

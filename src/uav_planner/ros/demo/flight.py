@@ -13,8 +13,7 @@ import rclpy
 from rclpy.parameter import Parameter
 
 from uav_planner.errors import PlannerError
-from uav_planner.ros.bags.recorder import record_mission
-from uav_planner.ros.bags.writing import bag_writer
+from uav_planner.ros.bags.recorder import recording
 from uav_planner.ros.runtime.children import command_for, running
 from uav_planner.ros.runtime.process import ros_context
 from uav_planner.ros.scenario.node import ScenarioPublisher
@@ -38,7 +37,7 @@ def fly(
         node = ScenarioPublisher(parameter_overrides=own)
         stack.callback(node.destroy_node)
         if bag is not None:
-            record_mission(node, stack.enter_context(bag_writer(bag)))
+            stack.enter_context(recording(node, bag))
         children: dict[str, subprocess.Popen[Any]] = {}
 
         def start(name: str) -> None:

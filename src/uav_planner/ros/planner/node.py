@@ -1,6 +1,7 @@
 """The planner node: its timers, services and action, round a `Mission`."""
 
 import contextlib
+import os
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -18,6 +19,7 @@ from uav_planner.errors import InputError
 from uav_planner.files.mission_state import StateFile
 from uav_planner.mission.mission import Mission
 from uav_planner.planning.notes import listed
+from uav_planner.ros.exits import SPARE_STATE_FILE
 from uav_planner.ros.planner.clock import NodeClock
 from uav_planner.ros.planner.configuration import Parameters
 from uav_planner.ros.planner.dispatch import Dispatcher, Solve
@@ -26,6 +28,8 @@ from uav_planner.ros.planner.outputs import Outputs
 from uav_planner.ros.planner.requests import Codes, error_code, request_from
 from uav_planner.ros.runtime.complaints import Complaints
 from uav_planner.ros.runtime.process import steady_timer
+
+_LEASE = 30.0  # seconds, at most, for which DDS goes on listing the topics of a killed node
 
 
 class PlannerNode(Node):
@@ -48,10 +52,12 @@ class PlannerNode(Node):
         self._goals: dict[bytes, Solve] = {}
         self._awaited = ""
         self._state: StateFile | None = None
-        if state_file := self._configured.current.rules.state_file:
+        self._alone_from = 0.0  # by time.monotonic()
+        if state_file := self._configured.current.rules.state_file or os.getenv(SPARE_STATE_FILE):
             self._state = StateFile(Path(state_file).expanduser())
             if self._state.restore(self._mission):
                 self.get_logger().info(f"carrying on the mission in {state_file}")
+                self._alone_from = time.monotonic() + _LEASE
             self._ending.callback(self._complaints.guard, self._save)
             self._chore(2.0, self._save)
 
@@ -108,7 +114,7 @@ class PlannerNode(Node):
     def _diagnose(self) -> None:
         if self._state is not None and self._state.problem:
             self._complaints.add(self._state.problem)
-        if rivals := self._outputs.rivals():
+        if time.monotonic() > self._alone_from and (rivals := self._outputs.rivals()):
             self._complaints.add(
                 f"{listed(rivals)} publishes plans here too, and the fleet flies whichever "
                 "comes last: stop one planner, or give each a namespace of its own"

@@ -12,6 +12,7 @@ _MODULES = {
     "planner_node": "planner",
     "fleet_bridge": "bridge",
     "scenario_publisher": "scenario",
+    "mission_recorder": "bags",
 }
 _PATIENCE = 5.0  # seconds for a node to end before it is killed
 

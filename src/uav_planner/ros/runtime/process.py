@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from uav_planner.errors import MissingLibrary, PlannerError
+from uav_planner.ros.exits import REFUSED
 
 _NO_ROS = (
     "ROS 2 did not import ({error}). Source its setup.bash, or put ./run before this command in "
@@ -89,7 +90,7 @@ def run_node(name: str, make_node: Callable[[], Any]) -> int:
                 _spin(make_node(), interrupted)
         except PlannerError as error:
             print(f"{name}: {error}", file=sys.stderr)
-            return 2
+            return REFUSED
     return 0
 
 

@@ -1,5 +1,6 @@
 """Quality of service: how outputs are offered, and how inputs are heard from any publisher."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from rclpy.callback_groups import CallbackGroup
@@ -45,6 +46,10 @@ def publisher_for_listeners(node: Node, message_type: type, topic: str, qos: QoS
     return node.create_publisher(message_type, topic, qos, event_callbacks=quiet)
 
 
+Profiles = Sequence[Callable[[int], QoSProfile]]
+ANY_PUBLISHER: Profiles = (best_effort, reliable, latched)
+
+
 class _Polled(CallbackGroup):
     """Keeps its subscriptions out of the executor's wait set."""
 
@@ -57,10 +62,18 @@ class Listener:
 
     No one profile serves latched, volatile and best-effort publishers, so it subscribes all three
     ways. It is polled, because waking rclpy's executor for each copy of each status would take
-    most of a core under a large fleet.
+    most of a core under a large fleet. A topic with a standard QoS is given just that in
+    `profiles`, which spares its publishers the warnings of a mismatch.
     """
 
-    def __init__(self, node: Node, message_type: type, topic: str, depth: int = 1) -> None:
+    def __init__(
+        self,
+        node: Node,
+        message_type: type,
+        topic: str,
+        depth: int = 1,
+        profiles: Profiles = ANY_PUBLISHER,
+    ) -> None:
         self._type = message_type
         self._depth = depth
         self._group = _Polled()
@@ -75,7 +88,7 @@ class Listener:
                 event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
                 raw=True,
             )
-            for profile in (best_effort, reliable, latched)
+            for profile in profiles
         ]
         self.topic: str = self._readers[0].topic_name
         # Where only the newest counts, remembering only the newest lets it win in the end, even if
@@ -85,6 +98,10 @@ class Listener:
 
     def take(self) -> list[Any]:
         """Return the messages that have come since the last call, oldest first."""
+        return [deserialize_message(payload, self._type) for payload in self.take_raw()]
+
+    def take_raw(self) -> list[bytes]:
+        """Return those messages still serialised."""
         fresh: dict[tuple[int, int], bytes] = {}
         for reader in self._readers:
             with reader.handle:
@@ -99,4 +116,4 @@ class Listener:
         self._seen.update(dict.fromkeys(keys))
         if len(self._seen) > self._memory:
             self._seen = dict.fromkeys(list(self._seen)[-(self._memory + 1) // 2 :])
-        return [deserialize_message(fresh[key], self._type) for key in keys]
+        return [fresh[key] for key in keys]

@@ -27,3 +27,10 @@ class Publishing(Declared):
     scenario: str = setting("", "The scenario file whose map and fleet are published.")
     publish_fleet: bool = setting(True, "Whether to publish the fleet, which a bridge would do.")
     frame_id: str = setting("map", "The name of the map frame.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recording(Declared):
+    """The parameters of `mission_recorder`."""
+
+    record: str = setting("", "A new or empty folder, for a bag of the mission.")
