@@ -25,6 +25,7 @@ _NEWEST, _EVERY = 1, FLEET_DEPTH  # which of the messages that come between two 
 # What limits a plan comes before the maps, so that a replay never plans without it.
 _TOPICS: dict[str, tuple[type, int]] = {
     "uav_profiles": (msg.UavProfiles, _EVERY),
+    "uav_limits": (msg.UavLimits, _EVERY),
     "scenario_no_fly_map": (OccupancyGrid, _NEWEST),
     "no_fly_map": (OccupancyGrid, _NEWEST),
     "no_fly_zones": (msg.NoFlyZones, _EVERY),
