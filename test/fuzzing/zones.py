@@ -41,6 +41,11 @@ ARCS = (
     "AC D\nAN Arcs\nAL FL65\nV D=-\nV X=51:07.1N 002:42.3W\nDA 0.02,10,200\n"
     "DB 51:07:06 N 2:42:19 W, 51:07:07 N 2:42:18 W\nAC A\nV W=1\nDY 50:00N 2:00W\nDY 50:30N 2:00W\n"
 )
+GPX = (
+    '<gpx><wpt lat="51.1174" lon="-2.705"><name>Mast</name><desc>radius: 15m</desc></wpt>\n'
+    '<trk><trkseg><trkpt lat="51.1164" lon="-2.706"/>\n<trkpt lat="51.1164" lon="-2.704"/>'
+    '</trkseg></trk>\n<rte><rtept lat="51.2" lon="-2"/><rtept lat="51.3" lon="-2"/></rte></gpx>'
+)
 GRID = "ncols 2\nnrows 2\nxllcorner 520400\nyllcorner 5662700\ncellsize 200\n100 0\n300 400\n"
 
 
@@ -75,6 +80,14 @@ def in_json(folder):
     )
     texts = files.as_geojson(ZONES), files.as_ed318(AREAS), files.as_ed269(AREAS)
     return [*texts, files.as_esri(ZONES), json.dumps([mixed])]
+
+
+def curves(_):
+    steps = [[0, 70], {"a": [[0, 30], [0, 50], 0, 1]}, {"c": [[-30, 30], [-15, 20]]}]
+    steps += [{"b": [[0, 70], [-50, 40], [-20, 80]]}]
+    frame = {"wkt": "+proj=aeqd +lat_0=51.117 +lon_0=-2.705"}
+    drawn = [{"geometry": {key: [steps]}} for key in ("curveRings", "curvePaths")]
+    return [json.dumps({"features": drawn, "spatialReference": frame})]
 
 
 def tables(folder):
@@ -125,6 +138,8 @@ TARGETS = {
     "kml": Target("z.kml", NO_FLY, kml),
     "kmz": Target("z.kmz", NO_FLY, kmz),
     "json-zones": Target("z.json", NO_FLY, in_json),
+    "esri-curves": Target("z.json", NO_FLY, curves),
+    "gpx": Target("z.gpx", NO_FLY, lambda _: [GPX]),
     "openair": Target(
         "z.air", NO_FLY, lambda _: [files.as_openair([files.SQUARE, AREAS[1]]), ARCS]
     ),

@@ -38,6 +38,8 @@ def _block_size(request, monkeypatch):
         PLAIN.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
         "Run 7\n\n" + PLAIN + "\n# the end\nTotal,1200,890.5,1200\n",
         'Time (min),ID,y (km),x (km)\n10,"a,1",.26,.1605\n0,b,.4,.3\n0,"a,1",.2,.1\n10,b,.34,.33\n',
+        "id,t [hrs],x_kilometres,y (feet)\n0,0,.1,656.168\n0,10min,.1605,853.0184\n"
+        "1,0,.3,1312.336\n1,0.16666666666666666,.33,1115.4856\n",
         PLAIN + "particle,t,x,y\n2,0,,\n1,600,330,340\n",
     ],
 )

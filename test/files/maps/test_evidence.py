@@ -55,6 +55,12 @@ def test_clues_mean_the_same_in_any_order_or_from_a_file(read):
     assert [clue.name for clue in drawn.clues] == ["cap", "cap"]
 
 
+def test_clues_may_be_rows_of_a_table(read, tmp_path):
+    (tmp_path / "clues.csv").write_text("Name;x;y;Radius (km);Confidence\ncap;300;320;0,1;60%\n")
+    (clue,) = read(clues="clues.csv").clues
+    assert (clue.x, clue.y, clue.radius, clue.confidence) == pytest.approx((300, 320, 100, 0.6))
+
+
 def test_a_clue_off_the_map_extends_it_and_moves_no_station(read):
     scenario = read(clues={"x": -300, "y": 1200, "radius": 50, "confidence": 1})
     assert at(scenario, -300, 1200) == pytest.approx(400 / (np.pi * 2500), 0.01)

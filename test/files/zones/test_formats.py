@@ -8,9 +8,11 @@ import pytest
 import shapely
 
 import zone_files as files
-from fieldwork import at, scenario_in, written
+from fieldwork import LAT, LON, at, scenario_in, written
 from uav_planner.errors import InputError
 from zone_files import SOUTH, SQUARE, Zone, as_kml, bars, link, load, openair_place, zipped
+
+FRAME = f"+proj=aeqd +lat_0={LAT} +lon_0={LON} +datum=WGS84"
 
 
 def random_zones(random, kinds):
@@ -141,6 +143,7 @@ def understated(content):
         ("n.kmz", understated(zipped({"doc.kml": KML + " " * 10**6})), "damaged"),
         ("n.json", '{"error": {"message": "Token required"}}', "Token required"),
         ("n.json", files.as_geojson([SQUARE], crs="+init=/etc/list:1"), "names another file"),
+        ("n.json", '{"geometryType": "", "transform": {}, "features": []}', "are pixels"),
         ("n.air", "AC R\nAN A\nDP 51:07 N 2:42\n", r"\(A\): line 3: .* is not a position"),
         ("n.csv", "lat,lon,radius\n51.12,-2.7,wide\n", "line 2: its radius must be a number"),
         ("n.csv", "x,y,radius\n520648,5662877,50\n", "name its system"),
@@ -229,3 +232,77 @@ def test_picture_laid_over_the_map_stops_the_run(tmp_path):
     written(tmp_path / "n.kml", as_kml([SQUARE], overlay))
     with pytest.raises(InputError, match="overlay 1: it is a picture"):
         load(tmp_path, "n.kml")
+
+
+def curved(folder, key, *steps):
+    """Load a shape in Esri's curves, whose places are metres east and north."""
+    geometry = {key: [list(steps)], "spatialReference": {"wkt": FRAME}}
+    written(folder / "n.json", json.dumps({"features": [{"geometry": geometry}]}))
+    return load(folder, "n.json")
+
+
+@pytest.mark.parametrize(
+    ("curve", "west", "east"),
+    [
+        ({"a": [[500, 700], [500, 500], 0, 1]}, True, True),
+        ({"a": [[500, 300], [500, 500], 0, 1, 0, 200, 1]}, False, True),
+        ({"a": [[500, 300], [500, 500], 0, 0]}, True, False),
+        ({"c": [[500, 300], [660, 620]]}, False, True),
+        ({"c": [[500, 300], [340, 380]]}, True, False),
+        ({"c": [[500, 700], [500, 300]]}, True, True),
+        ({"b": [[500, 300], [500 + 800 / 3, 700], [500 + 800 / 3, 300]]}, False, True),
+    ],
+)
+def test_esri_curve_bulges_the_way_that_it_is_told(tmp_path, curve, west, east):
+    scenario = curved(tmp_path, "curveRings", [500, 700], curve, [500, 700])
+    barred = bars(scenario, (302, 500), (698, 500), (296, 500), (704, 500))
+    assert barred == [west, east, False, False]
+
+
+def test_esri_ellipse_stops_the_run(tmp_path):
+    with pytest.raises(InputError, match="returnTrueCurves=false"):
+        curved(tmp_path, "curvePaths", [500, 700], {"a": [[500, 300], [500, 500], 0, 1, 0, 9, 0.5]})
+
+
+def test_openair_floor_that_may_be_the_next_airspaces_leaves_nothing_open(tmp_path):
+    lines = files.as_openair([SQUARE, SOUTH._replace(floor=900)]).split("\n")
+    for at_class in (n for n, line in enumerate(lines.copy()) if line == "AC R"):
+        lines.insert(at_class + 3, lines.pop(at_class))
+    written(tmp_path / "n.air", "\n".join(lines))
+    assert bars(load(tmp_path, "n.air"), (500, 500)) == [True]
+
+
+def test_further_outlines_and_islands_that_are_listed_as_holes_are_barred(tmp_path):
+    rings = [shapely.box(500 - side, 500 - side, 500 + side, 500 + side) for side in (200, 90, 30)]
+    polygon = shapely.Polygon(rings[0].exterior, [r.exterior for r in (*rings[1:], SOUTH.shape)])
+    written(tmp_path / "n.json", files.as_geojson([Zone(polygon)]))
+    places = (500, 650), (500, 560), (500, 500), (500, 150)
+    assert bars(load(tmp_path, "n.json"), *places) == [True, False, True, True]
+
+
+def test_kml_shape_that_is_in_no_placemark_is_barred(tmp_path):
+    other = files.placemark(SQUARE).replace("Placemark", "S_zones")
+    written(tmp_path / "n.kml", as_kml([SOUTH], other))
+    assert bars(load(tmp_path, "n.kml"), (500, 500), (500, 150)) == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "cause"),
+    [(".shp", "cut short"), (".shx", "lists 1 shapes"), (".dbf", r"its \.dbf file 1")],
+)
+def test_shapefile_that_has_lost_a_shape_is_refused(tmp_path, suffix, cause):
+    part = files.write_layer(tmp_path / "n.shp", [SQUARE, SOUTH]).with_suffix(suffix)
+    other = files.write_layer(tmp_path / "one.shp", [SQUARE]).with_suffix(suffix)
+    part.write_bytes(part.read_bytes()[:-40] if suffix == ".shp" else other.read_bytes())
+    with pytest.raises(InputError, match=cause):
+        load(tmp_path, "n.shp")
+
+
+def test_archive_names_the_shapes_in_it_that_are_not_read(tmp_path):
+    files.write_layer(tmp_path / "n.shp", [SQUARE])
+    parts = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+    written(tmp_path / "n.zip", zipped(parts | {"masts.csv": ""}))
+    assert "masts.csv" in load(tmp_path, "n.zip").warnings[0]
+    written(tmp_path / "n.zip", zipped(parts | {"north.zip": ""}))
+    with pytest.raises(InputError, match=r"it holds north\.zip"):
+        load(tmp_path, "n.zip")

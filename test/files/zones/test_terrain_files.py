@@ -197,3 +197,19 @@ def test_companion_that_would_have_gdal_open_more_is_refused(tmp_path, companion
     written(tmp_path / companion, content)
     with pytest.raises(InputError, match=cause):
         search(tmp_path, {"terrain": "dem.tif"})
+
+
+def test_unit_may_be_in_the_title_of_a_column(tmp_path):
+    rows = "".join(f"{x},{y},1000\n" for x in (0, 500, 1000) for y in (0, 500, 1000))
+    written(tmp_path / "dem.csv", f"x,y,z (feet)\n{rows}")
+    assert height(search(tmp_path, {"terrain": "dem.csv"}), 500, 500) == pytest.approx(304.8)
+
+
+def test_gap_stored_as_a_number_that_could_be_a_depth_is_refused(tmp_path):
+    with pytest.raises(InputError, match="nodata: -999"):
+        over(tmp_path, np.where(np.arange(10) > 7, -999, FLAT / 100))
+
+
+def test_ground_under_the_sea_is_a_warning(tmp_path):
+    scenario = over(tmp_path, FLAT / 20 - 10 * np.arange(10) + 1)
+    assert "39 m below sea level" in scenario.warnings[0]

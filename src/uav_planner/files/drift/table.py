@@ -42,14 +42,13 @@ from uav_planner.files.maps.tables.delimited import (
     is_number,
     split_rows,
 )
-from uav_planner.files.parsing.quantities import parse_quantity
+from uav_planner.files.parsing.quantities import parse_quantity, size_in
 from uav_planner.files.parsing.text import decode, encoding_of, naming
 from uav_planner.files.parsing.times import is_moment, parse_moment, unix_time
 from uav_planner.geometry.frames import Floats
 
 _PARTICLE = ("particle", "trajectory", "traj", "id", "member", "drifter")
 _TIME = ("t", "time", "datetime", "timestamp", "date", "step", "seconds", "minutes", "hours")
-_SECONDS = {"ms": 0.001, "min": 60, "mins": 60, "minutes": 60, "h": 3600, "hr": 3600, "hours": 3600}
 _COMMENTED_HEADER = re.compile(r"(?i)\A\s*#\s*(?=(?:particle|id|t)(?:[,;\t ]+\w+){3,4}[ \t]*\n)")
 _FIRST_BLOCK, _BLOCK = 1 << 15, 1 << 20  # bytes
 _HEAD = 50  # rows among which the header is looked for
@@ -190,9 +189,9 @@ class _Table:
             self.kinds.add("zoned dates" if moment.tzinfo else "dates with no zone")
             return unix_time(moment)
         if is_number(cell):
-            units = (_SECONDS.get(word) for word in self.columns[1].name.split())
+            size = size_in(self.columns[1].name, "s") or 1
             try:
-                seconds = self.time_numbers.cell(cell, 0) * next(filter(None, units), 1)
+                seconds = self.time_numbers.cell(cell, 0) * size
             except InputError as error:
                 raise InputError(str(error).removeprefix("line 0: ")) from None
         elif ":" in cell:

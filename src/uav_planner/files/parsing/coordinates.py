@@ -20,8 +20,9 @@ _ANGLE = re.compile(
 )
 _PACKED = re.compile(r"([NSEW]?) ?(\d{2,3}?)(\d\d)(\d\d)?([.,]\d+)? ?([NSEW]?)")  # as in a NOTAM
 _WORDS = {
-    "−": "-", "˚": "°", "[‘´`]": "'", "“|’’|′′": '"',
+    "−": "-", "[˚*]": "°", "[‘´`]": "'", "“|’’|′′": '"',
     r" ?DEG(REES?)?\b": "°", r" ?MIN(UTES?|S)?\b": "'", r" ?SEC(ONDS?|S)?\b": '"',
+    r"(?<=\d)D ?(\d+)M ?([\d.]+)S(?= ?[NSEW])": r"°\1'\2″", r"^(GEO:|PSN:? ?)": "",
     "NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W",
 }  # fmt: skip
 _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
@@ -123,6 +124,11 @@ def _from_angles(first: Any, second: Any) -> LatLon:
     texts = str(first).upper(), str(second).upper()
     if re.search("^[EW]|[EW]$", texts[0]) and re.search("^[NS]|[NS]$", texts[1]):
         first, second = second, first
+    if all(re.fullmatch(r"[NE] ?\d{6}|\d{6} ?[NE]", text) for text in texts):
+        raise InputError(
+            f"{first} and {second} could be degrees, minutes and seconds, or metres on a grid: "
+            "write a longitude with seven digits, as in 0350750E, or a square, as in ST 50750 35538"
+        )
     packed = [_unpacked(text) for text in texts]
     if packed != list(texts) and _count_parts(packed[0]) != _count_parts(packed[1]):
         raise InputError(

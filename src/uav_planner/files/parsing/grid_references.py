@@ -8,6 +8,7 @@ Place = tuple[float, float]  # latitude and longitude
 
 _BANDS = "CDEFGHJKLMNPQRSTUVWX"  # of 8 degrees each, from 80 south; X has 12
 _SYSTEM = re.compile(r"^(?:(?:UTM|MGRS|USNG|OSGB(?:36)?|BNG|OS|NGR|GRID|REF|ZONE)\b[ :]*)+")
+_ZONE_LAST = re.compile(r"^((?:E ?)?\d{6}.*?) (?:ZONE )?(\d\d? ?[A-Z]+)$")
 _METRES = r"(\d{%s}(?:\.\d+)?) ?M?"
 _UTM = re.compile(
     r"(\d{1,2})(?: ?(NORTH|SOUTH|[A-Z]) ?| )"
@@ -23,7 +24,8 @@ def grid_readings(text: str) -> dict[str, Place]:
 
     Text that is no grid reference gives none. A reference to a square gives its centre.
     """
-    text = " ".join(re.sub("[,;/]", " ", _SYSTEM.sub("", text)).split())
+    text = " ".join(re.sub("[,;/:=]", " ", _SYSTEM.sub("", text)).split())
+    text = _ZONE_LAST.sub(r"\2 \1", text)
     if match := _UTM.fullmatch(text):
         return _utm(_zone(match[1]), match[2] or "", match[3], match[4])
     if match := _MGRS.fullmatch(text):

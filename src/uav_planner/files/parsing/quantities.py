@@ -1,5 +1,6 @@
 """Numbers as people type them: `25min`, `10 km`, `0,5`, `20%`, `1e-3`."""
 
+import functools
 import re
 from typing import Any
 
@@ -16,10 +17,15 @@ UNITS: dict[str, dict[str, float]] = {
     "steps": {"steps": 1},
     "": {"%": 0.01},
 }
+# Units that only a file's titles may name.
+_IN_TITLES = {"m": {"yd": 3 * FOOT, "cm": 0.01, "mm": 0.001}, "s": {"d": 86_400, "us": 1e-6}}
+# A shapefile cuts its names short, as in radius_kil.
 _SPELLINGS = {
-    "metres": "m", "meters": "m", "feet": "ft", "miles": "mi",
-    "sec": "s", "seconds": "s", "mins": "min", "minutes": "min", "hr": "h", "hours": "h",
-    "kph": "km/h", "kmh": "km/h", "kt": "kn", "knots": "kn", "degrees": "deg",
+    "m": "met(er|re)?s?", "km": r"kms|kil(om\w*)?", "ft": "feet?|foot|ftus", "mi": "mil(es?)?",
+    "nmi": r"nm|nau\w*( mi\w*)?", "yd": "yds|yards?", "cm": r"centimet\w+", "mm": r"millimet\w+",
+    "s": "sec(ond)?s?", "ms": "(m|milli)sec(ond)?s?|millis", "us": "(u|micro)sec(ond)?s?",
+    "min": "mins|minutes?", "h": "hrs?|hours?", "d": "days?",
+    "km/h": "kph|kmh", "kn": "kts?|knots", "deg": "degrees",
 }  # fmt: skip
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTHS |= {"false": False, "no": False, "off": False, "0": False}
@@ -49,9 +55,21 @@ def parse_quantity(value: Any, unit: str, name: str) -> float:
     number, typed = _number(match[1].strip(), name), match[2].lower()
     if not typed:
         return number
-    if (typed := _SPELLINGS.get(typed, typed)) not in units:
+    if (typed := _symbol(typed)) not in units:
         raise InputError(f"{name} cannot be {value!r}: its units are {', '.join(units)}")
     return float(f"{number * units[typed]:.15g}")  # so that 35% is 0.35, to the last digit
+
+
+def size_in(title: str, unit: str) -> float | None:
+    """Return the metres, or the seconds, in the unit that a title names: 1000 for `x (km)`."""
+    sizes = UNITS[unit] | _IN_TITLES[unit]
+    symbols = map(_symbol, re.findall("[a-z]+", title[:_LONGEST].lower()))
+    return next((sizes[symbol] for symbol in symbols if symbol in sizes), None)
+
+
+@functools.lru_cache(maxsize=1024)
+def _symbol(word: str) -> str:
+    return next((unit for unit, others in _SPELLINGS.items() if re.fullmatch(others, word)), word)
 
 
 def _number(text: str, name: str) -> float:

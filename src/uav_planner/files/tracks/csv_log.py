@@ -14,7 +14,7 @@ import numpy as np
 from uav_planner.errors import InputError
 from uav_planner.files.maps.tables.delimited import MAX_TEXT_BYTES, TOTAL, Numbers, split_rows
 from uav_planner.files.parsing.coordinates import parse_degrees
-from uav_planner.files.parsing.quantities import FOOT, parse_quantity
+from uav_planner.files.parsing.quantities import parse_quantity, size_in
 from uav_planner.files.parsing.text import encoding_of, read_text
 from uav_planner.files.tracks.log import CUT_SHORT, Fixes, Log, as_numbers
 from uav_planner.files.tracks.times import DATED, as_seconds
@@ -34,10 +34,6 @@ _NAMES = {
     "satellites": "satellites gpsnum sats",
     "vehicle": "uav drone vehicle aircraft sysid trackid segment",
 }
-_SCALES = {
-    "ft|feet": FOOT, "m|met(?:er|re)s?": 1.0, "mm": 0.001, "deg(?:rees)?": 1.0,
-    "s|sec(?:ond)?s?": 1.0, "ms|milliseconds?": 0.001, "us|microseconds?": 1e-6, "min": 60.0,
-}  # fmt: skip
 _TRUTHS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 _HEAD = 50  # rows among which the header is looked for
 _PREVIEW_BYTES = 1 << 18
@@ -46,7 +42,7 @@ _SLOWEST_LOGGER = 100  # seconds between rows
 
 class _Column(NamedTuple):
     position: int
-    scale: float | None  # to metres or seconds, if the title has a unit
+    unit: str  # as the title has it
 
 
 def read(path: Path) -> Log:
@@ -98,16 +94,16 @@ def _columns(titles: list[str]) -> dict[str, _Column]:
         name, _, unit = title.lower().replace("[", "(").partition("(")
         words = re.findall("[a-z]+", name)
         words = words[len(words) > 1 and words[0] in ("osd", "gps", "custom") :]
-        scale = _scale(unit.partition(")")[0].strip("] "))
-        if len(words) > 1 and _scale(words[-1]):
-            scale = _scale(words.pop())
-        found.setdefault("".join(words), _Column(position, scale))
+        unit = unit.partition(")")[0]
+        if len(words) > 1 and _is_unit(words[-1]):
+            unit = words.pop()
+        found.setdefault("".join(words), _Column(position, unit))
     named = {key: [found[n] for n in names.split() if n in found] for key, names in _NAMES.items()}
     return {key: columns[0] for key, columns in named.items() if columns}
 
 
-def _scale(unit: str) -> float | None:
-    return next((size for names, size in _SCALES.items() if re.fullmatch(names, unit)), None)
+def _is_unit(word: str) -> bool:
+    return bool(size_in(word, "m") or size_in(word, "s")) or word in ("deg", "degrees")
 
 
 def _tracks(cells: dict[str, list[str]], columns: dict[str, _Column]) -> list[Fixes]:
@@ -116,7 +112,7 @@ def _tracks(cells: dict[str, list[str]], columns: dict[str, _Column]) -> list[Fi
     def numbers(name: str, unit: str = "") -> Floats:
         if name not in cells:
             return np.full(len(cells["lat"]), math.nan)
-        scale = columns[name].scale or 1.0
+        scale = (unit and size_in(columns[name].unit, unit)) or 1.0
         with contextlib.suppress(InputError):
             return style.row(cells[name], 0) * scale
         known = {cell: _number(cell, style, scale, unit) for cell in set(cells[name])}
@@ -132,8 +128,8 @@ def _tracks(cells: dict[str, list[str]], columns: dict[str, _Column]) -> list[Fi
         lat[satellites < 3] = math.nan
     relative = bool(np.isfinite(height := numbers("relative", "m")).any())
     height = height if relative else numbers("height", "m")
-    has_unit = "time" not in cells or bool(columns["time"].scale) or _is_clock(cells["time"])
-    time = _on_one_clock(seconds("time"), seconds("date"), has_unit)
+    has_unit = "time" not in cells or size_in(columns["time"].unit, "s") or _is_clock(cells["time"])
+    time = _on_one_clock(seconds("time"), seconds("date"), bool(has_unit))
     flying = numbers("flying") if "flying" in cells else 1 - numbers("landed")
     rows_of = defaultdict(list)
     for index, vehicle in enumerate(cells.get("vehicle", [""] * len(lat))):

@@ -23,6 +23,7 @@ from uav_planner.geometry.resampling import Mask
 
 _GAP = 0.1  # of a line's length: ends this close make it an outline that was not quite closed
 _A_REGION = 10  # shapes, from which a file may be that of a whole region
+_TINY = 10.0  # metres: a smaller radius may well be kilometres or miles
 _BULGE = 0.25  # metres by which the polygon that stands for a circle may pass it
 
 
@@ -78,6 +79,11 @@ def hazards_of(drawing: Drawing, file: MapFile, site: Site) -> Hazards:
     near &= ~bare | (radii > 0)
     if any(parts[i].kind != "polygon" and not parts[i].radius for i in np.flatnonzero(near)):
         found.notes.append(f"Lines and bare points are barred to the hazard_radius, {unsized:g} m.")
+    if (tiny := near & np.array([0 < (p.radius or 0) < _TINY for p in parts], bool)).any():
+        found.warnings.append(
+            f"Barred to under {_TINY:g} m, so if that radius is not in metres, name its unit, as "
+            f"in radius_km or 2 NM: {_named(owners[tiny])}."
+        )
     found.shapes, found.owners = _widened(shapes[near], radii[near]), list(owners[near])
     return found
 

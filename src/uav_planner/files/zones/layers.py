@@ -109,7 +109,7 @@ def _load_no_fly(file: MapFile, prior: Prior, site: Site) -> Barred:
     """Return the ground that a file marks, rounded outward."""
     with naming(file.path):
         crop = rasters.crop_to(site.grid, file, prior)
-        content = read_circles(file, site.origin.crs) or read_map_file(file, crop)
+        content = read_circles(file, site.origin) or read_map_file(file, crop)
         if isinstance(content, Sheet):
             placement = rasters.placement_of(content, file, prior)
             placed = rasters.place(_marked(content), placement, site.grid)

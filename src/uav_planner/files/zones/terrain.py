@@ -34,6 +34,7 @@ _UNITS = {
 _NO_UNIT = ("", "unknown", "unspecified", "none")
 _HIGHEST = 9000.0  # metres from sea level that no ground passes
 _CLIFF = 30.0  # metres: ground that stands this far above the zeros beside it is no shore
+_DEEP = -10.0  # metres: little dry land is lower
 _FLAT_SHADES = (140, 225)  # a hillshade has level ground at 255 sin(sun's height): 181 as a rule
 _MOSAIC_SIDE = 2048
 
@@ -90,6 +91,12 @@ def _mosaic(tiles: list[tuple[Heights, Placement]], around: Grid) -> Raster:
     return mosaic
 
 
+def _is_a_pit(values: Heights, low: float) -> bool:
+    """Whether the lowest number, such as -999, lies alone far under the rest and under the sea."""
+    rest = values[values > low] if low < -_CLIFF else values[:0]
+    return bool(rest.size and rest.min() - low > 2 * _CLIFF and (values == low).sum() > 1)
+
+
 class _Tile:
     """One file's numbers round the map, on their way to being heights."""
 
@@ -111,13 +118,21 @@ class _Tile:
         self._check_for_picture()
         size = self._unit()
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
-        if low < -_HIGHEST or high * size > _HIGHEST:  # -9999 is no height in feet either
-            odd = low if low < -_HIGHEST else high
+        is_gap = low < -_HIGHEST or (nodata is None and _is_a_pit(values, low))  # in feet too
+        if is_gap or high * size > _HIGHEST:
+            odd = low if is_gap else high
             raise InputError(
                 f"it has a height of {odd:g}: if that marks gaps or is not in metres, say so, as "
                 f"in terrain: {{file: …, nodata: {odd:g}}} or terrain: {{file: …, unit: ft}}"
             )
         values *= size
+        if low * size < _DEEP:
+            self._say(
+                self._said.warnings,
+                f"Its ground goes down to {-low * size:.0f} m below sea level. If that is the bed "
+                "of the sea, heights above it are not heights above the water: use a file of the "
+                "surface.",
+            )
         if nodata is None:
             self._check_zeros(stations)
         return values

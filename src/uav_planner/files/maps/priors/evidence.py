@@ -13,7 +13,8 @@ from uav_planner.files.maps.polygons import Window, covered_shares, to_metres
 from uav_planner.files.maps.priors.prior import Prior
 from uav_planner.files.maps.projection import projection
 from uav_planner.files.maps.source import Evidence, MapFile, MapSource
-from uav_planner.files.maps.vectors.drawing import Feature
+from uav_planner.files.maps.vectors.circles import read_circles
+from uav_planner.files.maps.vectors.drawing import Drawing, Feature
 from uav_planner.files.maps.vectors.formats import read_drawing
 from uav_planner.files.maps.vectors.properties import radius_of
 from uav_planner.files.maps.vectors.shapes import Shapes, shapes_of
@@ -102,9 +103,14 @@ def _clue(entry: Evidence, number: int, prior: Prior) -> Clue:
         return Clue(name, x, y, _figure("radius", keys), _figure("confidence", keys))
 
 
+def _drawing(file: MapFile, prior: Prior) -> Drawing:
+    with naming(file.path):
+        return read_circles(file, origin_of(prior)) or read_drawing(file.path, file.settings)
+
+
 def _drawn_clues(entry: Evidence, file: MapFile, prior: Prior) -> Iterator[Clue]:
     """Yield a clue for each point of a file."""
-    drawing, count = read_drawing(file.path, file.settings), 0
+    drawing, count = _drawing(file, prior), 0
     with naming(file.path):
         system, origin = projection(drawing.crs), origin_of(prior)
         for feature in drawing.features:
@@ -129,7 +135,7 @@ def _factors(entry: Evidence, file: MapFile, prior: Prior, grid: Grid) -> tuple[
 
     Shapes with the same factor count once where they overlap, as paths do at a junction.
     """
-    drawing = read_drawing(file.path, file.settings)
+    drawing = _drawing(file, prior)
     ground: dict[float, list[Any]] = {}
     with naming(file.path):
         system, origin = projection(drawing.crs), origin_of(prior)

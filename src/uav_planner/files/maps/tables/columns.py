@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_planner.errors import InputError
+from uav_planner.files.maps.projection import projection
 from uav_planner.files.maps.source import MapSettings
 from uav_planner.files.maps.tables.delimited import NO_DATA, Numbers, Row, is_number
 from uav_planner.files.parsing.coordinates import parse_degrees
-from uav_planner.files.parsing.quantities import UNITS, parse_quantity
+from uav_planner.files.parsing.quantities import parse_quantity, size_in
 from uav_planner.files.parsing.text import naming
 from uav_planner.geometry.frames import Floats
 
@@ -23,7 +24,7 @@ _COORDINATES = {
 
 
 class Column(NamedTuple):
-    """A column's index, the words of its title, and any unit of length or percentage in it."""
+    """A column's index, the words of its title, and those after the first, for their unit."""
 
     position: int
     name: str
@@ -36,12 +37,11 @@ class Column(NamedTuple):
 
 
 def columns_of(titles: list[str]) -> list[Column]:
-    """Return each title's first word, and its unit: `Easting (km)` gives easting and km."""
+    """Return a column for each title: `Easting (km)` has the name easting km and the unit km."""
     columns = []
     for position, title in enumerate(titles):
         words = re.findall(r"[^\W_]+|%", unicodedata.normalize("NFKC", title).lower()) or [""]
-        units = [word for word in words[1:] if word in UNITS["m"] or word in ("%", "percent")]
-        columns.append(Column(position, " ".join(words), units[0] if units else ""))
+        columns.append(Column(position, " ".join(words), " ".join(words[1:])))
     return columns
 
 
@@ -65,8 +65,7 @@ def read_positions(
     body: list[Row], column: Column, numbers: Numbers, letters: str, settings: MapSettings
 ) -> Floats:
     """Return a column of degrees, if it has compass `letters`, or else of x or y."""
-    # With a coordinate system, the numbers are in that system's unit, whatever that is.
-    scale = 1.0 if letters or settings.crs else UNITS["m"].get(column.unit, 1.0)
+    scale = 1.0 if letters else _scale(column, settings.crs)
     known: dict[str, float] = {}
     for line, cells in body:
         if (cell := cells[column.position]) in known:
@@ -87,12 +86,21 @@ def read_positions(
     return np.array([known[row.cells[column.position]] for row in body], float)
 
 
+def _scale(column: Column, crs: str | None) -> float:
+    """Return what turns a column into metres, or into the unit of its coordinate system."""
+    size = size_in(column.unit, "m")
+    if size is None or crs is None:
+        return size or 1.0
+    scale = 1.0 if projection(crs).in_degrees else size / projection(crs).unit
+    return 1.0 if abs(scale - 1) < 1e-5 else scale  # its feet are the system's kind of feet
+
+
 def read_weights(body: list[Row], column: Column, numbers: Numbers) -> Floats:
     """Return a column of weights, with percentages as shares of 1."""
     cells = [row.cells[column.position] for row in body]
     weights = np.array([numbers.cell(c, row.line) for c, row in zip(cells, body, strict=True)])
     bare = np.array([not cell.endswith(("%", "％")) for cell in cells])
-    if column.unit in ("%", "percent"):
+    if {"%", "percent"}.intersection(column.unit.split()):
         weights[bare] /= 100
     elif numbers.percent and (odd := np.flatnonzero(bare & (weights >= 1))).size:
         raise InputError(

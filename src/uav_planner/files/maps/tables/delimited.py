@@ -53,7 +53,7 @@ def split_rows(text: str) -> tuple[Iterator[Row], int, str]:
 
 
 def _split(lines: Sequence[tuple[int, str]], separator: str) -> Iterator[Row]:
-    texts = (re.sub(r"\s#\s.*", "", line) if "#" in line else line for _, line in lines)
+    texts = (_without_comment(line, separator) if "#" in line else line for _, line in lines)
     if separator == " ":
         texts = (" ".join(text.split()) for text in texts)
     reader = csv.reader(texts, delimiter=separator, skipinitialspace=separator != " ")
@@ -64,6 +64,12 @@ def _split(lines: Sequence[tuple[int, str]], separator: str) -> Iterator[Row]:
             done = reader.line_num
     except csv.Error as error:
         raise InputError(f"line {lines[done][0]}: {error}: check its quotation marks") from None
+
+
+def _without_comment(line: str, separator: str) -> str:
+    """In `Mast # 3, 51.1, -2.7` the mark is part of a name."""
+    before = re.sub(r"\s#\s.*", "", line)
+    return line if separator not in before and is_text(before.strip()) else before
 
 
 def _fit(sample: list[str], separator: str) -> tuple[int, float]:

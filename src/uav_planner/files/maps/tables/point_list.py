@@ -1,5 +1,6 @@
 """A map as a list of points: a header of `x, y, p` or `lat, lon, p`, and a row for each."""
 
+import dataclasses
 import re
 from collections.abc import Sequence
 
@@ -17,8 +18,9 @@ from uav_planner.files.maps.tables.columns import (
     read_positions,
     read_weights,
 )
-from uav_planner.files.maps.tables.delimited import TOTAL, Numbers, Row, is_number, is_text
+from uav_planner.files.maps.tables.delimited import TOTAL, Numbers, Row, is_number
 from uav_planner.files.maps.tables.gridding import Points, on_cells
+from uav_planner.files.parsing.quantities import size_in
 
 _OTHER_WEIGHTS = ("z", "value")  # taken where no column has one of the usual names
 
@@ -67,7 +69,9 @@ def read_points(rows: list[Row], settings: MapSettings) -> Sheet:
     )
     names = ", ".join(rows[0].cells[column.position] for column in used)
     crs = WGS84 if in_degrees else settings.crs
-    return on_cells(points, f"{len(body)} points of {names}", crs, settings.resolution)
+    sheet = on_cells(points, f"{len(body)} points of {names}", crs, settings.resolution)
+    unit = next((word for word in used[2].unit.split() if size_in(word, "m")), None)
+    return dataclasses.replace(sheet, unit=unit)
 
 
 def _weight_column(columns: list[Column], chosen: str | None) -> Column:
@@ -89,8 +93,7 @@ def _weight_column(columns: list[Column], chosen: str | None) -> Column:
 def is_point(row: Row, used: Sequence[Column], width: int) -> bool:
     """False for a total or a footnote, whose coordinates hold no digit."""
     places = [cell for column in used[:2] for cell in row.cells[column.position :][:1]]
-    is_total = row.cells[0].lower().startswith(("total", "sum")) and is_text(row.cells[0])
-    if is_total and not all(map(is_number, places)):
+    if TOTAL.match(row.cells[0]) and not all(re.search(r"\d", cell) for cell in places):
         return False
     if not any(map(is_number, row.cells)) and sum(map(bool, row.cells)) == 1:
         return False

@@ -1,5 +1,6 @@
 """The shapes and the coordinate system of Esri JSON, as an ArcGIS server gives it."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ from uav_planner.geometry.frames import Floats
 
 SHAPES = frozenset({"rings", "paths", "points", "x", "xmin", "curverings", "curvepaths"})
 _WEB_MERCATOR = ("102100", "102113", "900913")
-_CURVES = "it has curves, which are not read: download it with returnTrueCurves=false"
+_UNREAD = "it has curves that are not read: download it with returnTrueCurves=false"
+_STEPS = np.linspace(0, 1, 361)[1:]  # along a curve: a chord is within 0.004% of a circle's radius
+_MOST_CURVES = 500  # in one shape
 
 
 def parts_of(geometry: dict[str, Any]) -> list[Part]:
@@ -27,12 +30,50 @@ def parts_of(geometry: dict[str, Any]) -> list[Part]:
         raise InputError(f"{key} must be a list in [ ], not {items!r:.40}")
     if key == "points":
         return [Part("point", [ring_of([position])]) for position in items]
-    rings = [ring_of(item) for item in items]
-    if key == "paths":
-        return [Part("line", [ring]) for ring in rings]
-    if key == "rings":
-        return _polygons(rings)
-    return [Part("other", rings, UNKNOWN_REACH, fault=_CURVES)]
+    try:
+        rings = [ring_of(item) for item in (_flattened(items) if "curve" in key else items)]
+    except (ValueError, TypeError, LookupError, ArithmeticError):
+        return [Part("other", list(map(ring_of, items)), UNKNOWN_REACH, fault=_UNREAD)]
+    return _polygons(rings) if "rings" in key else [Part("line", [ring]) for ring in rings]
+
+
+def _flattened(lines: list[Any]) -> list[list[Any]]:
+    """Return lines with corners in place of their curves, each of which starts at the last end."""
+    if sum(isinstance(step, dict) for line in lines for step in line) > _MOST_CURVES:
+        raise ValueError("too many curves")
+    flat: list[list[Any]] = [[] for _ in lines]
+    for corners, line in zip(flat, lines, strict=True):
+        for step in line:
+            if isinstance(step, dict):
+                ((kind, terms),) = step.items()
+                with np.errstate(all="raise", under="ignore"):
+                    curve = _curve(kind, complex(*corners[-1]), terms)[:-1]
+                corners += [*np.c_[curve.real, curve.imag].tolist(), terms[0][:2]]
+            else:
+                corners.append(step[:2])
+    return flat
+
+
+def _curve(kind: str, start: complex, terms: list[Any]) -> Any:
+    """Return places along a Bézier curve, an arc through a point, or an arc about its centre."""
+    end, second = (complex(*place[:2]) for place in terms[:2])
+    if kind == "b":
+        t, u = _STEPS, 1 - _STEPS
+        return u**3 * start + 3 * u * t * (u * second + t * complex(*terms[2][:2])) + t**3 * end
+    if kind == "a" and terms[6:] in ([], [1]):  # an ellipse has another ratio of its axes
+        centre, clockwise = second, bool(terms[3])
+    elif kind != "c":
+        raise ValueError("no arc of a circle")
+    elif start == end:
+        centre, clockwise = (start + second) / 2, True
+    else:
+        ratio = (end - start) / (second - start)
+        centre = start + (second - start) * (ratio - abs(ratio) ** 2) / (2j * ratio.imag)
+        clockwise = ratio.imag < 0
+    turn = -1 if clockwise else 1
+    angle = turn * float(np.angle((end - centre) / (start - centre)))
+    sweep = math.tau if start == end else angle % math.tau
+    return centre + (start - centre) * np.exp(1j * turn * sweep * _STEPS)
 
 
 def _polygons(rings: list[Floats]) -> list[Part]:

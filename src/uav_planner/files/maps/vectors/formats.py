@@ -16,7 +16,7 @@ from uav_planner.files.parsing.text import check_file, decode, naming
 # Each module has `read(path, settings)`. They are imported on use, with the libraries they need.
 READERS = {
     ".geojson": "geojson", ".json": "geojson",
-    ".kml": "kml", ".kmz": "kml",
+    ".kml": "kml", ".kmz": "kml", ".gpx": "gpx",
     ".shp": "gis", ".gpkg": "gis", ".zip": "gis",
     ".air": "openair", ".openair": "openair",
 }  # fmt: skip

@@ -19,8 +19,8 @@ from uav_planner.files.maps.vectors.drawing import (
     ring_of,
 )
 from uav_planner.files.maps.vectors.properties import (
-    length_of,
     lower_case,
+    radius_of,
     title_of,
     with_described,
 )
@@ -45,6 +45,8 @@ def read(path: Path, settings: MapSettings) -> Drawing:
     if not top.keys() & {*_LISTS, "type", "geometry", *esri.SHAPES}:
         said = f", only the error {top['error']!r:.200}" if "error" in top else ""
         raise InputError(f"this is JSON, but not GeoJSON: it has no type and no features{said}")
+    if isinstance(top.get("transform"), dict) and "geometrytype" in top:
+        raise InputError("its positions are pixels: download it without quantizationParameters")
     entries = _listed(next((top[key] for key in _LISTS if key in top), [top]), "features")
     kind, features = "GeoJSON", []
     for number, entry in enumerate(entries, start=1):
@@ -107,7 +109,7 @@ def _add(parts: list[Part], geometry: dict[str, Any], floor: Floor | None, depth
             _add(parts, _members(each), floor, depth + 1)
     elif kind == "circle":
         centre = geometry.get("center", geometry.get("coordinates"))
-        parts.append(_circle(centre, geometry.get("radius"), floor))
+        parts.append(_circle(centre, geometry, floor))
     elif kind in _SHAPES:
         coordinates = _listed(geometry.get("coordinates"), "coordinates")
         for each in coordinates if kind.startswith("multi") else [coordinates]:
@@ -124,17 +126,19 @@ def _part(kind: str, coordinates: Any, geometry: dict[str, Any], floor: Floor | 
     if kind == "linestring":
         return Part("line", [ring_of(coordinates)], floor=floor)
     if extent := geometry.get("extent"):
-        return _circle(coordinates, _members(extent).get("radius"), floor)
+        return _circle(coordinates, _members(extent), floor)
     if "radius" in geometry:
-        return _circle(coordinates, geometry["radius"], floor)
+        return _circle(coordinates, geometry, floor)
     return Part("point", [ring_of([coordinates])], floor=floor)
 
 
-def _circle(centre: Any, radius: Any, floor: Floor | None) -> Part:
+def _circle(centre: Any, members: dict[str, Any], floor: Floor | None) -> Part:
     """Publishers differ on whether ED-269's feet apply to a radius. Metres bar the more."""
     part = Part("point", [ring_of([centre])], floor=floor)
     try:
-        part.radius = length_of(radius, "m", "radius") or None
+        if members.get("radius") in (None, ""):
+            raise InputError("its circle has no radius")
+        part.radius = radius_of(_members(members.get("properties") or {}) | members)
     except InputError as error:
         part.radius, part.fault = UNKNOWN_REACH, str(error)
     return part

@@ -24,6 +24,11 @@ from uav_planner.files.parsing.text import check_file, naming
 
 _MAX_BYTES = 200_000_000
 _COMPANIONS = (".shx", ".dbf", ".cpg")
+_OTHER_SHAPES = (
+    ".kml", ".kmz", ".geojson", ".gpx", ".air", ".openair", ".zip",
+    ".gml", ".tab", ".mif", ".fgb", ".gdbtable", ".dxf",
+)  # fmt: skip
+_PERHAPS_SHAPES = (".json", ".csv")
 _SHAPEFILE, _SQLITE = b"\0\0\x27\x0a", b"SQLite format 3\0"  # what each starts with
 _STORED = re.compile(
     r"create (table|(unique )?index|trigger"
@@ -40,22 +45,25 @@ def read(path: Path, settings: MapSettings) -> Drawing:
     """Read every layer that has shapes."""
     check_file(path, _MAX_BYTES)
     suffix = path.suffix.lower()
-    layers = _zipped(path, settings) if suffix == ".zip" else _layers(path, settings, "")
+    layers, said = (
+        _zipped(path, settings) if suffix == ".zip" else (_layers(path, settings, ""), ())
+    )
     systems = {crs for _, crs in layers}
     if len(systems) > 1:
         for features, crs in layers:
             _to_degrees(features, crs)
     kind = {".shp": "shapefile", ".gpkg": "GeoPackage", ".zip": "ZIP archive"}[suffix]
     features = [feature for layer, _ in layers for feature in layer]
-    return Drawing(features, kind, systems.pop() if len(systems) == 1 else WGS84)
+    return Drawing(features, kind, systems.pop() if len(systems) == 1 else WGS84, warnings=said)
 
 
-def _zipped(path: Path, settings: MapSettings) -> list[Layer]:
+def _zipped(path: Path, settings: MapSettings) -> tuple[list[Layer], tuple[str, ...]]:
+    """Return an archive's layers, and a warning if it may hold more."""
     layers, room = [], _MAX_BYTES
     with path.open("rb") as file:
         archive = Archive(file, "ZIP")
         for name in archive.names:
-            if name.lower().endswith((".kml", ".kmz", ".geojson")):
+            if name.lower().endswith(_OTHER_SHAPES):
                 raise InputError(f"it holds {name:.60}: unpack it, and name each file of shapes")
         for name in (name for name in archive.names if name.lower().endswith((".shp", ".gpkg"))):
             stem, _, own = name.rpartition(".")
@@ -66,7 +74,8 @@ def _zipped(path: Path, settings: MapSettings) -> list[Layer]:
                 layers += _layers(folder / f"layer.{own.lower()}", settings, f" of {name:.60}")
     if not layers:
         raise InputError("it has no shapefile or GeoPackage inside")
-    return layers
+    unread = ", ".join(name for name in archive.names if name.lower().endswith(_PERHAPS_SHAPES))
+    return layers, (f"Not read, so unpack any that has shapes: {unread:.200}.",) * bool(unread)
 
 
 def _layers(path: Path, settings: MapSettings, where: str) -> list[Layer]:
@@ -77,8 +86,8 @@ def _layers(path: Path, settings: MapSettings, where: str) -> list[Layer]:
         # GDAL goes by the content, and some of its formats can name other files and addresses.
         if not file.read(16).startswith(_SQLITE if is_package else _SHAPEFILE):
             raise InputError(f"this is not a {kind}, or it is damaged")
-    if not is_package and not beside(path, ".shx"):
-        raise InputError("its .shx file is missing: keep a shapefile's files together")
+    if not is_package:
+        _check_whole(path)
     faults = pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, sqlite3.Error
     layers = []
     with staged(path, ("-wal",) if is_package else _COMPANIONS) as copy, warnings.catch_warnings():
@@ -99,6 +108,23 @@ def _layers(path: Path, settings: MapSettings, where: str) -> list[Layer]:
             cause = str(error).replace(str(copy), path.name)
             raise InputError(f"this {kind} is damaged ({cause:.200})") from None
     return layers
+
+
+def _check_whole(path: Path) -> None:
+    """GDAL reads as many shapes as the shortest of a shapefile's files has, and says nothing."""
+    heads = {}
+    for suffix in (".shp", ".shx", ".dbf"):
+        if (part := path if suffix == ".shp" else beside(path, suffix)) is None:
+            raise InputError(f"its {suffix} file is missing: keep a shapefile's files together")
+        with part.open("rb") as file:
+            heads[suffix] = file.read(28)
+        if suffix != ".dbf" and part.stat().st_size < 2 * int.from_bytes(heads[suffix][24:], "big"):
+            raise InputError(f"its {suffix} file is cut short: download it again")
+    shapes = (int.from_bytes(heads[".shx"][24:], "big") - 50) // 4  # in words of two bytes
+    if shapes != (rows := int.from_bytes(heads[".dbf"][4:8], "little")):
+        raise InputError(
+            f"its .shx file lists {shapes} shapes, and its .dbf file {rows}: export it again"
+        )
 
 
 def _refuse_code(path: Path) -> None:

@@ -13,6 +13,7 @@ from uav_planner.files.maps.vectors.kml_links import address_of, documents, elem
 from uav_planner.files.maps.vectors.properties import lower_case, title_of, with_described
 from uav_planner.geometry.frames import Floats
 
+_GEOMETRIES = ("Polygon", "LineString", "LinearRing", "Point", "Track", "Location")
 _PICTURE = "it is a picture, which is not read: trace its zones as polygons"
 
 
@@ -21,10 +22,7 @@ def read(path: Path, settings: MapSettings) -> Drawing:
     features = []
     for document in documents(path):
         drawn = [
-            (
-                "placemark",
-                [(mark, _parts(mark)) for mark in elements_of(document.root, "Placemark")],
-            ),
+            ("placemark", [(mark, _parts(mark)) for mark in _placemarks(document.root)]),
             ("overlay", [(e, [_overlay(e)]) for e in elements_of(document.root, "GroundOverlay")]),
             ("link", [(e, [Part("link", [], fault=why)]) for e, why in document.unfollowed]),
         ]
@@ -38,6 +36,18 @@ def read(path: Path, settings: MapSettings) -> Drawing:
     return Drawing(features, "KML", WGS84)
 
 
+def _placemarks(root: Element) -> list[Element]:
+    """KML 2.0 lets a schema give placemarks another tag, and some writers leave them out."""
+    marks, pending = elements_of(root, "Placemark"), [root]
+    while pending:
+        element = pending.pop()
+        if element.tag in _GEOMETRIES:
+            marks.append(element)
+        elif element.tag not in ("Placemark", "PhotoOverlay"):
+            pending += reversed(element)
+    return marks
+
+
 def _properties(element: Element) -> dict[str, str]:
     properties = {}
     if (description := element.find("description")) is not None:
@@ -45,6 +55,9 @@ def _properties(element: Element) -> dict[str, str]:
         inner = list(description.iter())[1:]
         markup = (f"<{each.tag}>{each.text or ''}{each.tail or ''}" for each in inner)
         properties["description"] = (description.text or "") + "".join(markup)
+    for data in element.iterfind("ExtendedData/*"):  # in a namespace of the writer's own
+        if not len(data) and not data.get("name") and (text := (data.text or "").strip()):
+            properties[data.tag] = text
     for data in element.iterfind("ExtendedData//Data"):
         properties[data.get("name", "")] = (data.findtext("value") or "").strip()
     for data in element.iterfind("ExtendedData//SimpleData"):
@@ -58,7 +71,7 @@ def _parts(mark: Element) -> list[Part]:
         element = pending.pop()
         if element.tag == "Polygon":
             parts += _polygons(element)
-        elif element.tag in ("LineString", "LinearRing", "Point", "Track", "Location"):
+        elif element.tag in _GEOMETRIES:
             parts += _lines_or_points(element)
         elif element.tag == "coordinates":
             parts.append(Part("other", [_ring(element)], fault="its kind of shape is not known"))

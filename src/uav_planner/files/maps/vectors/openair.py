@@ -20,7 +20,7 @@ from uav_planner.files.maps.vectors.drawing import (
     ring_of,
 )
 from uav_planner.files.maps.vectors.properties import length_of
-from uav_planner.files.parsing.quantities import FOOT
+from uav_planner.files.parsing.quantities import FOOT, UNITS
 from uav_planner.files.parsing.text import read_text
 
 _MAX_BYTES = 20_000_000
@@ -70,15 +70,21 @@ class _Airspace:
         self._fault = ""
 
     @property
+    def _is_drawn(self) -> bool:
+        return bool(self._outline or self._airway or self._feature.parts)
+
+    @property
     def is_whole(self) -> bool:
         """Whether it has a name and a shape."""
-        return bool(self._feature.title and (self._outline or self._airway or self._feature.parts))
+        return bool(self._feature.title) and self._is_drawn
 
     def take(self, key: str, value: str, line: int) -> None:
         """Add a record. One that cannot be read breaks this airspace alone."""
         try:
             if key == "AN":
                 self._feature.title = value
+            elif key == "AL" and self._is_drawn:  # it may be the next one's, with its AC to come
+                self._feature.properties["al"] = ""
             elif _NOT_DRAWN.fullmatch(key):
                 self._feature.properties[key.lower()] = value
             else:
@@ -150,7 +156,7 @@ class _Airspace:
 
 
 def _miles(text: str) -> float:
-    return length_of(text, "nm", "radius")
+    return length_of(text, UNITS["m"]["nmi"], "radius")
 
 
 def _places(text: str, count: int) -> list[Place]:

@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from uav_planner.errors import InputError
-from uav_planner.files.parsing.quantities import parse_quantity
+from uav_planner.files.parsing.quantities import parse_quantity, size_in
 
 _TITLES = ("name", "title", "label", "identifier", "designator")
 _LONGEST_DESCRIPTION = 100_000  # letters that are searched for data
@@ -14,9 +14,9 @@ _TAG = re.compile(r"<[^<>]*>")
 _ROW, _CELL = re.compile(r"(?i)<tr\b[^<>]*>"), re.compile(r"(?i)<t[dh]\b[^<>]*>")
 _EMPHASIS = re.compile(r"(?i)</?(?:b|i|u|em|strong|span|font)\b[^<>]*>")
 _PAIR = re.compile(r"(?m)^[^\S\n]*(\w+(?: ?\([^()\n]{1,9}\))?)[^\S\n]*[:=][^\S\n]*(\S.*)$")
-_RADIUS = re.compile(r"radius|^buffer|^r(?![a-z])")
-_NO_LENGTHS = {"unit", "units", "uom", "color", "colour", "type", "id"}
-_LENGTHS = {"m", "km", "ft", "mi", "nm", "nmi", "metres", "meters", "feet", "miles", "yd", "yards"}
+_RADIUS = re.compile(r"radius|^buffer|^r(?:ad)?(?![a-z])")
+_UNIT = re.compile(r"uni(?:ts?)?|uom")
+_NO_LENGTH = re.compile(rf"{_UNIT.pattern}|colou?r|type|id")
 
 
 def lower_case(properties: dict[Any, Any]) -> dict[str, Any]:
@@ -64,33 +64,47 @@ def title_of(properties: dict[str, Any]) -> str:
 
 
 @functools.lru_cache(maxsize=1024)
-def radius_unit(name: str) -> str | None:
-    """Return the unit in the name of a radius, as in `radius_km`, or None if it names no radius."""
+def is_radius(name: str) -> bool:
+    """Whether a property or a column is a radius, as `radius_km` and `R (NM)` are."""
+    words = _words_beside_radius(name)
+    if words is None or any(map(_NO_LENGTH.fullmatch, words)):
+        return False
+    return "radius" in name.lower() or all(size_in(word, "m") for word in words)
+
+
+@functools.lru_cache(maxsize=1024)
+def _words_beside_radius(name: str) -> list[str] | None:
     rest, found = _RADIUS.subn(" ", name[:60].strip().lower())
-    words = set(re.findall("[a-z]+", rest))
-    if not found or words & _NO_LENGTHS or (words - _LENGTHS and "radius" not in name.lower()):
-        return None
-    return min(words & _LENGTHS, default="")
+    return re.findall("[a-z]+", rest) if found else None
 
 
 def radius_of(properties: dict[str, Any]) -> float | None:
     """Return the largest radius among a feature's properties, in metres. 0 counts as none."""
     radii = [0.0]
     for name, value in properties.items():
-        if value in (None, "") or (unit := radius_unit(name)) is None:
-            continue
-        for key in ("radius_unit", "radius_units", "radius_uom", "radiusunit", "radiusuom"):
-            unit = unit or str(properties.get(key) or "")
-        radii.append(length_of(value, unit, name))
+        if value not in (None, "") and is_radius(name):
+            named = size_in(" ".join(_words_beside_radius(name) or ()), "m")
+            radii.append(length_of(value, named or _stated_unit(properties), name))
     return max(radii) or None
 
 
-def length_of(value: Any, unit: str, name: str) -> float:
-    """Return a radius in metres. `unit` is for a value that has none of its own."""
-    text = str(value).strip().lower()[:100]
-    if not text[-1:].isalpha():
-        text += f" {unit.lower()}"
-    metres = parse_quantity(re.sub(r"nm\Z", "nmi", text), "m", f"its {name}")
+def _stated_unit(properties: dict[str, Any]) -> float:
+    """Return the metres in a unit that has a property of its own, such as `uomRadius`."""
+    sizes = [1.0]
+    for name, value in properties.items():
+        if value and any(map(_UNIT.fullmatch, _words_beside_radius(name) or ())):
+            if (size := size_in(str(value), "m")) is None:
+                raise InputError(f"its {name} must be m, km, ft, mi or NM, not {value!r:.40}")
+            return size
+        if _UNIT.fullmatch(name):  # which may be that of a height, so it never shrinks a radius
+            sizes.append(size_in(str(value), "m") or 1.0)
+    return max(sizes)
+
+
+def length_of(value: Any, size: float, name: str) -> float:
+    """Return a radius in metres. `size` is the metres in the unit of a value that names none."""
+    text = str(value).strip()[:100]
+    metres = parse_quantity(text, "m", f"its {name}") * (1.0 if text[-1:].isalpha() else size)
     if not 0 <= metres <= 2e6:
         raise InputError(f"its {name} must be from 0 to 2000 km, not {value!r:.40}")
     return float(metres)

@@ -64,10 +64,25 @@ def shapes_of(parts: Sequence[Part], system: Projection) -> tuple[Shapes, list[s
             area = shapely.union_all([_enclosed(ring) for ring in shapely.get_rings(shapes[index])])
             faults[index] = _NO_GROUND if area.is_empty else INSIDE_OUT
             kinds[index] = "other" if area.is_empty else "polygon"
+        else:
+            area = shapely.union_all([area, *_misplaced_outlines(shapes[index])])
         shapes[index] = area
     for index in np.flatnonzero(kinds == "other"):
         shapes[index] = _whereabouts(points[starts[index] : starts[index + 1]])
     return shapes, faults
+
+
+def _misplaced_outlines(polygon: Any) -> list[Any]:
+    """Return the ground of those "holes" that lie mostly outside the outline, or in another hole.
+
+    Converters list a zone's further outlines and its islands so.
+    """
+    outline, *others = (_enclosed(ring) for ring in shapely.get_rings(polygon))
+    rings = np.array(others, object)
+    ground = shapely.area(shapely.intersection(rings, outline)) < shapely.area(rings) / 2
+    inner, outer = shapely.STRtree(rings).query(rings, "within")
+    ground[inner[~ground[outer] & (shapely.area(rings[inner]) < shapely.area(rings[outer]))]] = True
+    return list(rings[ground])
 
 
 def _unwrap(longitudes: Floats) -> None:
