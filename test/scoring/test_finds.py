@@ -110,6 +110,17 @@ def test_chasing_the_given_particles_gains_nothing():
     assert scorer.finds([track]).probability == pytest.approx(lane(track[-1, 3] * 10, 2), rel=0.3)
 
 
+def test_particles_along_thin_trails_are_found_as_their_trails_are():
+    rng = np.random.default_rng(0)
+    trails = np.arange(100, 1000, 200)
+    y = rng.choice(trails, 3000) + rng.uniform(-20, 20, 3000)
+    places = np.column_stack([rng.uniform(0, 1000, 3000), y])[None]
+    drift = Drift(np.zeros(1), places, np.full(3000, 1 / 3000))
+    scorer = Scorer(dataclasses.replace(even(swath=50), drift=drift))
+    lanes = [(x, y) for n, y in enumerate(trails) for x in (-100, 1100)[:: (-1) ** n]]
+    assert scorer.finds([flight(*lanes)]).probability > 0.97
+
+
 def test_smoothing_keeps_only_the_times_of_the_search_and_few_of_those():
     times = np.arange(-500.0, 5000)
     drift = Drift(times, np.broadcast_to(times[:, None, None], (5500, 40, 2)), np.full(40, 0.025))

@@ -1,15 +1,17 @@
 import dataclasses
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from drawing import brute_force, drawn, drawn_scenario, random_timed_problem
-from uav_planner import plan
+from uav_planner import load_scenario, plan
 from uav_planner.errors import InvalidPlan, NoPlan, TooLarge
 from uav_planner.model.checks import check_routes
 from uav_planner.model.drift import Drift
 from uav_planner.model.problem import CellDrift
+from uav_planner.planning.preparation import build_problem
 from uav_planner.scoring.score import score
 from uav_planner.solvers.cells import dijkstra, vns
 from uav_planner.solvers.cells.bound import upper_bound
@@ -126,6 +128,15 @@ def test_particles_that_stand_still_give_what_their_map_gives():
     assert score(still, on_the_map).objective == pytest.approx(score(problem, on_the_map).objective)
     found = score(still, solve(still, 2000)).objective
     assert found == pytest.approx(score(problem, on_the_map).objective, rel=0.02)
+
+
+def test_particles_that_stand_still_on_far_hotspots_give_what_their_map_gives():
+    scenario = load_scenario(Path(__file__).parents[3] / "benchmarks/field/far-hotspots-64.yaml")
+    problem = build_problem(scenario)
+    cells = np.argwhere(problem.reward > 0)
+    still = drifting(problem, cells, cells, problem.reward[problem.reward > 0])
+    on_the_map = score(problem, solve(problem, 1500)).objective
+    assert score(still, solve(still, 1500)).objective == pytest.approx(on_the_map, rel=0.01)
 
 
 def test_same_iterations_seed_and_threads_give_the_same_plan():

@@ -108,6 +108,8 @@ class Tuning(NamedTuple):
 
     # Drift, and routes that do not come home. A sweep tries one edit at each step.
     chase_stay: float = 4.0  # steps that a chase expects to spend at a target
+    still_from: float = 0.9  # of a drift, that its mean picture must explain to be searched first
+    still_share: float = 0.8  # of the solve, that this takes
     timed_hot: float = 0.2
     timed_cold: float = 0.015
     timed_trials: int = 30  # of the present length, that the work so far would have paid for

@@ -12,7 +12,6 @@ from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import distances_along, is_clear
 from uav_planner.model.leg_problem import LegTrip, Path
-from uav_planner.model.timing import leg_seconds, turn_seconds
 
 HEADINGS = np.linspace(-math.pi, math.pi, 721)
 
@@ -74,16 +73,11 @@ class Craft:
         trip, metres = self.trip, float(distances_along(path)[-1])
         if not metres:
             return 0.0, 0.0
-        if trip.true_seconds:
-            if (key := path.tobytes()) not in self._true_seconds:
-                self._true_seconds[key] = trip.true_seconds(path)
-            return self._true_seconds[key], metres
-        legs = np.diff(path, axis=0)
-        headings = np.arctan2(legs[:, 1], legs[:, 0])
-        turns = np.diff(headings, prepend=headings[0] if trip.heading is None else trip.heading)
-        angle = np.abs((turns + math.pi) % math.tau - math.pi).sum()
-        seconds = leg_seconds(trip.settings, legs).sum() + turn_seconds(trip.settings, angle)
-        return float(seconds), metres
+        if not trip.true_seconds:
+            return trip.seconds_along(path), metres
+        if (key := path.tobytes()) not in self._true_seconds:
+            self._true_seconds[key] = trip.seconds_along(path)
+        return self._true_seconds[key], metres
 
     def times_along(self, path: Path) -> Floats:
         """Return about the seconds to each waypoint of a path."""

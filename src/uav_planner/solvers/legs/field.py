@@ -16,11 +16,13 @@ from uav_planner.geometry.resampling import covering_grid, window
 from uav_planner.model.drift import Drift
 from uav_planner.model.leg_problem import LegProblem, LegTrip
 from uav_planner.model.timing import ground_speed, turn_seconds
+from uav_planner.scoring.people import picture_of, smoothed, thinned
 from uav_planner.solvers.legs.craft import HEADINGS, Craft, SummedMask
 from uav_planner.solvers.legs.tuning import LegTuning
 
 _MOST_LOOKS = 4  # that a plan is taken to have at all the ground, in judging its size
 _MOST_PARTICLES = 15_000  # that the search draws its own people from
+_PICTURED = 60_000  # fresh particles, in the picture of a cloud that stands still
 _LAST_PERIOD = (0.1, 0.75)  # the least and the most of the first discount at which it begins
 
 
@@ -35,7 +37,10 @@ class Field:
         trips, self.half_life = problem.trips, problem.half_life
         self.flow = np.zeros(2) if flow is None else flow
         # Not the problem itself, or the cache below would keep every problem alive.
-        self.visibility, self.drift = problem.visibility, problem.drift and _thinned(problem.drift)
+        self.visibility = problem.visibility
+        self.drift = problem.drift and thinned(
+            problem.drift, _MOST_PARTICLES, np.random.default_rng(0)
+        )
         self.tuning, self.bounds, self.alpha = tuning, problem.map.grid, problem.alpha
         self.people: dict[bool, Any] = {}
         self.lock = threading.Lock()
@@ -92,13 +97,15 @@ class Field:
         """A still map to shape starts on: for a drift, the cloud at the time of a typical find."""
         if self.drift is None:
             return self.map
-        grid = covering_grid(
-            self.map.grid,
-            max(self.narrowest, max(self.map.grid.shape) * self.map.grid.resolution / 500),
-        )
-        row, col = grid.to_grid(*self.drift.at(self._typical).T)
-        edges = (np.arange(grid.rows + 1), np.arange(grid.cols + 1))
-        values = np.histogram2d(row, col, edges, weights=self.drift.weights)[0]
+        drift, whole = self.drift, self.map.grid
+        moved = drift.at(self.epoch + self.horizon) - drift.at(self.epoch)
+        finest = max(whole.shape) * whole.resolution / 500
+        if np.hypot(*moved.T).mean() < self.narrowest / 2:  # its trails stay where they are
+            now = Drift(np.zeros(1), drift.at(self._typical)[None], drift.weights)
+            grid = covering_grid(whole, max(self.narrowest / 2, finest))
+            return picture_of(smoothed(now, _PICTURED, seed=0), grid)
+        grid = covering_grid(whole, max(self.narrowest, finest))
+        values = picture_of(drift, grid, self._typical).values
         for axis in (0, 1, 0, 1):
             values = (np.roll(values, 1, axis) + 2 * values + np.roll(values, -1, axis)) / 4
         return Raster(grid, values)
@@ -149,16 +156,6 @@ class Field:
             heights = np.ascontiguousarray(np.nan_to_num(near.values), np.float32)
             self._surfaces[id(surface)] = dataclasses.replace(near, values=heights)
         return self._surfaces[id(surface)] if min(surface.grid.shape) > 2 else None
-
-
-def _thinned(drift: Drift) -> Drift:
-    """Return a drift with few enough particles to smooth quickly, drawn by their weights."""
-    total = float(drift.weights.sum())
-    if len(drift.weights) <= _MOST_PARTICLES or not total:
-        return drift
-    marks = np.sort(np.random.default_rng(0).random(_MOST_PARTICLES)) * total
-    drawn = np.minimum(drift.weights.cumsum().searchsorted(marks), len(drift.weights) - 1)
-    return Drift(drift.times, drift.places[:, drawn], np.full(len(drawn), total / len(drawn)))
 
 
 def _box_within_reach(trip: LegTrip) -> Floats:
