@@ -52,6 +52,7 @@ EXTRAS["dev"] = [
     "mypy",
     "playwright",
     "pytest>=7",
+    "pytest-xdist>=3.5",
     "pyvrp; python_version >= '3.11'",
     "ruff",
     "types-pyyaml",

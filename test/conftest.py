@@ -1,9 +1,22 @@
 import os
+from pathlib import Path
 
 import pytest
 
 from uav_planner.errors import InputError
 from uav_planner.vehicles.gazebo.install import find_gazebo
+
+# These talk to nodes, autopilots or simulators that run by the wall clock.
+_CLOCKED = [Path(__file__).parent / each for each in ("ros", "vehicles/gazebo", "vehicles/px4")]
+
+
+@pytest.hookimpl(tryfirst=True)  # before xdist reads the marks
+def pytest_collection_modifyitems(config, items):
+    """In a parallel run, take the clocked tests one at a time, so that each has a core."""
+    if config.pluginmanager.hasplugin("xdist"):
+        for item in items:
+            if any(folder in item.path.parents for folder in _CLOCKED):
+                item.add_marker(pytest.mark.xdist_group("clocked"))
 
 
 @pytest.fixture(scope="session")

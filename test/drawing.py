@@ -6,10 +6,9 @@ import math
 
 import numpy as np
 
-from uav_planner.errors import InvalidPlan
 from uav_planner.geometry.grid import Cell, Grid
 from uav_planner.geometry.moves import MOVES
-from uav_planner.model.checks import check_routes
+from uav_planner.model.checks import is_valid
 from uav_planner.model.problem import CellDrift, Costs, Problem, Trip
 from uav_planner.model.scenario import Scenario
 from uav_planner.scoring.score import score
@@ -93,24 +92,16 @@ def random_timed_problem(seed, **sizes):
     )
 
 
-def is_valid(problem, routes):
-    try:
-        check_routes(problem, routes)
-    except InvalidPlan:
-        return False
-    return True
-
-
 def every_route(problem, trip):
     """Yield each walk from a trip's start to its end within its budget, waits included."""
+    costs = problem.costs
 
     def free(row, col):
         return (row, col) in problem.grid and not problem.blocked[row, col]
 
-    def extend(walk):
+    def extend(walk, spent, heading):
         row, col = walk[-1]
-        spent = len(walk) - 1 if problem.stepped else problem.costs.of(np.array(walk))
-        way_home = max(abs(row - trip.end.row), abs(col - trip.end.col)) * problem.costs.straight
+        way_home = max(abs(row - trip.end.row), abs(col - trip.end.col)) * costs.straight
         if spent + way_home * problem.return_home > trip.budget + 1e-9:
             return
         if not problem.return_home:
@@ -119,20 +110,30 @@ def every_route(problem, trip):
             if walk[-2:] != [trip.end] * 2:
                 yield np.array(walk)
             if problem.stepped and (len(problem.trips) > 1 or problem.drift is not None):
-                yield from extend([*walk, trip.end])
-        for down, right in MOVES:
+                yield from extend([*walk, trip.end], spent + 1, heading)
+        for move, (down, right) in enumerate(MOVES):
             if free(row + down, col + right) and free(row + down, col) and free(row, col + right):
-                yield from extend([*walk, (row + down, col + right)])
+                turns = 0 if heading is None else min((move - heading) % 8, (heading - move) % 8)
+                cost = (costs.diagonal if down and right else costs.straight) + costs.turn * turns
+                yield from extend([*walk, (row + down, col + right)], spent + cost, move)
 
-    yield from extend([trip.start])
+    yield from extend([trip.start], 0.0, None)
+
+
+def _every_choice(problem):
+    return itertools.product(*(list(every_route(problem, trip)) for trip in problem.trips))
 
 
 def every_plan(problem):
     """Yield each valid plan of a tiny problem."""
-    choices = [list(every_route(problem, trip)) for trip in problem.trips]
-    return (routes for routes in itertools.product(*choices) if is_valid(problem, routes))
+    return (routes for routes in _every_choice(problem) if is_valid(problem, routes))
 
 
 def brute_force(problem):
     """Return the best objective of a tiny problem, or None where it has no plan."""
-    return max((score(problem, routes).objective for routes in every_plan(problem)), default=None)
+    best = None
+    for routes in _every_choice(problem):
+        objective = score(problem, routes).objective
+        if (best is None or objective > best) and is_valid(problem, routes):
+            best = objective
+    return best
