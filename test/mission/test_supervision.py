@@ -212,6 +212,7 @@ def test_uav_is_over_a_sighting_150_m_away_within_the_deadline_and_1_3_flights(b
     fly_while(flight, lambda: abs(complex(*position(flight)[:2]) - place) > 5)
     assert flight.now - began <= limit
     assert not any(orders.plan.warnings for orders in flight.plans)
+    assert any(note.startswith("uav1 hovers at") for note in flight.plans[-1].plan.notes)
 
 
 def test_uav_that_is_heading_for_a_sighting_goes_before_a_nearer_one_that_must_turn_round():

@@ -185,8 +185,9 @@ class Job:
             f"{uav} is planned at {share:.0%} of its pace, which is what it has been making."
             for uav, share in forecast.paces.items()
         ]
+        plan = choice.with_landings(plan, forecast)
         plan = dataclasses.replace(
-            choice.with_landings(plan, forecast),
+            plan,
             warnings=(*plan.warnings, *warnings),
             notes=(*self.notes, *slow, *plan.notes),
         )
