@@ -14,7 +14,7 @@ from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.routes import nearest_on_legs
 from uav_planner.model.colours import PROBABILITY, colour_of
 from uav_planner.model.settings import Settings
-from uav_planner.report.flight_plot import LEGEND_BELOW
+from uav_planner.report.flight_plot import LEGEND_BELOW, SIGHTING
 from uav_planner.report.plot import as_text, draw_map, new_figure
 from uav_planner.scoring.looks import Legs
 from uav_planner.scoring.people import MovingPeople
@@ -71,6 +71,7 @@ def _frames(log: FlightLog, no_fly: Sequence[Raster], settings: Settings) -> Ite
             scene.show_people(log.drift.at(now)[found_at > now])
         else:
             found = probability_under(so_far, log, probability, settings)
+        scene.show_sightings([*log.sighted(now).values()])
         minutes, seconds = divmod(int(now - times[0]), 60)
         plans = sum(time <= now for time, _ in log.events)
         caption = f"Plan {plans}: {_latest(log.events, now)}" if plans else ""
@@ -115,6 +116,8 @@ class _Scene:
         dots = {"color": "#333333", "ms": 1.2, "mew": 0, "animated": True}
         (self._people,) = axes.plot([], [], "o", **dots)
         self._lines = {uav: self._lines_of(uav, index) for index, uav in enumerate(log.uavs)}
+        label = "sighting" * bool(log.sightings)
+        (self._sightings,) = axes.plot([], [], **SIGHTING, label=label, animated=True)
         if len(log.uavs) <= 12:
             axes.legend(**LEGEND_BELOW, ncols=6)
         words = {"ha": "center", "va": "top", "animated": True, "parse_math": False}
@@ -161,6 +164,10 @@ class _Scene:
         """Show a dot at each x and y."""
         self._people.set_data(*places.T)
 
+    def show_sightings(self, places: Sequence[Point]) -> None:
+        """Show a star at each place."""
+        self._sightings.set_data(*np.reshape(places, (-1, 3)).T[:2])
+
     def pixels(self, title: str, caption: str) -> Any:
         """Return the picture as rows of red, green and blue."""
         self._canvas.restore_region(self._background)
@@ -173,6 +180,7 @@ class _Scene:
             *ahead,
             *trails,
             self._pads,
+            self._sightings,
             *markers,
             self._title,
             self._caption,

@@ -18,6 +18,7 @@ LEGEND_BELOW = {
     "borderaxespad": 4,
     "frameon": False,
 }
+SIGHTING = {"marker": "*", "ms": 20, "color": "gold", "mec": "black", "mew": 0.8, "ls": ""}
 
 
 def plot_check(
@@ -64,6 +65,7 @@ def _draw_tracks(axes: Any, log: FlightLog, check: FlightCheck, no_fly: Sequence
             axes.plot(*route.T[:2], color=colour_of(index), linewidth=4.5, alpha=0.25)
         for track in flown[uav]:
             axes.plot(*track.T[:2], color=colour_of(index), linewidth=1.0)
+    axes.plot(*np.reshape([*log.sighted().values()], (-1, 3)).T[:2], **SIGHTING)
     title = "Planned (wide) and flown (thin)"
     if check.planned_probability is not None:
         title += f": {check.planned_probability:.1%} and {check.covered_probability:.1%}"

@@ -33,6 +33,8 @@ class FlightLog:
         #: People drawn from the drift that the last map is a picture of, if it is of one.
         self.drift = drift
         self.events: list[tuple[float, str]] = []
+        #: The time, the id and the place of each.
+        self.sightings: list[tuple[float, str, Point]] = []
         self.routes: dict[str, list[tuple[float, Floats]]] = {uav: [] for uav in uavs}
         #: Where each UAV that has come down stands.
         self.landings: dict[str, Point] = {}
@@ -69,6 +71,14 @@ class FlightLog:
     def add_event(self, now: float, words: str) -> None:
         """Record why a plan was made."""
         self.events.append((now, words))
+
+    def add_sighting(self, now: float, name: str, place: Point) -> None:
+        """Record where the person may have been seen."""
+        self.sightings.append((now, name, place))
+
+    def sighted(self, now: float = math.inf) -> dict[str, Point]:
+        """Return where each sighting was last put, by a time."""
+        return {name: place for time, name, place in self.sightings if time <= now}
 
     def add_map(self, now: float, probability: Raster) -> None:
         """Record a map, unless it repeats the last."""

@@ -10,6 +10,7 @@ import pytest
 from geometry_msgs.msg import PoseStamped, Quaternion
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import NavSatFix
+from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 from uav_planner_msgs.msg import FleetStatus, SearchPlan, UavPlan
 
@@ -56,6 +57,22 @@ def test_parameter_overrides_the_scenario_and_a_faulty_plan_is_survived(peer, tm
     flown = read_check(peer.output(bridge)).uavs["uav1"]
     assert flown.planned_time == 90
     assert flown.flight_time == pytest.approx(10 + 600 / 5 + 20, abs=5)
+
+
+def test_fast_clock_slows_to_real_time_while_a_plan_is_made(peer, tmp_path):
+    def steps():
+        stamps = [seconds(message.header.stamp) for message in statuses[-6:]]
+        return np.diff(stamps) if len(stamps) == 6 else np.array([math.nan])
+
+    scenario = write_scenario(tmp_path, [(15, 15)], endurance=9000, speed=0.1)
+    peer.spawn("fleet_bridge", scenario=scenario, time_factor=40)
+    statuses = peer.hear(FleetStatus, "fleet_status", reliable(100))
+    peer.publish("search_plan", plan_of(out_and_back((15, 15, 0))))
+    peer.until(lambda: steps().mean() > 0.5)
+    peer.publish("planning", Bool(data=True))
+    peer.until(lambda: steps().max() < 0.25)
+    peer.publish("planning", Bool(data=False))
+    peer.until(lambda: steps().mean() > 0.5)
 
 
 def test_odometry_and_fixes_become_fleet_status(peer):

@@ -21,6 +21,7 @@ from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.legs import distances_along, in_no_fly, is_clear
 from uav_planner.mission.replanning.forecast import Errand, Forecast
 from uav_planner.mission.world import World
+from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import STILL, Airborne, Uav
 from uav_planner.model.plan import UavPlan
 from uav_planner.model.scenario import Scenario
@@ -36,8 +37,11 @@ _SHORTEST = 3.0  # seconds of hovering that are worth a stop
 
 def with_hovers(forecast: Forecast, scenario: Scenario, world: World) -> Forecast:
     """Return the forecast with a route for each UAV that can do its errand and still get home."""
+    drift = scenario.drift
     scenario = dataclasses.replace(
         scenario,
+        # No way home depends on where the person is, and a whole cloud would be slow to score.
+        drift=drift and Drift(drift.times, drift.places[:, :1], np.ones(1)),
         fleet=tuple(dataclasses.replace(uav, homing="it hovers") for uav in scenario.fleet),
     )
     task, fleet = prepare(scenario), {uav.id: uav for uav in scenario.fleet}

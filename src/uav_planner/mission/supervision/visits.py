@@ -53,7 +53,8 @@ class Visits:
             if able and sighting not in self.sightings().values():
                 soonest = min(able, key=lambda uav: _seconds_to(sighting.place, uav, world))
                 self._visits[soonest.id] = _Visit(sighting)
-                yield f"{soonest.id} is sent to sighting {sighting.id}"
+                kind = "confirmed sighting" if directives.found else "sighting"
+                yield f"{soonest.id} is sent to {kind} {sighting.id}"
 
     def watch(self, roster: Roster, seconds: float, enough: float) -> Iterator[Sighting]:
         """Count seconds that have passed, and yield the sightings that have been watched enough."""

@@ -11,8 +11,9 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
-from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, SearchPlan, TargetParticles
+from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, SearchPlan, Sighting, TargetParticles
 
 from uav_planner.errors import PlannerError
 from uav_planner.report.animation import animate
@@ -22,9 +23,10 @@ from uav_planner.ros.bridge.conditions import Conditions
 from uav_planner.ros.messages import convert
 from uav_planner.ros.messages.drift import drift_from
 from uav_planner.ros.messages.fleet import status_message
+from uav_planner.ros.messages.places import sighting_from
 from uav_planner.ros.runtime.complaints import Complaints
 from uav_planner.ros.runtime.process import steady_timer
-from uav_planner.ros.runtime.qos import Listener, publisher_for_listeners, reliable
+from uav_planner.ros.runtime.qos import FLEET_DEPTH, Listener, publisher_for_listeners, reliable
 from uav_planner.vehicles.bridge import Bridge
 from uav_planner.vehicles.flight_check import check_flight, describe
 from uav_planner.vehicles.flight_log import FlightLog
@@ -33,6 +35,7 @@ from uav_planner.vehicles.simulation.kinematic import KinematicFleet
 
 TICK = 0.02  # wall-clock seconds
 LONGEST_TICK = 0.1  # a stall beyond this is not made up, or the UAVs would seem to jump
+LONGEST_GAP = 0.8  # simulated seconds that it may add up to, or UAVs would seem to have been silent
 LONGEST_STEP = 0.2  # simulated seconds between samples of the kinematic fleet
 STATUS_PERIOD = 0.1  # seconds of the bridge's clock
 
@@ -49,7 +52,9 @@ class BridgeNode(Node):
         self._complaints = Complaints(self.get_logger())
         self._conditions = Conditions(self, setup, self._bridge.vehicles)
         self._plans = Listener(self, SearchPlan, "search_plan")
+        self._planning, self._planner_busy = Listener(self, Bool, "planning"), False
         self._particles = Listener(self, TargetParticles, "target_particles")
+        self._sightings = Listener(self, Sighting, "sighting", FLEET_DEPTH)
         self._maps = [
             (Listener(self, OccupancyGrid, "probability_map"), convert.map_from_occupancy),
             (Listener(self, ProbabilityGrid, "probability_grid"), convert.map_from_probability),
@@ -97,11 +102,19 @@ class BridgeNode(Node):
     def _step_kinematic(self) -> None:
         before, self._last_tick = self._last_tick, time.monotonic()
         if isinstance(fleet := self._simulator, KinematicFleet):
-            seconds = min(self._last_tick - before, LONGEST_TICK) * self._time_factor
+            factor = min(self._time_factor, 1.0) if self._awaits_plan() else self._time_factor
+            seconds = min(self._last_tick - before, LONGEST_TICK) * factor
+            seconds = min(seconds, max(LONGEST_GAP, TICK * factor))
             steps = math.ceil(seconds / LONGEST_STEP)
             for _ in range(steps):
                 fleet.step(seconds / steps)
                 self._bridge.poll(fleet.now())
+
+    def _awaits_plan(self) -> bool:
+        """Whether a planner is at work. A fast fleet would outrun its plan, on a busy machine."""
+        for message in self._planning.take():
+            self._planner_busy = message.data
+        return self._planner_busy and self.count_publishers(self._planning.topic) > 0
 
     def _publish(self, now: float) -> None:
         if self._simulator:
@@ -124,6 +137,10 @@ class BridgeNode(Node):
         for message in self._particles.take():
             with contextlib.suppress(PlannerError):
                 self._bridge.log.add_drift(now, *drift_from(message, now))
+        for message in self._sightings.take():
+            with contextlib.suppress(PlannerError):
+                seen = sighting_from(message, self._setup.origin)
+                self._bridge.log.add_sighting(now, seen.id, seen.place)
         for plan in self._plans.take():
             routes = {uav.id: convert.waypoints_from(uav.path) for uav in plan.uavs}
             try:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from rclpy.node import Node
 from rclpy.task import Future
+from std_msgs.msg import Bool
 from uav_planner_msgs.msg import SearchPlan
 
 from uav_planner.geometry.frames import Point
@@ -22,6 +23,7 @@ from uav_planner.ros.planner.outputs import Outputs
 from uav_planner.ros.planner.requests import Asked, Codes, Refusal
 from uav_planner.ros.planner.worker import Workers
 from uav_planner.ros.runtime.complaints import Complaints
+from uav_planner.ros.runtime.qos import latched, publisher_for_listeners
 
 _HURRY = 0.3  # wall-clock seconds before a reply is due, in which chores are put off
 # Of a deadline, and at most in seconds: kept back since a busy fleet's messages share the GIL.
@@ -78,6 +80,8 @@ class Dispatcher:
         self._per_waypoint = seconds_per_waypoint()
         self._request: Solve | None = None
         self._own: Solve | None = None
+        self._planning = publisher_for_listeners(node, Bool, "planning", latched())
+        self._said_planning: bool | None = None
 
     @property
     def hurried(self) -> bool:
@@ -99,6 +103,12 @@ class Dispatcher:
             self._start_again(run, job)
         elif time.monotonic() > run.arrived + URGENT_DEADLINE and self._mission.urgent:
             run.cancel.set()  # UAVs in the air cannot wait for a long solve: it gives what it has
+        self._say_planning(run is not None or self._own is not None)
+
+    def _say_planning(self, planning: bool) -> None:
+        if planning != self._said_planning:
+            self._said_planning = planning
+            self._planning.publish(Bool(data=planning))
 
     def check_free(self) -> None:
         """Refuse a request that could not meet its deadline behind the one that is running."""
@@ -158,6 +168,8 @@ class Dispatcher:
                 margin=min(_MARGIN * job.options.deadline, _MOST_MARGIN),
             )
 
+        if not job.preview:
+            self._say_planning(True)
         self._workers.start(work, lambda outcome: self._finish(run, job, outcome))
         return run
 
