@@ -1,17 +1,17 @@
 """`./run demo`, from end to end."""
 
+import math
 import sys
 
 import pytest
 from rclpy.serialization import deserialize_message
-from uav_planner_msgs.msg import SearchPlan
+from uav_planner_msgs.msg import FleetStatus, SearchPlan, Sighting
 
-from ros.messages import visits
 from uav_planner.ros.bags.reading import open_bag
 from uav_planner.ros.demo.__main__ import main
 
 
-def test_demo_flies_through_a_clue_and_a_lost_uav_and_records_it(peer, tmp_path):
+def test_demo_flies_through_a_clue_and_a_lost_uav_to_a_find_and_records_it(peer, tmp_path):
     image = pytest.importorskip("PIL.Image")
     pytest.importorskip("rosbags")
     flags = ["--record", "--time-factor", "40", "--output", str(tmp_path / "out")]
@@ -25,9 +25,15 @@ def test_demo_flies_through_a_clue_and_a_lost_uav_and_records_it(peer, tmp_path)
     plans = [deserialize_message(payload, SearchPlan) for payload in sent]
     assert len(plans[0].uavs) == 4
     assert [route.id for route in plans[-1].uavs] == ["uav1", "uav3", "uav4"]
-    clue = [(row, col) for row in (21, 22, 23) for col in (37, 38, 39)]  # rows from the south
-    over_the_clue = [any(visits(plan, *cell) for cell in clue) for plan in plans]
-    assert not over_the_clue[0] and any(over_the_clue)
+    assert "The walker was seen after" in peer.output(demo)
+
+    (seen,) = (deserialize_message(r.payload, Sighting) for r in records if "sight" in r.topic.name)
+    assert math.dist((seen.x, seen.y), (1155, 675)) < 100  # the jacket
+    sent = [record.payload for record in records if record.topic.name == "/fleet_status"]
+    fleets = (deserialize_message(payload, FleetStatus).uavs for payload in sent)
+    aloft = ([uav.position for uav in uavs if uav.state == uav.FLYING] for uavs in fleets)
+    alone = [(places[0].x, places[0].y) for places in aloft if len(places) == 1]
+    assert min(math.dist(place, (seen.x, seen.y)) for place in alone) < 1
     with image.open(tmp_path / "out" / "mission.gif") as animation:
         assert animation.n_frames > 20
 
@@ -35,6 +41,7 @@ def test_demo_flies_through_a_clue_and_a_lost_uav_and_records_it(peer, tmp_path)
 def test_bad_flags_are_one_message_before_anything_flies(tmp_path, capsys):
     (tmp_path / "file").touch()
     for flags, words in [
+        (["--seed", "-1"], "--seed"),
         (["--gui"], "--backend gazebo"),
         (["--output", str(tmp_path / "file")], "file"),
         (["--output", str(tmp_path), "--time-factor", "0"], "time_factor"),

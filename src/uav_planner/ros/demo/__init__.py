@@ -1,1 +1,1 @@
-"""`./run demo`: the real nodes fly a mission, with a new clue and a lost UAV on the way."""
+"""`./run demo`: the real nodes fly a mission, with a new clue, a lost UAV and a find."""

@@ -17,7 +17,7 @@ _TIME_FACTORS = {"kinematic": 20.0, "gazebo": 5.0}
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="./run demo",
-        description="Fly a search with the real nodes. A UAV is lost on the way.",
+        description="Fly a search with the real nodes. A UAV is lost, and a person is found.",
         allow_abbrev=False,
     )
     parser.add_argument(
@@ -26,6 +26,11 @@ def _parser() -> argparse.ArgumentParser:
         default="valley",
         help="A walker in a valley, where a clue moves the map; or a kayaker adrift. "
         "Default: valley.",
+    )
+    parser.add_argument(
+        "--seed",
+        type=int,
+        help="Draws another person from the map, whom the search may miss.",
     )
     parser.add_argument(
         "--backend", choices=SIMULATORS, default="kinematic", help="What flies. Default: kinematic."
@@ -56,7 +61,9 @@ def _new_bag(folder: Path) -> Path:
 
 def _run(args: argparse.Namespace) -> None:
     require_ros()
+    from uav_planner.files.scenario import load_scenario
     from uav_planner.ros.demo import flight
+    from uav_planner.ros.demo.camera import Spotter
     from uav_planner.ros.demo.story import STORIES
     from uav_planner.vehicles.gazebo.install import offer_gazebo
 
@@ -64,10 +71,14 @@ def _run(args: argparse.Namespace) -> None:
         offer_gazebo()
     elif args.gui:
         raise InputError("--gui opens Gazebo's window, so it needs --backend gazebo")
+    if args.seed is not None and args.seed < 0:
+        raise InputError(f"--seed must be 0 or more, not {args.seed}")
     args.output.mkdir(parents=True, exist_ok=True)
     bag = _new_bag(args.output) if args.record else None
     story, scenario = STORIES[args.story], args.output / "scenario.yaml"
     story.write(scenario)
+    camera = story.camera(load_scenario(scenario), args.seed)
+    events = [(0.0, lambda node: Spotter(node, camera, story.who)), *story.events]
     arguments = {
         "scenario": str(scenario),
         "backend": args.backend,
@@ -87,11 +98,16 @@ def _run(args: argparse.Namespace) -> None:
             f"(on this machine only, with ROS_DOMAIN_ID={domain}).",
             flush=True,
         )
-        flight.fly(arguments, story.events, interrupted, bag)
+        flight.fly(arguments, events, interrupted, bag)
     if bag is not None:
         print(f"  The bag, for `uav-planner replay`: {bag}")
     if interrupted.is_set():
         raise KeyboardInterrupt
+    if camera.first_seen is None:
+        print(f"No UAV passed over the {story.who}, who is still missing.")
+    else:
+        verdict = "and confirmed" if camera.certain else "but no UAV could stay to confirm it"
+        print(f"The {story.who} was seen after {camera.first_seen:.0f} s, {verdict}.")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
