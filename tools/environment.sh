@@ -4,28 +4,55 @@
 # Each part has a stamp, a checksum of what it was built from, which is written only once the part
 # is whole. So an interrupted build is taken up again, and an up-to-date one costs milliseconds.
 
-state=$root/.build/${ROS_DISTRO:-wheels}
-venv=$state/venv
-
 say() { echo "run: $*" >&2; }
 fail() { say "$@"; exit 1; }
 
+case ${ROS_WHEELS:-kilted} in
+  kilted) state=$root/.build/${ROS_DISTRO:-wheels} ;;
+  jazzy) state=$root/.build/wheels-jazzy ;;
+  *) fail "ROS_WHEELS is '$ROS_WHEELS'. The choices are kilted and jazzy." ;;
+esac
+[[ -z ${ROS_WHEELS:-} || -z ${ROS_DISTRO:-} ]] ||
+  fail "ROS_WHEELS is set, but ROS 2 $ROS_DISTRO is sourced, and their libraries cannot be mixed." \
+    "Unset ROS_WHEELS, or use a shell with no ROS in it."
+# What one release's ./run has put on the paths would be found by the other's.
+[[ ${VIRTUAL_ENV:-} != "$root"/.build/* || $VIRTUAL_ENV == "$state/venv" ]] ||
+  fail "this shell is already inside $VIRTUAL_ENV. Leave it first."
+venv=$state/venv
+pins=("$root"/tools/ros-wheels/{"${ROS_WHEELS:-kilted}",colcon}.txt)
+
+# Where a part's stamps and log are, less their suffix. The kernel lies among the sources and needs
+# nothing of ROS, so environments with the same version of Python share it.
+place_of() {
+  local folders=("$venv"/lib/python3*)
+  [[ $1 == kernel ]] && echo "$root/.build/kernel-${folders[0]##*/}" || echo "$state/$1"
+}
+
+# The names of the console scripts that setup.py declares.
+programs() { sed -nE 's/^ *"([a-z_-]+) = uav_planner\..*/\1/p' "$root/setup.py"; }
+
 # What each part is built from. A venv holds absolute paths, so a moved checkout is rebuilt.
-inputs_of_packages() { echo "$root"; cat "$root"/{setup.py,tools/ros-wheels.txt}; }
+inputs_of_packages() { echo "$root"; cat "$root/setup.py" "${pins[@]}"; }
 inputs_of_messages() {
   echo "$root"
-  cat "$root"/tools/ros-wheels.txt "$root"/src/uav_planner_msgs/{CMakeLists.txt,*/*.{msg,srv,action}}
+  cat "${pins[@]}" "$root"/src/uav_planner_msgs/{CMakeLists.txt,*/*.{msg,srv,action}}
 }
-inputs_of_links() { echo "$root"/{config,launch}/*.*; }
+inputs_of_links() { echo "$root"/{config,launch}/*.*; programs; }
 inputs_of_kernel() {
+  local files
+  files=$(place_of kernel).files
   cat "$root/setup.py"
   find "$root"/src/uav_planner/solvers/{*/kernel,primitives} \( -name '*.py' -o -name '*.pxd' -o -name '*.h' \) \
     -exec cksum {} + 2>/dev/null | sort
   # A kernel that was deleted, as by `git clean`, is as stale as one that was edited.
-  [[ ! -f $state/kernel.files ]] || xargs -r -d '\n' ls <"$state/kernel.files" 2>&1 >/dev/null
+  [[ ! -f $files ]] || xargs -r -d '\n' ls <"$files" 2>&1 >/dev/null
 }
 checksum() { { "inputs_of_$1" || true; } | cksum; }
-stamped() { [[ -f $state/$1.$2 && $(<"$state/$1.$2") == "$(checksum "$1")" ]]; }
+stamped() {
+  local stamp
+  stamp=$(place_of "$1").$2
+  [[ -f $stamp && $(<"$stamp") == "$(checksum "$1")" ]]
+}
 
 check_system() {
   local python=$1 apt=() dnf=()
@@ -42,7 +69,8 @@ check_system() {
   if [[ -n ${ROS_DISTRO:-} ]]; then
     "$python" -c 'import rclpy' 2>/dev/null ||
       fail "ROS_DISTRO is $ROS_DISTRO, but $python cannot import rclpy. Source ROS's setup.bash" \
-        "and set PYTHON to its interpreter, or unset ROS_DISTRO to use the ROS wheels."
+        "and set PYTHON to its interpreter, or unset ROS_DISTRO to use the ROS wheels" \
+        "(ROS_WHEELS=jazzy chooses Jazzy's)."
   elif [[ $(uname -sm) != "Linux x86_64" ]]; then
     fail "the ROS wheels are for x86-64 Linux only. Install ROS 2 and source its setup.bash."
   elif ! "$python" -c 'import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 13))'; then
@@ -54,7 +82,7 @@ check_system() {
 build_packages() {
   local pip=("$venv/bin/python" -m pip install --disable-pip-version-check)
   if [[ ! -f $venv/made-in || $(<"$venv/made-in") != "$root" || ! -x $venv/bin/python ]]; then
-    rm -rf "$venv" "$state"/messages* "$state"/kernel*
+    rm -rf "$venv" "$state"/messages*
     "${PYTHON:-python3}" -m venv ${ROS_DISTRO:+--system-site-packages} "$venv"
     echo "$root" >"$venv/made-in"
   fi
@@ -63,7 +91,7 @@ build_packages() {
     "$venv/bin/python" -c 'import numpy; print("numpy==" + numpy.__version__)' >"$state/ros.txt"
     command -v colcon >/dev/null || echo colcon-common-extensions >>"$state/ros.txt"
   else
-    cp "$root/tools/ros-wheels.txt" "$state/ros.txt"
+    cat "${pins[@]}" >"$state/ros.txt"
   fi
   command -v cmake >/dev/null || echo 'cmake<4' >>"$state/ros.txt"
   UAV_PLANNER_SKIP_KERNEL=1 "${pip[@]}" -r "$state/ros.txt" -e "${root}[dev]"
@@ -81,13 +109,14 @@ print(sysconfig.get_path("include") + ";" + numpy.get_include())')
 # Let `ros2 run` and `ros2 launch` find the checkout, as colcon's --symlink-install would.
 # Each file gets a link of its own, because `ros2 launch` does not look in linked folders.
 build_links() {
-  local share=$state/package/share index=ament_index/resource_index/packages
+  local name share=$state/package/share index=ament_index/resource_index/packages
   rm -rf "$state/package"
   mkdir -p "$share"/{uav_planner,"$index"} "$state/package/lib/uav_planner"
   touch "$share/$index/uav_planner"
   cp -rs -t "$share/uav_planner" "$root"/{config,launch,package.xml}
-  ln -s -t "$state/package/lib/uav_planner" \
-    "$venv"/bin/{fleet_bridge,planner_node,scenario_publisher,uav-planner}
+  for name in $(programs); do
+    ln -s -t "$state/package/lib/uav_planner" "$venv/bin/$name"
+  done
 }
 
 # Messages are built beside those in use, and a link is switched when they are whole.
@@ -105,20 +134,22 @@ build_messages() {
 
 # Each library is renamed into place, which leaves a running program's copy alone.
 build_kernel() {
-  local library fresh=$state/kernel/lib suffix
+  local library place fresh suffix
+  place=$(place_of kernel)
+  fresh=$place/lib
   suffix=$(python -c 'import sysconfig; print(sysconfig.get_config_var("EXT_SUFFIX"))')
   cd "$root"
   # Cython goes by timestamps, which say nothing of the directives in setup.py.
-  cmp -s setup.py "$state/kernel/setup.py" || rm -rf "$state/kernel"
+  cmp -s setup.py "$place/setup.py" || rm -rf "$place"
   mkdir -p "$fresh"
-  cp setup.py "$state/kernel/"
-  python setup.py build_ext --build-lib "$fresh" --build-temp "$state/kernel/temp" -j "$(nproc)"
-  : >"$state/kernel.files"
+  cp setup.py "$place/"
+  python setup.py build_ext --build-lib "$fresh" --build-temp "$place/temp" -j "$(nproc)"
+  : >"$place.files"
   while read -r library; do
     if [[ -f src/${library%"$suffix"}.py && -f src/${library%"$suffix"}.pxd ]]; then
-      cp "$fresh/$library" "$state/kernel/next"
-      mv "$state/kernel/next" "src/$library"
-      echo "$root/src/$library" >>"$state/kernel.files"
+      cp "$fresh/$library" "$place/next"
+      mv "$place/next" "src/$library"
+      echo "$root/src/$library" >>"$place.files"
     else
       rm -f "$fresh/$library" "src/$library"
     fi
@@ -128,22 +159,23 @@ build_kernel() {
 # build PART DOING: bring one part up to date. The lock makes a second ./run wait for the first.
 build() (
   mkdir -p "$state"
-  exec 7>"$state/lock"
+  place=$(place_of "$1")
+  exec 7>"$root/.build/lock"
   flock -n 7 || { say "waiting for another ./run to finish building"; flock 7; }
   ! stamped "$1" built || exit 0
   [[ $1 != packages ]] || check_system "${PYTHON:-python3}"
-  [[ $1 != kernel ]] || rm -f "$state/kernel.files"
+  [[ $1 != kernel ]] || rm -f "$place.files"
   say "$2"
   sum=$(checksum "$1")
-  rm -f "$state/$1".{built,failed}
+  rm -f "$place".{built,failed}
   # In a shell of its own, because bash ignores `set -e` in anything whose status is tested.
   bash -euo pipefail -c 'root=$1; source "$root/tools/environment.sh"; "build_$2"' \
-    build "$root" "$1" >"$state/$1.log" 2>&1 7>&- </dev/null || {
-    tail -n 40 "$state/$1.log" >&2
-    echo "$sum" >"$state/$1.failed"
-    fail "could not build the $1. The whole log is $state/$1.log"
+    build "$root" "$1" >"$place.log" 2>&1 7>&- </dev/null || {
+    tail -n 40 "$place.log" >&2
+    echo "$sum" >"$place.failed"
+    fail "could not build the $1. The whole log is $place.log"
   }
-  echo "$sum" >"$state/$1.built"
+  echo "$sum" >"$place.built"
 )
 
 prepend() { export "$1=$2${!1:+:${!1}}"; }

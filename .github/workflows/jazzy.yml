@@ -17,7 +17,7 @@ jobs:
     env:
       ROS_AUTOMATIC_DISCOVERY_RANGE: LOCALHOST
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           path: src/uav_planner
 
