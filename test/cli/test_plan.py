@@ -174,3 +174,12 @@ def test_flag_that_a_uavs_own_figure_overrules_gets_a_warning_that_names_it():
     )
     out = succeeds("plan", "own.yaml", "--endurance", "10min", "--solver", "dijkstra").out
     assert "Warning: --endurance does not apply to big (900 s): " in out
+
+
+def test_check_shows_how_each_kind_of_uav_flies():
+    Path("map.csv").write_text("1,1\n1,1\n")
+    Path("own.yaml").write_text(
+        "map: {file: map.csv, resolution: 30}\nrange: 2km\n"
+        "fleet: [{station: [0, 0], speed: 15, altitude: 80}, {station: [0, 0]}]"
+    )
+    assert "15 m/s at 80 m; 10 m/s at 50 m" in succeeds("check", "own.yaml").out

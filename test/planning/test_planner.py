@@ -162,7 +162,7 @@ def test_map_too_fine_for_the_budget_is_coarsened_with_a_note():
         np.ones((300, 300)), resolution=0.5, stations=[(0, 0)], range=6e4
     )
     task = prepare(scenario)
-    assert task.problem.grid.resolution == 1.0 and "cells of 1 m" in task.notes[0]
+    assert task.problem.grid.resolution == 1.0 and "cells of 1 m" in task.scenario.notes[0]
 
 
 def test_huge_budget_leaves_a_small_map_as_it_is():

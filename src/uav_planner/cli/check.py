@@ -14,7 +14,7 @@ from uav_planner.cli.inputs import (
     read_input,
     still_needed,
 )
-from uav_planner.cli.summary import columns, distance, duration, percent
+from uav_planner.cli.summary import columns, distance, duration
 from uav_planner.files.maps.priors.prior import Prior
 from uav_planner.files.output import check_outputs
 from uav_planner.files.parsing.coordinates import LatLon
@@ -26,6 +26,7 @@ from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.resampling import round_outward
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import BUDGETS, DEFAULT_ENDURANCE, Settings
+from uav_planner.model.wording import percent
 from uav_planner.report.plot import picture_format, plot_map
 
 HELP = "Read a scenario or a map, and show what was understood."
@@ -66,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
         reading = read_input(args)
         source, prior, barred = reading.source, reading.prior, reading.barred
         task, terrain = prepare(reading.scenario), reading.scenario.terrain
-        notes, no_fly = task.notes, task.scenario.no_fly
+        notes, no_fly = task.scenario.notes, task.scenario.no_fly
         warnings, cover = task.scenario.warnings, reading.visibility
         stations = {uav.id: uav.station for uav in reading.scenario.fleet}
         fleet_rows = _fleet_rows(reading.scenario, prior)
@@ -128,12 +129,18 @@ def _fleet_rows(scenario: Scenario, prior: Prior) -> Rows:
     for uav in scenario.fleet:
         budget = f"{settings.budget_kind} {in_words[settings.budget_kind](uav.budget(settings))}"
         rows.append(["UAV", f"{uav.id} at {_place(prior, uav.station)}, {budget}"])
-    flight = f"{settings.speed:.4g} m/s at {settings.altitude:.4g} m"
-    if settings.budget_kind == "endurance":
-        flight += f", landing with {settings.reserve:.0%} in reserve"
+    flights = (_flight(uav.settings(settings)) for uav in scenario.fleet)
     cameras = (
         f"{scenario.swath_of(uav):.4g} m swath, detection {uav.settings(settings).detection:g}"
         for uav in scenario.fleet
     )
-    camera = "; ".join(dict.fromkeys(cameras))
-    return [*rows, ["Flight", flight], ["Camera", camera]]
+    for title, kinds in (("Flight", flights), ("Camera", cameras)):
+        rows.append([title, "; ".join(dict.fromkeys(kinds))])
+    return rows
+
+
+def _flight(settings: Settings) -> str:
+    words = f"{settings.speed:.4g} m/s at {settings.altitude:.4g} m"
+    if settings.budget_kind == "endurance":
+        words += f", landing with {settings.reserve:.0%} in reserve"
+    return words

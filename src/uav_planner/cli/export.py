@@ -8,11 +8,9 @@ from pathlib import Path
 
 from uav_planner.cli import sortie
 from uav_planner.cli.flags import add_settings, given
-from uav_planner.model.settings import Settings
+from uav_planner.model.settings import PICTURES_ONLY, Settings
 
 HELP = "Write a saved plan as missions for PX4, ArduPilot, DJI or Litchi, or as maps and tables."
-
-_NOT_PLANNED_WITH = ("aircraft", "photo_overlap", "photo_interval")  # so they can still change
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="A folder for the files, or a name for them to start with. Default: the plan's.",
     )
     sortie.add_export_arguments(parser, "--format", default="qgc")
-    add_settings(parser, Settings, "in place of the fleet's own", only=_NOT_PLANNED_WITH)
+    add_settings(parser, Settings, "in place of the fleet's own", only=PICTURES_ONLY)
 
 
 def run(args: argparse.Namespace) -> int:

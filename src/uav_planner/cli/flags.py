@@ -11,7 +11,6 @@ from uav_planner.errors import InputError, unknown
 from uav_planner.files.parsing.quantities import parse_setting
 from uav_planner.files.reference import default_of
 from uav_planner.model.declaration import Declaration, declared
-from uav_planner.model.settings import Options
 from uav_planner.solvers.interface import Solver
 from uav_planner.solvers.registry import SOLVER_NAMES
 
@@ -74,19 +73,6 @@ def given(args: argparse.Namespace, group: type) -> dict[str, Any]:
     """Return those of a group's settings that were typed, by name."""
     values = {name: getattr(args, name, None) for name in declared(group)}
     return {name: value for name, value in values.items() if value is not None}
-
-
-def add_solver_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add `--solver`, `--deadline` and the other options of a solve."""
-    add_settings(parser, Options, "solver")
-
-
-def solver_keywords(args: argparse.Namespace) -> dict[str, Any]:
-    """Return the typed solver options, as keywords for `plan`."""
-    keywords = given(args, Options)
-    if "solver" in keywords:
-        keywords["solver"] = resolve_solver(keywords["solver"])
-    return keywords
 
 
 def resolve_solver(name: str) -> str | Solver:

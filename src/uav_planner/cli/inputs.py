@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from uav_planner.cli.flags import add_settings, given
+from uav_planner.cli.flags import add_settings, flag_name, given
 from uav_planner.errors import MAX_UAVS, InputError, TooLarge
 from uav_planner.files.drift.settings import DriftSettings
 from uav_planner.files.maps.source import MapSettings, as_list
@@ -17,12 +17,12 @@ from uav_planner.files.maps.vectors.formats import READERS
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.yaml_file import read_yaml
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.settings import BUDGETS, Settings, declared
+from uav_planner.model.settings import BUDGETS, CAMERAS, Settings, declared
 
 if TYPE_CHECKING:
     from uav_planner.files.scenario import Reading
 
-_RIVALS = (BUDGETS, ("swath", "camera_fov"))  # a flag for one of these replaces the file's other
+_RIVALS = (BUDGETS, CAMERAS)  # a flag for one of these replaces the file's other
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
@@ -138,7 +138,7 @@ def _overruled(flags: Iterable[str], scenario: Scenario) -> list[str]:
                 figures.append(f"{uav.id} ({value} {declared(Settings)[name].unit}".rstrip() + ")")
         if figures:
             warnings.append(
-                f"--{name.replace('_', '-')} does not apply to {', '.join(figures)}: a UAV's own "
+                f"{flag_name(name)} does not apply to {', '.join(figures)}: a UAV's own "
                 "figure in the scenario file comes first."
             )
     return warnings

@@ -4,12 +4,13 @@ import argparse
 from pathlib import Path
 
 from uav_planner.cli import sortie
-from uav_planner.cli.flags import add_solver_arguments, solver_keywords
+from uav_planner.cli.flags import add_settings, given, resolve_solver
 from uav_planner.cli.inputs import add_scenario_arguments, read_input
 from uav_planner.cli.summary import plan_summary
 from uav_planner.errors import InputError
 from uav_planner.files.output import check_outputs, write_whole
 from uav_planner.files.plans import load_plan, save_plan
+from uav_planner.model.settings import Options
 
 HELP = "Plan a search from a scenario file, a map or a last-seen point."
 
@@ -21,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--start-from", type=Path, metavar="PLAN", help="Improve an earlier plan of this search."
     )
     add_scenario_arguments(parser)
-    add_solver_arguments(parser)
+    add_settings(parser, Options, "solver")
     sortie.add_arguments(parser)
 
 
@@ -30,7 +31,8 @@ def run(args: argparse.Namespace) -> int:
     from uav_planner.files.segments import segments_csv
     from uav_planner.planning.planner import plan
 
-    options = solver_keywords(args)
+    options = given(args, Options)
+    options["solver"] = resolve_solver(options.get("solver", Options.solver))
     reading = read_input(args)
     if args.output and args.output.resolve() in map(Path.resolve, reading.searched):
         raise InputError(

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_planner.flight.briefing import Flight, in_launch_order, in_words, range_of, share_of_best
+from uav_planner.flight.briefing import Flight, in_launch_order, range_of, share_of_best
 from uav_planner.flight.heights.ground import profile
 from uav_planner.model.plan import Plan
+from uav_planner.model.wording import in_words, percent
 
 
 def plan_summary(plan: Plan) -> str:
@@ -99,11 +100,6 @@ def columns(rows: Sequence[Sequence[str]]) -> list[str]:
         max((len(row[n]) for row in rows if n < len(row) - 1), default=0) for n in range(count)
     ]
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-
-
-def percent(share: float) -> str:
-    """Return a share to a tenth of a percent, or to two figures if it is smaller."""
-    return f"{share:.1%}" if share >= 0.01 or share == 0 else f"{share * 100:.2g}%"
 
 
 def distance(metres: float) -> str:

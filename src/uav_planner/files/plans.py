@@ -18,7 +18,8 @@ from uav_planner.files.parsing.json_file import read_json
 from uav_planner.files.parsing.text import naming
 from uav_planner.geometry.frames import GeoOrigin, Point
 from uav_planner.geometry.grid import Cells, Grid, Raster
-from uav_planner.geometry.resampling import Mask, window
+from uav_planner.geometry.legs import Flags
+from uav_planner.geometry.resampling import window
 from uav_planner.model.fleet import Airborne, Uav
 from uav_planner.model.knowledge import SegmentResult
 from uav_planner.model.limits import Limits
@@ -61,13 +62,13 @@ def plan_to_json(plan: Plan) -> str:
     return f'{{\n{lines}  "uavs": [\n{uavs}\n  ]\n}}\n'
 
 
-def _runs(mask: Mask) -> Cells:
+def _runs(mask: Flags) -> Cells:
     """Return each unbroken run of true cells as its row, its first column and its last."""
     rows, cols = np.nonzero(np.diff(mask, axis=1, prepend=False, append=False))
     return np.column_stack([rows[::2], cols[::2], cols[1::2] - 1])
 
 
-def _mask(runs: list[Any], grid: Grid) -> Mask:
+def _mask(runs: list[Any], grid: Grid) -> Flags:
     mask = np.zeros(grid.shape, bool)
     for row, first, last in runs:
         whole = all(isinstance(number, int) for number in (row, first, last))

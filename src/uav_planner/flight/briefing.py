@@ -14,6 +14,7 @@ from uav_planner.model.fleet import Uav
 from uav_planner.model.limits import Limits
 from uav_planner.model.plan import Plan, UavPlan, no_fly_of, stored_settings
 from uav_planner.model.settings import Settings, declared
+from uav_planner.model.wording import clock
 
 _STILL = 1e-3  # metres
 
@@ -96,6 +97,13 @@ def limits_of(plan: Plan) -> Limits:
     return Limits(fleet, settings, (no_fly_of(plan),))
 
 
+def return_fans(flight: Flight) -> Any:
+    """Return for each leg the ground that a straight return from it to the pad may cross."""
+    path = flight.waypoints[:, :2]
+    pads = np.broadcast_to(flight.pad[:2], path[1:].shape)
+    return shapely.convex_hull(shapely.multipoints(np.stack([path[:-1], path[1:], pads], axis=1)))
+
+
 def unsafe_returns(flight: Flight, no_fly: Any) -> Floats:
     """Return the legs from which a straight return to the pad crosses a no-fly outline.
 
@@ -104,11 +112,9 @@ def unsafe_returns(flight: Flight, no_fly: Any) -> Floats:
     legs = np.stack([flight.waypoints[:-1], flight.waypoints[1:]], axis=1)
     if no_fly.is_empty or not len(legs):
         return legs[:0]
-    pads = np.broadcast_to(flight.pad[:2], (len(legs), 1, 2))
-    fans = shapely.convex_hull(shapely.multipoints(np.hstack([legs[:, :, :2], pads])))
     inside = no_fly.buffer(-_STILL)  # grazing a corner is not crossing
     shapely.prepare(inside)
-    return legs[shapely.intersects(inside, fans)]
+    return legs[shapely.intersects(inside, return_fans(flight))]
 
 
 def failsafe_warning(flights: Sequence[Flight], no_fly: Any) -> list[str]:
@@ -144,13 +150,3 @@ def range_of(plan: Plan, setting: str) -> tuple[float, float]:
     """Return the least and the greatest of a setting in which UAVs may differ."""
     values = [getattr(settings_of(plan, uav.id), setting) for uav in plan.uavs]
     return min(values), max(values)
-
-
-def in_words(least: float, most: float) -> str:
-    """Return a range as `8 to 15`, or as one number."""
-    return " to ".join(dict.fromkeys(f"{number:.4g}" for number in (least, most)))
-
-
-def clock(seconds: float) -> str:
-    """Return a time as minutes and seconds, such as 12:05."""
-    return "{}:{:02}".format(*divmod(round(seconds), 60))

@@ -4,10 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from uav_planner.flight.briefing import Flight, in_launch_order, settings_of
+from uav_planner.flight.briefing import Flight, settings_of
+from uav_planner.geometry.routes import sorties_of
 from uav_planner.model.plan import Plan
 from uav_planner.model.settings import Settings
 from uav_planner.model.timing import leg_seconds
+from uav_planner.model.wording import listed
 
 _FRAME_SHAPE = 3 / 4  # a picture's side along the track, over its side across it
 
@@ -18,42 +20,52 @@ def photo_spacing(settings: Settings, cell: float) -> float:
     return max(round(footprint * (1 - settings.photo_overlap), 1), 0.1)
 
 
-def picture_counts(plan: Plan) -> dict[str, int]:
-    """Return how many pictures each UAV that flies takes, over all its sorties."""
-    counts: Counter[str] = Counter()
-    for flight in in_launch_order(plan):
-        spacing = photo_spacing(settings_of(plan, flight.id), plan.grid.resolution)
-        counts[flight.id] += int(flight.distance / spacing) + 1
-    return {uav.id: counts[uav.id] for uav in plan.uavs if uav.id in counts}
-
-
 def picture_notes(plan: Plan) -> list[str]:
     """Return a note, or none, of how many pictures a plan's missions take."""
-    if not (counts := picture_counts(plan)):
+    counts: dict[float, Counter[str]] = {}  # by spacing, and then by UAV
+    for flight, settings in _flights(plan):
+        spacing = photo_spacing(settings, plan.grid.resolution)
+        counts.setdefault(spacing, Counter())[flight.id] += int(flight.distance / spacing) + 1
+    if not counts:
         return []
-    each = "; ".join(
-        f"{name} takes {count}, one every "
-        f"{photo_spacing(settings_of(plan, name), plan.grid.resolution):g} m"
-        for name, count in counts.items()
-    )
-    return [f"The missions take {sum(counts.values())} pictures: {each}."]
+    parts = []
+    for spacing, own in counts.items():
+        who = listed(list(own))
+        if len(own) > 1:
+            who = "each UAV" if len(counts) == 1 else f"each of {who}"
+        many = " to ".join(map(str, sorted({min(own.values()), max(own.values())})))
+        parts.append(f"{who} takes {many}, one every {spacing:g} m")
+    total = sum(own.total() for own in counts.values())
+    return [f"The missions take {total} pictures: {'; '.join(parts)}."]
 
 
 def picture_warnings(plan: Plan) -> list[str]:
-    """Return a warning for each UAV whose pictures come faster than `photo_interval` allows."""
-    warnings = {}
-    for flight in in_launch_order(plan):
-        settings = settings_of(plan, flight.id)
+    """Return a warning for each kind of UAV whose pictures come faster than its camera allows."""
+    hurried = {}
+    for flight, settings in _flights(plan):
         spacing = photo_spacing(settings, plan.grid.resolution)
         speed = _top_speed(flight, settings)
         if speed * settings.photo_interval > spacing + 1e-6:
-            warnings[flight.id] = (
-                f"{flight.id} is to take a picture every {spacing / speed:.2g} s, but its camera "
+            hurried[flight.id] = (
+                f"is to take a picture every {spacing / speed:.2g} s, but its camera "
                 f"needs {settings.photo_interval:g} s (photo_interval), so some ground may be in "
                 f"no picture. Set a speed of at most {spacing / settings.photo_interval:g} m/s, a "
                 "wider swath or less photo_overlap."
             )
-    return list(warnings.values())
+    warnings = []
+    for words in dict.fromkeys(hurried.values()):
+        names = [name for name, own in hurried.items() if own == words]
+        warnings.append(f"{'Each of ' if len(names) > 1 else ''}{listed(names)} {words}")
+    return warnings
+
+
+def _flights(plan: Plan) -> list[tuple[Flight, Settings]]:
+    """Return each sortie with its UAV's settings, in the fleet's order."""
+    return [
+        (Flight(uav.id, waypoints), settings_of(plan, uav.id))
+        for uav in plan.uavs
+        for waypoints in sorties_of(uav.waypoints)
+    ]
 
 
 def _top_speed(flight: Flight, settings: Settings) -> float:

@@ -17,10 +17,10 @@ from uav_planner.flight.separation import SHARED_RADIUS
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.legs import Flags, Ints, in_no_fly
+from uav_planner.geometry.resampling import merged_blocks
 from uav_planner.model.fleet import Uav
 from uav_planner.model.scenario import Scenario
 from uav_planner.scoring.people import picture_of
-from uav_planner.scoring.tiles import pooled
 
 _TURN = 2 * math.pi
 _ONE_STATION = 60.0  # metres within which stations are cut from one point
@@ -124,13 +124,11 @@ def _worth_sweeping(scenario: Scenario, centres: Floats, reaches: Floats, area: 
         values = picture_of(scenario.drift, grid, halfway).values
     merged = math.ceil(max(grid.shape) / _SIDE)
     parts = max(_SIDE // max(grid.shape), 1)
-    values = pooled(np.add, values, merged).repeat(parts, 0).repeat(parts, 1)
+    values = merged_blocks(values, merged, np.add).repeat(parts, 0).repeat(parts, 1)
     row, col = np.nonzero(values)
     size = merged / parts
-    places, values = (
-        np.column_stack(grid.to_map((row + 0.5) * size, (col + 0.5) * size)),
-        values[row, col],
-    )
+    places = np.column_stack(grid.to_map((row + 0.5) * size, (col + 0.5) * size))
+    values = values[row, col]
     nearness = (1 - _distances(places, centres) / reaches).max(axis=1)
     worth = values * nearness * ~in_no_fly(scenario.no_fly, places)
     count = min(math.ceil(area / (size * grid.resolution) ** 2), np.count_nonzero(worth > 0))
@@ -162,9 +160,8 @@ def _region(centres: Floats, leads: Floats, own: int, far: float) -> Any:
     """Return the ground that is a station's. Its border with each other station is a hyperbola."""
     angles = np.linspace(0, _TURN, 4 * _BEARINGS, endpoint=False)
     rays = np.column_stack([np.cos(angles), np.sin(angles)])
-    others, lead = (
-        np.delete(each, own, axis=0) for each in (centres - centres[own], leads[own] - leads)
-    )
+    others = np.delete(centres - centres[own], own, axis=0)
+    lead = np.delete(leads[own] - leads, own)
     closing = np.maximum((rays[:, None] * others).sum(axis=2) - lead, 1e-9)
     radii = (((others**2).sum(axis=1) - lead**2) / (2 * closing)).min(axis=1, initial=far)
     return shapely.Polygon(centres[own] + rays * radii[:, None]).simplify(0.5)
@@ -226,10 +223,8 @@ def _loss(cuts: Floats, shares: Floats, work: Floats, value: Floats, free: Flags
     wedge, and some of what lies along the cuts, where routes have to turn.
     """
     rays = np.round(np.append(cuts, cuts[0] + _TURN) / _TURN * _BEARINGS).astype(np.int64)
-    order, starts = (
-        np.arange(rays[0], rays[-1]) % _BEARINGS,
-        np.minimum(rays[:-1] - rays[0], _BEARINGS - 1),
-    )
+    order = np.arange(rays[0], rays[-1]) % _BEARINGS
+    starts = np.minimum(rays[:-1] - rays[0], _BEARINGS - 1)
     reached = np.logical_and.accumulate(np.logical_or.reduceat(free[order], starts), axis=1)
     given = (np.add.reduceat(work[order], starts) * reached).sum(axis=1) / (work.sum() or 1.0)
     beside = (rays[:-1, None] + np.arange(-3, 3)) % _BEARINGS

@@ -60,8 +60,3 @@ class Task:
     problem: Problem
     assignments: tuple[CellAssignment, ...]
     legs: LegTask | None = None
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What reading and preparing the scenario had to say."""
-        return self.scenario.notes

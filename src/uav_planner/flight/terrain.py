@@ -14,9 +14,9 @@ from uav_planner.flight.heights.ground import height_at, lowest_safe
 from uav_planner.flight.heights.layers import Layers, lowest_layer
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.geometry.legs import Flags
 from uav_planner.geometry.margins import highest_within
 from uav_planner.geometry.resampling import (
-    Mask,
     covering_grid,
     pooled_highest,
     pooled_lowest,
@@ -155,7 +155,7 @@ class _Reach:
         self._scenario = scenario
 
     @cached_property
-    def stations(self) -> Mask:
+    def stations(self) -> Flags:
         stations = np.zeros(self.grid.shape, bool)
         for uav in self._scenario.fleet:
             stations[self.grid.nearest_cell(uav.station)] = True
@@ -166,7 +166,7 @@ class _Reach:
         return resample(self._scenario.map, self.grid)
 
     @cached_property
-    def _no_fly(self) -> list[Mask]:
+    def _no_fly(self) -> list[Flags]:
         return [round_outward(mask, self.grid) for mask in self._scenario.no_fly]
 
     def without(self, *masks: Raster) -> float:
@@ -232,7 +232,7 @@ def _percent(probability: float) -> str:
     return f"{probability:.1%}" if probability >= 0.0005 else "under 0.1%"
 
 
-def _flood(seeds: Mask, blocked: Mask) -> Mask:
+def _flood(seeds: Flags, blocked: Flags) -> Flags:
     """Return the cells that can be reached from the seeds. No diagonal squeezes past a corner."""
     # Cells that share a number lie in one unbroken run of a row, or of a column.
     across = blocked.cumsum().reshape(blocked.shape) + np.arange(blocked.shape[0])[:, None]

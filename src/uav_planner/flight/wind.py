@@ -20,7 +20,7 @@ _STEPS = 64  # of wind speed, up to the airspeed
 
 def too_windy(settings: Settings) -> str:
     """Return why the wind keeps a UAV down, or nothing."""
-    airspeed = settings.airspeed or settings.speed
+    airspeed = settings.top_airspeed
     if settings.wind_speed < airspeed:
         return ""
     return f"a wind of {settings.wind_speed:g} m/s is too much for an airspeed of {airspeed:g} m/s"
@@ -33,9 +33,7 @@ def with_headway(settings: Settings) -> Settings:
     """
     if not too_windy(settings):
         return settings
-    return dataclasses.replace(
-        settings, wind_speed=_JUST_BEATEN * (settings.airspeed or settings.speed)
-    )
+    return dataclasses.replace(settings, wind_speed=_JUST_BEATEN * settings.top_airspeed)
 
 
 @functools.lru_cache(maxsize=MAX_UAVS)
@@ -62,7 +60,7 @@ def spare_wind(settings: Settings, flight: Floats, seconds: float) -> float:
 @functools.lru_cache(maxsize=8)
 def _pace_in_more_wind(settings: Settings) -> tuple[Floats, Floats]:
     """Return steps of more wind, and the seconds a metre by its direction, step and heading."""
-    more = np.linspace(0, (settings.airspeed or settings.speed) - settings.wind_speed, _STEPS)
+    more = np.linspace(0, settings.top_airspeed - settings.wind_speed, _STEPS)
     towards = np.arctan2(*wind_velocity(settings)[::-1, None]) if settings.wind_speed else _ANY_WIND
     winds = np.multiply.outer([np.cos(towards), np.sin(towards)], settings.wind_speed + more)
     return more, 1 / ground_speed(settings, _HEADINGS, winds[..., None])

@@ -87,6 +87,21 @@ class Grid:
         across = (north * cos - east * sin) / self.resolution
         return self.rows - across if self.first_row == "north" else across, col
 
+    def locate(self, x: Floats, y: Floats) -> tuple[NDArray[np.bool_], tuple[Cells, Cells]]:
+        """Return which points lie on the grid, and the rows and the columns of those that do."""
+        row, col = self.to_grid(x, y)
+        on = (row >= 0) & (row < self.rows) & (col >= 0) & (col < self.cols)
+        return on, (row[on].astype(np.int64), col[on].astype(np.int64))
+
+    def aligned(
+        self, row: float, col: float, shape: tuple[int, ...], resolution: float | None = None
+    ) -> "Grid":
+        """Return a grid that is turned as this one is, and begins at this row and column of it."""
+        (rows, cols), resolution = shape, resolution or self.resolution
+        south = row + rows * (resolution / self.resolution) if self.first_row == "north" else row
+        x, y = map(float, self.to_map(south, col))
+        return Grid(rows, cols, resolution, x, y, self.yaw, self.first_row)
+
     def centres(self, cells: ArrayLike) -> Floats:
         """Return the x and y of each cell's centre, in metres, one cell a row."""
         rows, cols = np.asarray(cells, float).reshape(-1, 2).T

@@ -28,19 +28,18 @@ def in_no_fly(no_fly: Sequence[Raster], points: ArrayLike) -> Flags:
     x, y = np.atleast_2d(np.asarray(points, float))[:, :2].T
     inside = np.zeros(len(x), bool)
     for mask in no_fly:
-        row, col = mask.grid.to_grid(x, y)
-        on = (row >= 0) & (row < mask.grid.rows) & (col >= 0) & (col < mask.grid.cols)
-        inside[on] |= mask.values[row[on].astype(int), col[on].astype(int)].astype(bool)
+        on, cells = mask.grid.locate(x, y)
+        inside[on] |= mask.values[cells].astype(bool)
     return inside
 
 
 def is_clear(no_fly: Sequence[Raster], path: Floats | Sequence[Point]) -> bool:
     """Whether a path of straight legs keeps out of every no-fly cell."""
     points = np.asarray(path, float)[:, :2]
-    return not any(in_no_fly([mask], _in_each_cell(mask.grid, points)).any() for mask in no_fly)
+    return not any(in_no_fly([mask], in_each_cell(mask.grid, points)).any() for mask in no_fly)
 
 
-def _in_each_cell(grid: Grid, path: Floats) -> Floats:
+def in_each_cell(grid: Grid, path: Floats) -> Floats:
     """Return a point of a path in each cell that it passes through, however briefly."""
     edges = line_crossings(grid, path)
     # A diagonal through a corner meets two lines at once, and enters neither cell beside it.

@@ -1,6 +1,5 @@
 """Widen what a raster holds: a mask by a margin, and values to their neighbours."""
 
-import dataclasses
 import math
 from typing import Any
 
@@ -18,7 +17,7 @@ _MOST_STEPS = 8  # cells across a margin
 def highest_within(values: NDArray[Any], cells: int) -> NDArray[Any]:
     """Return the greatest value within so many rows and columns of each cell. NaN is left out."""
     for _ in range(2):
-        highest = values.copy()
+        highest = values.copy(order="K")
         for shift in range(1, min(cells, len(values)) + 1):
             np.fmax(highest[shift:], values[:-shift], out=highest[shift:])
             np.fmax(highest[:-shift], values[shift:], out=highest[:-shift])
@@ -49,7 +48,4 @@ def with_margin(mask: Raster, margin: float, over: Grid) -> Raster:
         while math.hypot(max(up - 1, 0), width) * resolution < margin:
             row, width = row | np.roll(row, 1, axis=1) | np.roll(row, -1, axis=1), width + 1
         grown |= np.roll(row, up, axis=0) | np.roll(row, -up, axis=0)
-    x, y = map(
-        float, grid.to_map(grid.rows + steps if grid.first_row == "north" else -steps, -steps)
-    )
-    return Raster(dataclasses.replace(grid, rows=len(grown), cols=grown.shape[1], x=x, y=y), grown)
+    return Raster(grid.aligned(-steps, -steps, grown.shape), grown)

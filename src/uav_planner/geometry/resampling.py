@@ -1,6 +1,5 @@
 """Carry values from one grid to another, of any size, origin, resolution and yaw."""
 
-import dataclasses
 import math
 from typing import Any
 
@@ -9,8 +8,7 @@ from numpy.typing import NDArray
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Grid, Raster
-
-Mask = NDArray[np.bool_]
+from uav_planner.geometry.legs import Flags
 
 _TOUCH = 1e-6  # cells: an overlap this thin is rounding, not ground
 _MOST_STRIPS = 4096  # that a turned source is cut into
@@ -24,9 +22,7 @@ def covering_grid(grid: Grid, resolution: float) -> Grid:
     rows, cols = (max(1, math.ceil(n * grid.resolution / resolution - _TOUCH)) for n in grid.shape)
     over_rows = (rows * resolution / grid.resolution - grid.rows) / 2
     over_cols = (cols * resolution / grid.resolution - grid.cols) / 2
-    south = grid.rows + over_rows if grid.first_row == "north" else -over_rows
-    x, y = map(float, grid.to_map(south, -over_cols))
-    return dataclasses.replace(grid, rows=rows, cols=cols, resolution=resolution, x=x, y=y)
+    return grid.aligned(-over_rows, -over_cols, (rows, cols), resolution)
 
 
 def window(raster: Raster, points: Floats, margin: float) -> Raster:
@@ -38,13 +34,8 @@ def window(raster: Raster, points: Floats, margin: float) -> Raster:
             slice(first, int(np.clip(at.max() + margin / grid.resolution, first, side - 1)) + 1)
         )
     rows, cols = spans
-    x, y = map(
-        float, grid.to_map(rows.stop if grid.first_row == "north" else rows.start, cols.start)
-    )
     values = raster.values[rows, cols]
-    return Raster(
-        dataclasses.replace(grid, rows=len(values), cols=values.shape[1], x=x, y=y), values
-    )
+    return Raster(grid.aligned(rows.start, cols.start, values.shape), values)
 
 
 def pooled_highest(raster: Raster, side: int) -> Raster:
@@ -65,19 +56,21 @@ def _pooled(raster: Raster, side: int, choose: np.ufunc) -> Raster:
     if (factor := math.ceil(max(grid.shape) / side)) == 1:
         return raster
     values = merged_blocks(raster.values, factor, choose)
-    rows, cols = values.shape
-    x, y = map(float, grid.to_map(rows * factor if grid.first_row == "north" else 0, 0))
-    size = grid.resolution * factor
-    return Raster(Grid(rows, cols, size, x, y, grid.yaw, grid.first_row), values)
+    return Raster(grid.aligned(0, 0, values.shape, grid.resolution * factor), values)
 
 
-def merged_blocks(values: NDArray[Any], factor: int, choose: np.ufunc) -> NDArray[Any]:
-    """Return what `np.maximum` or `np.minimum` makes of each block of `factor` rows and columns."""
+def merged_blocks(values: NDArray[Any], factor: int, merge: np.ufunc) -> NDArray[Any]:
+    """Return the sum, maximum or the like of each square of `factor` cells. The last may be short.
+
+    A factor of 1 gives the same array, not a copy.
+    """
+    if factor == 1:
+        return values
     for _ in range(2):
         merged = values[::factor].copy(order="K")
         for offset in range(1, factor):
             rows = values[offset::factor]
-            choose(merged[: len(rows)], rows, out=merged[: len(rows)])
+            merge(merged[: len(rows)], rows, out=merged[: len(rows)])
         values = merged.T
     return values
 
@@ -128,7 +121,7 @@ def _cut(values: Floats, edges: Floats) -> Floats:
     return np.abs(np.diff(before + (after - before) * (edges - col), axis=1))
 
 
-def round_outward(mask: Raster, grid: Grid) -> Mask:
+def round_outward(mask: Raster, grid: Grid) -> Flags:
     """Return which cells of a grid overlap a true cell of a mask. A shared edge is no overlap."""
     flags = np.asarray(mask.values, bool)
     if mask.grid == grid:
@@ -151,7 +144,7 @@ def _span(low: Floats, high: Floats, count: int) -> tuple[NDArray[np.int64], NDA
     return first, np.clip(np.ceil(high - _TOUCH), first, count).astype(np.int64)
 
 
-def _any_between(flags: Mask, edges: Floats) -> Mask:
+def _any_between(flags: Flags, edges: Floats) -> Flags:
     """Return whether each column has a true cell between each pair of fractional rows."""
     low, high = np.sort([edges[:-1], edges[1:]], axis=0)
     first, end = _span(low, high, len(flags))
@@ -160,7 +153,7 @@ def _any_between(flags: Mask, edges: Floats) -> Mask:
     return total[end] > total[first]
 
 
-def _overlap_turned(flags: Mask, centre: Floats, down: Floats, right: Floats, grid: Grid) -> Mask:
+def _overlap_turned(flags: Flags, centre: Floats, down: Floats, right: Floats, grid: Grid) -> Flags:
     """Test each cell's bounding box, and then its true outline where the box is partly set."""
     total = np.zeros((flags.shape[0] + 1, flags.shape[1] + 1), np.int32)
     total[1:, 1:] = flags.cumsum(axis=1, dtype=np.int32).cumsum(axis=0, dtype=np.int32)

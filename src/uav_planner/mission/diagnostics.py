@@ -11,7 +11,7 @@ from uav_planner.mission.fleet.tracked import Phase, TrackedUav
 from uav_planner.mission.replanning.orders import Orders
 from uav_planner.mission.supervision.directives import Directives, Mode, Verdict
 from uav_planner.mission.world import World
-from uav_planner.planning.notes import listed
+from uav_planner.model.wording import listed
 
 OK, WARN, ERROR = range(3)  # as in diagnostic_msgs
 

@@ -1,4 +1,4 @@
-"""The one validity check that every plan's routes pass before they leave."""
+"""What makes routes on cells valid. The flights along them then go through `flight/gate.py`."""
 
 from collections.abc import Sequence
 

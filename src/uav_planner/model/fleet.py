@@ -10,7 +10,7 @@ from typing import Any
 from uav_planner.errors import MAX_UAVS, InputError, unknown
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Raster
-from uav_planner.model.settings import BUDGETS, PER_UAV, Settings, declared
+from uav_planner.model.settings import BUDGETS, CAMERAS, PER_UAV, Settings, declared
 
 STILL = Point(0.0, 0.0, 0.0)
 
@@ -84,6 +84,6 @@ class Uav:
 
 @functools.lru_cache(maxsize=2 * MAX_UAVS)
 def _overridden(fleet: Settings, own: tuple[tuple[str, Any], ...]) -> Settings:
-    camera = ("swath", "camera_fov")  # its own camera replaces the fleet's, in either form
-    unset: dict[str, Any] = dict.fromkeys(camera if dict(own).keys() & camera else ())
+    # Its own camera replaces the fleet's, in either form.
+    unset: dict[str, Any] = dict.fromkeys(CAMERAS if dict(own).keys() & CAMERAS else ())
     return dataclasses.replace(fleet, **unset | dict(own))

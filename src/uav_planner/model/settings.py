@@ -6,9 +6,14 @@ from dataclasses import dataclass
 from uav_planner.errors import CEILING, MAX_DEADLINE, MAX_MOVES, InputError
 from uav_planner.model.declaration import Declared, declared, setting
 
-__all__ = ["BUDGETS", "DEFAULT_ENDURANCE", "PER_UAV", "Options", "Settings", "declared", "setting"]
+__all__ = [
+    "BUDGETS", "CAMERAS", "DEFAULT_ENDURANCE", "PER_UAV", "PICTURES_ONLY",
+    "Options", "Settings", "declared", "setting",
+]  # fmt: skip
 
 BUDGETS = ("horizon", "range", "endurance")
+CAMERAS = ("swath", "camera_fov")  # two ways to say one thing
+PICTURES_ONLY = ("aircraft", "photo_overlap", "photo_interval")  # these change no route
 # The settings, besides its budget, in which a UAV may differ from its fleet.
 PER_UAV = (
     "speed", "airspeed", "climb_rate", "descent_rate", "turn_time", "altitude", "swath",
@@ -153,6 +158,11 @@ class Settings(Declared):
     def highest(self) -> float | None:
         """The ceiling in force, in metres above the ground. None if there is none."""
         return CEILING if self.ceiling is None and self.follow_terrain else self.ceiling
+
+    @property
+    def top_airspeed(self) -> float:
+        """The most metres a second through the air, as given or else the speed."""
+        return self.airspeed or self.speed
 
     @property
     def budget_kind(self) -> str:

@@ -20,7 +20,7 @@ def wind_velocity(settings: Settings) -> Floats:
 
 def still_air_speed(settings: Settings) -> float:
     """Return the metres a second over the ground when there is no wind."""
-    return min(settings.speed, settings.airspeed or math.inf)
+    return min(settings.speed, settings.top_airspeed)
 
 
 def ground_speed(settings: Settings, heading: ArrayLike, wind: Floats | None = None) -> Floats:
@@ -31,7 +31,7 @@ def ground_speed(settings: Settings, heading: ArrayLike, wind: Floats | None = N
     east, north = wind_velocity(settings) if wind is None else wind
     cos, sin = np.cos(heading), np.sin(heading)
     behind, across = east * cos + north * sin, east * sin - north * cos
-    forward = (settings.airspeed or settings.speed) ** 2 - across**2
+    forward = settings.top_airspeed**2 - across**2
     speed = np.where(forward > 0, behind + np.sqrt(np.abs(forward)), 0.0)
     return np.clip(speed, _CRAWL, settings.speed)
 

@@ -2,11 +2,9 @@
 
 import dataclasses
 
-import numpy as np
-
 from uav_planner import __version__
 from uav_planner.flight.pictures import picture_notes, picture_warnings
-from uav_planner.geometry.legs import Flags, along, line_crossings
+from uav_planner.geometry.legs import Flags, in_each_cell
 from uav_planner.model.plan import Plan, UavPlan
 from uav_planner.model.settings import Options
 from uav_planner.planning.drafts import Draft
@@ -72,9 +70,7 @@ def _kept_out_of(draft: Draft) -> Flags:
     if not draft.task.legs or not blocked.any():
         return blocked
     blocked = blocked.copy()
-    for waypoints in draft.flights.waypoints:
-        edges = line_crossings(grid, waypoints)
-        middles = along(waypoints[:, :2], (edges[1:] + edges[:-1])[np.diff(edges) > 1e-9] / 2)
-        row, col = np.clip(grid.to_grid(*middles.T), 0, np.c_[[grid.rows - 1, grid.cols - 1]])
-        blocked[row.astype(np.int64), col.astype(np.int64)] = False
+    for waypoints in (each for each in draft.flights.waypoints if len(each) > 1):
+        _, cells = grid.locate(*in_each_cell(grid, waypoints[:, :2]).T)
+        blocked[cells] = False
     return blocked

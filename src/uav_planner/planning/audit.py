@@ -16,7 +16,7 @@ from uav_planner.model.fleet import Uav
 from uav_planner.model.problem import Route
 from uav_planner.model.scenario import Scenario
 from uav_planner.model.timing import path_seconds
-from uav_planner.planning.drafts import draft_of, score_on_legs
+from uav_planner.planning.drafts import draft_of, fleet_tracks, score_on_legs
 from uav_planner.planning.preparation import prepare
 from uav_planner.planning.routes import as_routes
 from uav_planner.planning.searches import plan_bound
@@ -51,11 +51,10 @@ def audit(scenario: Scenario, submission: Submission) -> Verdict:
     Where routes are legs, a plan that has waypoints is judged by those alone.
     """
     task = prepare(scenario)
-    problem, fleet = task.problem, task.limits.fleet
-    ids = [uav.id for uav in fleet]
+    problem, ids = task.problem, [uav.id for uav in task.limits.fleet]
     if (named := {*submission.cells, *submission.waypoints}) != set(ids):
         raise InvalidPlan(f"its UAVs are {sorted(named)}, and the scenario's are {ids}")
-    tracks = [submission.waypoints.get(uav.id, np.array([[*uav.station, 0.0]])) for uav in fleet]
+    tracks = fleet_tracks(task, submission.waypoints)
     routes = None
     if not (task.legs and submission.waypoints and problem.revisit):
         if submission.shape not in (None, problem.grid.shape):

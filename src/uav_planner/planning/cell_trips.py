@@ -75,16 +75,14 @@ class _Joiner:
 
     def landed(self) -> tuple[Trip, CellAssignment]:
         uav, base = self.uav, self.base
-        pad, layer = (
-            min(pad.z for pad in base.pads),
-            max(self.layers.heights(self.index, uav.station)),
-        )
+        pad = min(pad.z for pad in base.pads)
+        layer = max(self.layers.heights(self.index, uav.station))
         vertical = budgets.vertical_time(self.settings, pad, layer)
         vertical += budgets.vertical_time(self.settings, layer, pad)
         budget, seconds = self._budget(2 * base.metres, 2 * base.turns, vertical)
         trip = Trip(uav.id, base.cell, base.cell, budget if base.open and not uav.homing else 0.0)
         stuck = not (base.open or uav.homing)
-        trouble = "no-fly areas leave no free cell that it can reach from its pad" * stuck
+        trouble = "no-fly areas leave no free cell that it can reach from its pad" if stuck else ""
         return trip, self.assignment(lead_in=base.approach[::-1], seconds=seconds, trouble=trouble)
 
     def flying(self, finder: WayFinder) -> tuple[Trip, CellAssignment]:

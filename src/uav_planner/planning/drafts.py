@@ -76,7 +76,8 @@ class Draft(abc.ABC):
 
     def seconds_to_finish(self) -> float:
         """Return how long it took to fly, check and score these routes."""
-        return self._seconds if self._flown and self.score else 0.0
+        _ = self._flown, self.score  # which does that work, if it is still to do
+        return self._seconds
 
     def _fly(self, tracks: Mapping[int, Sequence[GroundTrack]]) -> tuple[Flights, list[Violation]]:
         began = time.monotonic()
@@ -275,7 +276,7 @@ def score_on_legs(legs: LegTask, waypoints: Sequence[Floats], finds: Finds) -> S
     else:
         spent, budget = metres.sum(), sum(trip.metres for trip in problem.trips)
     time_used = min(float(spent) / budget, 1.0) if budget else 0.0
-    return Score.of(finds, time_used, problem.alpha, problem.half_life)
+    return Score.of(finds.worth(problem.half_life), finds.probability, time_used, problem.alpha)
 
 
 def draft_of(task: Task, traffic: Traffic, solution: Solution) -> Draft:
@@ -283,9 +284,14 @@ def draft_of(task: Task, traffic: Traffic, solution: Solution) -> Draft:
     return (LegDraft.of_cells if task.legs else CellDraft)(task, traffic, solution)
 
 
+def fleet_tracks(task: Task, routes: Mapping[str, Floats]) -> list[Floats]:
+    """Return waypoints, given by id, in the fleet's order. UAVs with none stay down."""
+    return [routes.get(uav.id, np.array([[*uav.station, 0.0]])) for uav in task.limits.fleet]
+
+
 def score_of(task: Task, routes: Mapping[str, Floats]) -> Score:
-    """Score waypoints, by id, as a task's own plans are scored. UAVs with none stay down."""
-    tracks = [routes.get(uav.id, np.array([[*uav.station, 0.0]])) for uav in task.scenario.fleet]
+    """Score waypoints, by id, as a task's own plans are scored."""
+    tracks = fleet_tracks(task, routes)
     if task.legs:
         return score_on_legs(task.legs, tracks, task.legs.scorer.finds(tracks))
     return score(task.problem, [cells_under(task.problem.grid, track) for track in tracks])

@@ -45,9 +45,9 @@ class WayFinder:
         """Return how a station joins the grid."""
         grid, cell = self.grid, self.grid.nearest_cell(station)
         own, is_open = grid.covers(station) and not self.blocked[cell], True
-        if not own and self.blocked.all():  # routes need a cell to end in, even if none can leave
-            self.blocked[cell] = False
         if not own:
+            if self.blocked.all():  # routes need a cell to end in, even if none can leave
+                self.blocked[cell] = False
             # Rounding no-fly areas outward can take the cell of a station that is not in one.
             cell, is_open = self._nearest(~self.blocked, station)
         centre = grid.centre(cell)
@@ -114,10 +114,8 @@ def waiting_time(scenario: Scenario, layers: Layers, index: int) -> float:
     for other, layer in held.items() if uav.airborne else ():
         pad = fleet[other].station
         if layer < held[index] and math.dist(pad[:2], uav.station[:2]) < berth:
-            settings, ground = (
-                fleet[other].settings(scenario.settings),
-                pad.z * (not layers.corridors),
-            )
+            settings = fleet[other].settings(scenario.settings)
+            ground = 0.0 if layers.corridors else pad.z  # a corridor's height is above the ground
             seconds += budgets.vertical_time(settings, layer, ground) + budgets.TIME_MARGIN
     return seconds
 

@@ -177,11 +177,8 @@ def _way_home(
     time = budgets.time_costs(settings, fine.resolution)
     cells, trouble, stranded = finder.way_back(position, base, time)
     start = [] if in_no_fly(no_fly, position)[0] else [position[:2]]
-    return (
-        _taut(no_fly, corners_of(np.vstack([*start, fine.centres(cells), pad[:2]]))),
-        trouble,
-        stranded,
-    )
+    way = corners_of(np.vstack([*start, fine.centres(cells), pad[:2]]))
+    return _taut(no_fly, way), trouble, stranded
 
 
 def _taut(no_fly: Sequence[Raster], path: Floats) -> Path:

@@ -16,13 +16,9 @@ from uav_planner.geometry.legs import ROUNDING
 from uav_planner.geometry.routes import sorties_of
 from uav_planner.model.checks import reentered_cells
 from uav_planner.model.problem import Route
+from uav_planner.model.wording import listed
 from uav_planner.solvers.cells.break_even import break_even_alphas
 from uav_planner.solvers.registry import is_baseline
-
-
-def listed(names: Sequence[str]) -> str:
-    """Return names as they are written in a sentence."""
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def troubles(
@@ -34,7 +30,8 @@ def troubles(
         uav, words = own.uav, [own.trouble] if own.uav.airborne else []
         if own.settings.horizon is not None and on_cells.way_home is not None:
             over = len(on_cells.way_home) - uav.budget(own.settings)  # known to a step or so
-            words += [f"cannot get home within its horizon: it lacks {over:.0f} steps"] * (over > 1)
+            if over > 1:
+                words.append(f"cannot get home within its horizon: it lacks {over:.0f} steps")
         words += [violation.words for violation in found if violation.uav == uav.id]
         sentences.append(" ".join(f"{uav.id} {each}." for each in words if each))
     return sentences
@@ -116,7 +113,8 @@ def _spare_wind(flying: _Flying) -> list[str]:
         for number, flight in enumerate(sorties_of(waypoints)):
             uav = budgets.recharged(own.uav) if number else own.uav
             left = budgets.endurance_of(uav, own.settings) - (flight[-1, 3] - flight[0, 3])
-            spare += [spare_wind(own.settings, flight, left)] if left < math.inf else []
+            if left < math.inf:
+                spare.append(spare_wind(own.settings, flight, left))
     if not spare:
         return []
     settings, speed = flying[0][0].settings, math.floor(10 * min(spare)) / 10

@@ -22,12 +22,13 @@ from uav_planner.model.fleet import Uav
 from uav_planner.model.limits import Limits
 from uav_planner.model.problem import Problem
 from uav_planner.model.scenario import Scenario
+from uav_planner.model.settings import PICTURES_ONLY
+from uav_planner.model.wording import listed
 from uav_planner.planning.cell_trips import on_cells
 from uav_planner.planning.leg_trips import on_legs
-from uav_planner.planning.notes import listed
 
 _PASSES = 4  # over the whole map, which the longest route must have moves enough for
-_CAMERA_ONLY = {"aircraft", "photo_overlap", "photo_interval"}  # these change no route
+# The settings in which UAVs may differ under a horizon.
 _CELLS_TAKE = {
     "speed",
     "airspeed",
@@ -76,10 +77,13 @@ def needs_legs(scenario: Scenario) -> bool:
     own = set()
     for uav in scenario.fleet:
         settings = uav.settings(fleet)
-        needs |= {*settings.needing_legs, *["area"] * bool(uav.no_fly)}
-        needs |= {"max_distance"} if settings.max_distance else set()
+        needs |= set(settings.needing_legs)
+        if uav.no_fly:
+            needs.add("area")
+        if settings.max_distance:
+            needs.add("max_distance")
         own |= {key for key in uav.own if getattr(settings, key) != getattr(fleet, key)}
-    own -= _CAMERA_ONLY
+    own -= set(PICTURES_ONLY)
     if fleet.horizon is not None:
         if refused := needs | {f"a UAV's own {key}" for key in own - needs - _CELLS_TAKE}:
             raise InputError(

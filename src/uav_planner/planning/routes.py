@@ -16,9 +16,8 @@ from uav_planner.model.plan import Plan
 from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.planning.homing import cut_back
 
-Earlier = Mapping[
-    str, Floats
-]  # the waypoints of an earlier plan by id, which need not be valid now
+# The waypoints of an earlier plan by id, which need not be valid now.
+Earlier = Mapping[str, Floats]
 
 
 def as_routes(problem: Problem, given: Any) -> list[Route]:

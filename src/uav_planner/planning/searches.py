@@ -113,8 +113,9 @@ class OnCells:
             score(problem, each) for each in (as_routes(problem, given.routes), routes)
         )
         # It may have been as good, until routes were cut back, sent home or scored as flown.
-        worse = reached.objective < floor.objective - _AS_GOOD
-        return start, f"{name} found nothing as good in time" * worse
+        if reached.objective >= floor.objective - _AS_GOOD:
+            return start, ""
+        return start, f"{name} found nothing as good in time"
 
     def _draft(self, given: Any) -> Draft:
         """Return whatever a solver gave as a draft that can be flown, or raise `InvalidPlan`."""

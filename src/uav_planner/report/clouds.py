@@ -36,9 +36,7 @@ def dots(scenario: Scenario, plan: Plan, drift: Drift) -> tuple[Drift, Floats]:
     legs = Legs.of(sweeps_of(scenario, [uav.waypoints for uav in plan.uavs]))
     swath = scenario.swath_of(scenario.fleet[0])
     looks, _ = MovingPeople(people, swath).looks(legs, scenario.visibility)
-    found, sees = np.full(_DOTS, np.inf), rng.random(len(looks.who)) < looks.chance
-    np.minimum.at(found, looks.who[sees], looks.when[sees])
-    return people, found
+    return people, looks.drawn_finds(_DOTS, rng)
 
 
 def _people(scenario: Scenario, plan: Plan, drift: Drift, count: int) -> Drift:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from uav_planner.flight.briefing import Flight
+from uav_planner.flight.briefing import Flight, return_fans
 from uav_planner.flight.heights.ground import profile
 from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.legs import distances_along
@@ -27,9 +27,8 @@ def safe_return_height(flight: Flight, terrain: Raster, clearance: float) -> flo
     near = pooled_highest(
         window(terrain, path, clearance + 2 * terrain.grid.resolution), _MOST_CELLS
     )
-    pads = np.broadcast_to(flight.pad[:2], path[1:].shape)
-    fans = shapely.convex_hull(shapely.multipoints(np.stack([path[:-1], path[1:], pads], axis=1)))
-    crossed = shapely.union_all(shapely.buffer(fans, clearance + 1.5 * near.grid.resolution))
+    margin = clearance + 1.5 * near.grid.resolution
+    crossed = shapely.union_all(shapely.buffer(return_fans(flight), margin))
     shapely.prepare(crossed)
     rows, cols = np.indices(near.grid.shape) + 0.5
     under = near.values[shapely.contains_xy(crossed, *near.grid.to_map(rows, cols))]

@@ -15,10 +15,8 @@ from uav_planner.files.exports.tracks import ABOVE_THE_PAD
 from uav_planner.files.output import write_whole
 from uav_planner.flight.briefing import (
     Flight,
-    clock,
     failsafe_warning,
     in_launch_order,
-    in_words,
     range_of,
     settings_of,
     share_of_best,
@@ -28,6 +26,7 @@ from uav_planner.geometry.outline import outline
 from uav_planner.model.colours import NO_FLY, PROBABILITY, colour_of
 from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
+from uav_planner.model.wording import clock, in_words, percent
 from uav_planner.report.backdrop.basemap import basemap_image, check_basemap
 from uav_planner.report.backdrop.relief import relief
 from uav_planner.report.clouds import dots, map_during
@@ -67,7 +66,7 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(clock=clock, percent=_percent)
+    environment.filters.update(clock=clock, percent=percent)
     where = functools.partial(position, origin=plan.origin, grid=settings.grid)
     environment.globals.update(in_words=in_words, where=where, compass_point=compass_point)
     contents = _contents(scenario, plan)
@@ -78,10 +77,6 @@ def write_report(
     )
     write_whole(path, page.encode(errors="replace"))
     return missing
-
-
-def _percent(share: float) -> str:
-    return f"{share:.2%}" if 0 < share < 0.01 else f"{share:.1%}"
 
 
 def _contents(scenario: Scenario, plan: Plan) -> dict[str, Any]:

@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike
 
 from uav_planner.errors import InputError, require
 from uav_planner.files.output import write_whole
-from uav_planner.flight.briefing import in_words, limits_of, range_of
+from uav_planner.flight.briefing import limits_of, range_of
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.resampling import covering_grid, resample, round_outward, window
 from uav_planner.model.colours import NO_FLY, PROBABILITY, ROUTES, SHADING, colour_of
 from uav_planner.model.plan import Plan, no_fly_of
 from uav_planner.model.scenario import Scenario
+from uav_planner.model.wording import in_words
 from uav_planner.report.clouds import map_during
 
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")

@@ -6,7 +6,6 @@ spends those areas on the looks that find most for their area, wherever they lie
 it does so for each moment, and weighs what can be found by then.
 """
 
-import dataclasses
 import math
 from typing import NamedTuple
 
@@ -15,7 +14,7 @@ import numpy as np
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.legs import Flags
-from uav_planner.geometry.resampling import window
+from uav_planner.geometry.resampling import merged_blocks, window
 from uav_planner.model.drift import Drift
 from uav_planner.model.leg_problem import LegProblem
 from uav_planner.scoring.finds import urgency
@@ -23,7 +22,6 @@ from uav_planner.scoring.looks import visibility_at
 from uav_planner.scoring.people import smoothed
 from uav_planner.scoring.reach import longest_path, metres_to_see, top_speed
 from uav_planner.scoring.remaining import cut, spread
-from uav_planner.scoring.tiles import pooled
 
 _RINGS = 24
 _MOMENTS = 96
@@ -140,10 +138,8 @@ def _last_landing(problem: LegProblem) -> float:
 def _blocks(grid: Grid) -> tuple[Grid, int]:
     """Return a grid of square blocks from the same first cell, and their side in cells."""
     size = math.ceil(max(grid.shape) / _MOST_BLOCKS)
-    rows, cols = (math.ceil(side / size) for side in grid.shape)
-    x, y = map(float, grid.to_map(rows * size if grid.first_row == "north" else 0, 0))
-    side = size * grid.resolution
-    return dataclasses.replace(grid, rows=rows, cols=cols, resolution=side, x=x, y=y), size
+    shape = math.ceil(grid.rows / size), math.ceil(grid.cols / size)
+    return grid.aligned(0, 0, shape, size * grid.resolution), size
 
 
 def _still(problem: LegProblem, prior: Raster) -> _Ground:
@@ -152,14 +148,14 @@ def _still(problem: LegProblem, prior: Raster) -> _Ground:
         parts = round(prior.grid.resolution / problem.visibility.grid.resolution)
         prior = spread(prior, cut(prior.grid, parts))
     grid, size = _blocks(prior.grid)
-    mass = pooled(np.add, prior.values, size)
+    mass = merged_blocks(prior.values, size, np.add)
     row, col = np.nonzero(mass)
     visibility: Floats | float = 1.0
     if problem.visibility and _nests(prior.grid, problem.visibility.grid):
         rows, cols = np.ogrid[: prior.grid.rows, : prior.grid.cols]
         cells = visibility_at(problem.visibility, *prior.grid.to_map(rows + 0.5, cols + 0.5))
-        visibility = pooled(np.maximum, cells, size)[row, col]
-    density = pooled(np.maximum, prior.values, size)[row, col] / prior.grid.resolution**2
+        visibility = merged_blocks(cells, size, np.maximum)[row, col]
+    density = merged_blocks(prior.values, size, np.maximum)[row, col] / prior.grid.resolution**2
     x, y = grid.to_map(row + 0.5, col + 0.5)
     extent = grid.resolution / math.sqrt(2)
     metres = metres_to_see(problem.trips, grid, x, y, _pad_spread(problem), extent)

@@ -53,9 +53,8 @@ class Finds:
     def by(self, times: ArrayLike) -> Floats:
         """Return the probability found by each of some times, which are in rising order."""
         times = np.asarray(times, float)
-        return np.bincount(times.searchsorted(self.times), self.chances, len(times) + 1).cumsum()[
-            :-1
-        ]
+        between = np.bincount(times.searchsorted(self.times), self.chances, len(times) + 1)
+        return between[:-1].cumsum()
 
     def curve(self, duration: float) -> Floats:
         """Return the probability found by evenly spaced moments, from 0 to `duration` seconds."""

@@ -87,6 +87,12 @@ class Looks(NamedTuple):
         nothing = cls(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
         return cls(*map(np.concatenate, zip(nothing, *parts, strict=True)))
 
+    def drawn_finds(self, people: int, rng: np.random.Generator) -> Floats:
+        """Return when each of so many people is found, in one draw: infinite for never."""
+        found, sees = np.full(people, np.inf), rng.random(len(self.who)) < self.chance
+        np.minimum.at(found, self.who[sees], self.when[sees])
+        return found
+
 
 def looks_along(
     legs: Legs,
@@ -125,11 +131,9 @@ def looks_along(
 
 def visibility_at(visibility: Raster, x: Floats, y: Floats) -> Floats:
     """Return the ground's visibility at points. It is 1 off the raster."""
-    grid = visibility.grid
-    row, col = grid.to_grid(x, y)
-    on = (row >= 0) & (row < grid.rows) & (col >= 0) & (col < grid.cols)
+    on, cells = visibility.grid.locate(x, y)
     values = np.ones(on.shape)
-    values[on] = visibility.values[row[on].astype(np.int64), col[on].astype(np.int64)]
+    values[on] = visibility.values[cells]
     return values
 
 

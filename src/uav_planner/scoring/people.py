@@ -8,9 +8,10 @@ import numpy as np
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.legs import Ints, spans
+from uav_planner.geometry.resampling import merged_blocks
 from uav_planner.model.drift import Drift
 from uav_planner.scoring.looks import Legs, Looks, looks_along
-from uav_planner.scoring.tiles import pooled, scan_lines, scattered, tiles_near
+from uav_planner.scoring.tiles import scan_lines, scattered, tiles_near
 
 _SAMPLES = 30_000  # shared among the tiles that legs pass, besides one in each: errors of 0.1%
 _MOST_IN_A_TILE = 256
@@ -34,7 +35,7 @@ class StillPeople:
         cells = swath / prior.grid.resolution
         self._parts = math.ceil(_TILES_IN_A_SWATH[0] / cells)
         merged = max(int(cells / _TILES_IN_A_SWATH[1]), 1)
-        self._grid, self._values = prior.grid, pooled(np.add, prior.values, merged)
+        self._grid, self._values = prior.grid, merged_blocks(prior.values, merged, np.add)
         self._size = merged / self._parts  # of a tile, in cells
 
     def placed_looks(self, legs: Legs, visibility: Raster | None) -> tuple[Looks, Floats, Floats]:
@@ -126,10 +127,8 @@ class MovingPeople:
 
 def picture_of(drift: Drift, grid: Grid, time: float = 0.0) -> Raster:
     """Return a drift's probability in each cell of a grid at a time. What is off it is dropped."""
-    row, col = grid.to_grid(*drift.at(time).T)
-    on = (row >= 0) & (row < grid.rows) & (col >= 0) & (col < grid.cols)
-    cells = row[on].astype(np.int64) * grid.cols + col[on].astype(np.int64)
-    values = np.bincount(cells, drift.weights[on], grid.rows * grid.cols)
+    on, (row, col) = grid.locate(*drift.at(time).T)
+    values = np.bincount(row * grid.cols + col, drift.weights[on], grid.rows * grid.cols)
     return Raster(grid, values.reshape(grid.shape).astype(np.float64))
 
 

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.legs import Flags
+from uav_planner.geometry.margins import highest_within
 from uav_planner.geometry.resampling import round_outward
 from uav_planner.model.leg_problem import LegTrip
 from uav_planner.model.timing import ground_speed
@@ -21,7 +20,7 @@ _BETWEEN_HEADINGS = 1.002  # more than a speed can gain between two of them
 def top_speed(trip: LegTrip) -> float:
     """Return the most metres a second that a trip makes over the ground."""
     own = trip.settings
-    return min(own.speed, (own.airspeed or own.speed) + own.wind_speed)
+    return min(own.speed, own.top_airspeed + own.wind_speed)
 
 
 def longest_path(trip: LegTrip) -> float:
@@ -57,10 +56,8 @@ def metres_to_see(
     for group in alike.values():
         trip, ends = group[0], np.array([each.way_home[[0, -1]] for each in group])
         apart = float(np.linalg.norm(ends - ends[0], axis=2).max())
-        sight, longest = (
-            max(t.swath for t in group) / 2 + slack + extent,
-            max(map(longest_path, group)),
-        )
+        sight = max(each.swath for each in group) / 2 + slack + extent
+        longest = max(map(longest_path, group))
         out, back = (np.sqrt((x - at[0]) ** 2 + (y - at[1]) ** 2) - sight - apart for at in ends[0])
         metres = np.minimum(out, back)
         if trip.no_fly:
@@ -97,11 +94,9 @@ def _detours(
         if count == (count := int(np.count_nonzero(reached))):
             break
         moves += ~reached
-        reached = _grown(reached) & free
+        reached = highest_within(reached, 1) & free
     near = np.where(reached, (1.0 - moves) * grid.resolution, -np.inf)
-    for _ in range(min(math.ceil(sight / grid.resolution - 1e-9), max(grid.shape))):
-        near = _grown(near)
-    return -near
+    return -highest_within(near, math.ceil(sight / grid.resolution - 1e-9))
 
 
 def _partly_free(grid: Grid, mask: Raster) -> Flags:
@@ -112,13 +107,3 @@ def _partly_free(grid: Grid, mask: Raster) -> Flags:
     off = off < -1e-6
     partly_off = off[1:, 1:] | off[1:, :-1] | off[:-1, 1:] | off[:-1, :-1]
     return np.asarray(partly_off | round_outward(Raster(mask.grid, mask.values == 0), grid))
-
-
-def _grown(values: NDArray[Any]) -> NDArray[Any]:
-    """Return the greatest value in each cell and its eight neighbours."""
-    for _ in range(2):
-        grown = values.copy(order="K")
-        np.maximum(grown[1:], values[:-1], out=grown[1:])
-        np.maximum(grown[:-1], values[1:], out=grown[:-1])
-        values = grown.T
-    return values

@@ -25,12 +25,9 @@ class Score:
     time_used: float
 
     @classmethod
-    def of(
-        cls, finds: Finds, time_used: float, alpha: float, half_life: float | None = None
-    ) -> "Score":
+    def of(cls, worth: float, probability: float, time_used: float, alpha: float) -> "Score":
         """Score what some flights find, in this share of the fleet's budget."""
-        objective = alpha * finds.worth(half_life) - (1.0 - alpha) * time_used
-        return cls(objective, finds.probability, time_used)
+        return cls(alpha * worth - (1.0 - alpha) * time_used, probability, time_used)
 
     def beats(self, other: "Score") -> bool:
         """Whether this has the higher objective or, failing a difference, uses less time."""
@@ -50,8 +47,7 @@ def score(problem: Problem, routes: Sequence[Route]) -> Score:
     probability = float(found.sum())
     spent = sum(time_away(problem, *pair) for pair in zip(problem.trips, routes, strict=True))
     time_used = spent / problem.fleet_budget if problem.fleet_budget > 0 else 0.0
-    objective = problem.alpha * probability - (1.0 - problem.alpha) * time_used
-    return Score(objective, probability, time_used)
+    return Score.of(probability, probability, time_used, problem.alpha)
 
 
 def time_away(problem: Problem, trip: Trip, route: Route) -> float:

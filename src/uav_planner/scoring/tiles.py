@@ -12,13 +12,6 @@ from uav_planner.scoring.looks import Legs
 _GOLDEN, _SILVER = (math.sqrt(5) - 1) / 2, math.sqrt(2) - 1  # steps that spread points evenly
 
 
-def pooled(pool: np.ufunc, values: Floats, size: int) -> Floats:
-    """Return the sum, or the like, of each square of `size` cells. The last may be cut short."""
-    for axis in (1, 0) if size > 1 else ():  # along the rows first, as they lie in memory
-        values = pool.reduceat(values, np.arange(0, values.shape[axis], size), axis=axis)
-    return values
-
-
 def tiles_near(
     legs: Legs, grid: Grid, size: float, shape: tuple[int, int]
 ) -> tuple[Ints, Ints, Ints]:

@@ -163,6 +163,15 @@ def test_pictures_are_counted_from_the_overlap():
     assert picture_warnings(plan) == []
 
 
+def test_what_holds_for_alike_uavs_pictures_is_said_once():
+    plan = drawn({"a": SQUARE, "b": SQUARE}, photo_overlap=0.5)
+    assert picture_notes(plan) == [
+        "The missions take 188 pictures: each UAV takes 94, one every 15 m."
+    ]
+    (warning,) = picture_warnings(plan)
+    assert warning.startswith("Each of a and b is to take a picture every 1.5 s")
+
+
 def test_speed_past_an_autopilots_limit_is_a_warning(export, tmp_path):
     said = export(drawn({"a": SQUARE}, speed=20, aircraft="m3t"), "--format", "qgc,dji").err
     assert "(MPC_XY_VEL_MAX) flies at most 12 m/s. It would land 47 s late" in said

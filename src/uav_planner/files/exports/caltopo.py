@@ -9,9 +9,10 @@ import shapely
 
 from uav_planner.files.exports.markup import MADE_BY
 from uav_planner.files.exports.tracks import barred_ground, degrees, rings
-from uav_planner.flight.briefing import Flight, clock, in_launch_order, settings_of
+from uav_planner.flight.briefing import Flight, in_launch_order, settings_of
 from uav_planner.model.colours import NO_FLY, colour_of
 from uav_planner.model.plan import Plan
+from uav_planner.model.wording import clock
 
 _SLIVER = 0.05  # metres: a gap between lanes that is under twice this is rounding
 

@@ -17,7 +17,6 @@ from uav_planner.files.exports.thinning import thinned_flight
 from uav_planner.files.exports.tracks import barred_ground
 from uav_planner.flight.briefing import (
     Flight,
-    clock,
     failsafe_warning,
     in_launch_order,
     limits_of,
@@ -30,6 +29,7 @@ from uav_planner.geometry.frames import Floats, GeoOrigin
 from uav_planner.geometry.outline import outline
 from uav_planner.model.plan import Plan
 from uav_planner.model.settings import Settings
+from uav_planner.model.wording import clock
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from uav_planner.files.maps.vectors.drawing import Drawing, Feature, Part, liste
 from uav_planner.files.maps.vectors.shapes import Shapes, shapes_of, valid_area
 from uav_planner.geometry.frames import Floats, GeoOrigin
 from uav_planner.geometry.grid import Cells, Grid
-from uav_planner.geometry.resampling import Mask
+from uav_planner.geometry.legs import Flags
 
 _LONGEST_EDGE = 500.0  # metres: an edge that is straight in a file bends by a centimetre in this
 _METRES_A_DEGREE = 111_000.0
@@ -118,7 +118,7 @@ class Window:
                 shapes[turns == turn] = shapely.transform(shapes[turns == turn], shift)
         return shapes
 
-    def may_reach(self, shapes: Shapes, metres: Floats) -> Mask:
+    def may_reach(self, shapes: Shapes, metres: Floats) -> Flags:
         """Return which shapes may come within their own distances of the grid."""
         bounds, spare = shapely.bounds(shapes), metres[:, None] * self._per_metre
         near = (bounds[:, :2] <= self._high + spare) & (bounds[:, 2:] >= self._low - spare)
@@ -135,7 +135,7 @@ class Window:
         return shapes
 
 
-def touched_cells(shapes: Any, grid: Grid) -> Mask:
+def touched_cells(shapes: Any, grid: Grid) -> Flags:
     """Return which cells any of some valid areas, in metres, overlaps. A shared edge is no overlap.
 
     A cell is touched if an edge passes through it, or if the rings wind round its centre. Both are

@@ -19,7 +19,7 @@ from uav_planner.files.maps.vectors.shapes import INSIDE_OUT, Shapes, shapes_of,
 from uav_planner.files.zones.headroom import HeightsFlown
 from uav_planner.geometry.frames import Floats, GeoOrigin, Point
 from uav_planner.geometry.grid import Grid
-from uav_planner.geometry.resampling import Mask
+from uav_planner.geometry.legs import Flags
 
 _GAP = 0.1  # of a line's length: ends this close make it an outline that was not quite closed
 _A_REGION = 10  # shapes, from which a file may be that of a whole region
@@ -145,7 +145,7 @@ def _enclosed(part: Part) -> bool:
     return not valid_area(shapely.Polygon(points)).is_empty
 
 
-def _report_broken(owners: Shapes, faults: Shapes, near: Mask, found: Hazards) -> None:
+def _report_broken(owners: Shapes, faults: Shapes, near: Flags, found: Hazards) -> None:
     """Refuse a broken part that may be near the map, unless it is clear what ground to bar."""
     broken, mended = faults != "", faults == INSIDE_OUT
     for index in np.flatnonzero(near & broken & ~mended):
@@ -180,8 +180,8 @@ def refuse_if_swapped(shapes: Shapes, grid: Grid, origin: GeoOrigin) -> None:
 
 
 def _above(
-    parts: list[Part], near: Mask, owners: Shapes, heights: HeightsFlown, found: Hazards
-) -> Mask:
+    parts: list[Part], near: Flags, owners: Shapes, heights: HeightsFlown, found: Hazards
+) -> Flags:
     """Return which of the near parts lie wholly above the heights flown."""
     above, unsure = np.zeros((2, len(parts)), bool)
     for index in np.flatnonzero(near):

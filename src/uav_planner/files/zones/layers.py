@@ -23,7 +23,8 @@ from uav_planner.files.zones.headroom import HeightsFlown, heights_flown
 from uav_planner.files.zones.terrain import Terrain, load_terrain
 from uav_planner.geometry.frames import GeoOrigin, Point
 from uav_planner.geometry.grid import Grid, Raster
-from uav_planner.geometry.resampling import Mask, resample
+from uav_planner.geometry.legs import Flags
+from uav_planner.geometry.resampling import resample
 from uav_planner.model.declaration import declared
 from uav_planner.model.fleet import Uav
 from uav_planner.model.settings import Settings
@@ -200,7 +201,7 @@ def _outside_sheet(sheet: Sheet, file: MapFile, prior: Prior, around: Grid) -> R
     return Raster(around, allowed < 0.999 * whole)
 
 
-def _marked(sheet: Sheet) -> Mask:
+def _marked(sheet: Sheet) -> Flags:
     if sheet.blocked is not None:
         return sheet.blocked
     if (negative := np.argwhere(sheet.values < 0)).size:

@@ -30,9 +30,7 @@ def surroundings(grid: Grid, reach: float = 0.0) -> Grid:
     if (room := (MAX_SIDE - max(grid.shape)) // 2 - beyond) < 0:
         return surroundings(covering_grid(grid, 2 * grid.resolution), reach)
     margin = beyond + min(max(4, math.ceil(_MARGIN * max(grid.shape))), room)
-    x, y = grid.to_map(grid.rows + margin if grid.first_row == "north" else -margin, -margin)
-    rows, cols = (side + 2 * margin for side in grid.shape)
-    return dataclasses.replace(grid, rows=rows, cols=cols, x=float(x), y=float(y))
+    return grid.aligned(-margin, -margin, (grid.rows + 2 * margin, grid.cols + 2 * margin))
 
 
 def refined(grid: Grid) -> Grid:

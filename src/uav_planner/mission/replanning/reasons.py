@@ -10,7 +10,7 @@ from uav_planner.mission.fleet.roster import Roster
 from uav_planner.mission.fleet.tracked import Phase, TrackedUav
 from uav_planner.mission.world import World
 from uav_planner.model.settings import Settings
-from uav_planner.planning.notes import listed
+from uav_planner.model.wording import listed
 
 STRAYED, OVERRUN = "has strayed from its route", "can no longer finish its route"
 

@@ -15,7 +15,7 @@ from uav_planner.mission.replanning.reasons import Reason
 from uav_planner.mission.situation import Situation
 from uav_planner.mission.supervision.directives import Mode, Sighting, Verdict
 from uav_planner.mission.supervision.visits import Visits
-from uav_planner.planning.notes import listed
+from uav_planner.model.wording import listed
 
 _MODES = {"hold": Mode.HOLD, "resume": Mode.SEARCH, "recall": Mode.RECALL, "launch": Mode.SEARCH}
 _VERDICTS = {"confirm": Verdict.CONFIRMED, "dismiss": Verdict.DISMISSED}

@@ -28,9 +28,8 @@ class Effort:
         self._work = None if stop.iterations is None else stop.iterations * WORK_IN_AN_ITERATION
         seconds = stop.remaining() * (1 - TUNING.spare_share) - spare / TUNING.guessed_rate
         self._seconds = min(seconds, TUNING.longest_pass)
-        self.is_capped = (
-            self._work is None and seconds > TUNING.longest_pass
-        )  # there is time for more
+        # Whether there is time for another pass.
+        self.is_capped = self._work is None and seconds > TUNING.longest_pass
 
     @property
     def progress(self) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 
 from uav_planner.errors import NoPlan
 from uav_planner.geometry.grid import Cells
-from uav_planner.geometry.resampling import Mask
+from uav_planner.geometry.legs import Flags
 from uav_planner.model.checks import BUDGET_SLACK
 from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.scoring.score import score
@@ -85,7 +85,7 @@ def _straight_home(problem: Problem, trip: Trip) -> Route:
     return route
 
 
-def _left_by(problem: Problem, routes: list[Route], within_reach: Mask) -> Problem:
+def _left_by(problem: Problem, routes: list[Route], within_reach: Flags) -> Problem:
     """Return the problem that these routes leave, with what is cut off marked as no-fly."""
     reward = np.where(within_reach, problem.reward, 0.0)
     for route in routes:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_planner.geometry.grid import Cell, Cells
+from uav_planner.geometry.legs import Flags
 from uav_planner.geometry.moves import direct_way
-from uav_planner.geometry.resampling import Mask
 from uav_planner.model.problem import Problem, Route, Trip
 from uav_planner.solvers.baselines.patterns.placing import straight_cost
 from uav_planner.solvers.cells.ways import shortest_route
@@ -27,7 +27,7 @@ class FreeCells:
 
     problem: Problem
     trip: Trip
-    taken: Mask
+    taken: Flags
     busy: frozenset[int]
 
     @classmethod
@@ -43,7 +43,7 @@ class FreeCells:
         return cls(problem, trip, taken, frozenset(np.concatenate(busy).tolist()))
 
 
-def _take(problem: Problem, taken: Mask, cells: Cells) -> None:
+def _take(problem: Problem, taken: Flags, cells: Cells) -> None:
     if not problem.revisit:
         taken[tuple(cells.T)] = True
         taken[tuple(np.array(list(problem.stations)).T)] = False
@@ -119,7 +119,7 @@ def _brought_home(airspace: FreeCells, walk: Route, budget: float) -> Route | No
     return None
 
 
-def _link(problem: Problem, taken: Mask, start: Cells, end: Cells) -> Route | None:
+def _link(problem: Problem, taken: Flags, start: Cells, end: Cells) -> Route | None:
     """Return a way between two cells: a straight and a diagonal leg if they are clear."""
     if (way := direct_way(problem.blocked, start, end, taken)) is not None:
         return way
