@@ -6,6 +6,7 @@ Its corpus is kept for the next run, as is one file for each distinct fault, wit
 """
 
 import argparse
+import collections
 import importlib
 import multiprocessing
 import multiprocessing.connection
@@ -83,10 +84,13 @@ def fuzz(name, seconds, output):
     for number, seed in enumerate(seeds):
         (corpus / f"seed-{number}").write_bytes(seed)
     faults, outcomes, began = set(), [0, 0], time.monotonic()
+    good = collections.deque(seeds, maxlen=200)
 
     def run(content):
         try:
-            outcomes[harness.attempt(target, content, folder)] += 1
+            outcomes[was_read := harness.attempt(target, content, folder)] += 1
+            if was_read:
+                good.append(content)
         except (Exception, harness.Hang) as error:
             if (place := place_of(error)) not in faults:
                 faults.add(place)
@@ -107,8 +111,9 @@ def fuzz(name, seconds, output):
         chance = random.Random(seed)
         if seed % 4 == 0:
             return atheris.Mutate(content, most)
-        # Most of a corpus is refused at once, so start again from a good file now and then.
-        return harness.mutated(chance.choice(seeds) if seed % 4 == 1 else content, chance)[:most]
+        # Most of a corpus is refused at once, so start more often from a file that was read.
+        start = chance.choice([[content], seeds, good][seed % 4 - 1])
+        return harness.mutated(start, chance)[:most]
 
     resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY))
     flags = ["-max_len=65536", "-mutate_depth=2", "-rss_limit_mb=0"]

@@ -29,6 +29,15 @@ def test_a_raster_has_the_rows_of_the_map_and_is_open_where_it_has_no_data(tmp_p
     assert "no data for 25% of the map" in scenario.notes[-1]
 
 
+def test_a_list_of_points_must_be_a_grid(tmp_path):
+    table = "x,y,visibility\n50,50,0.1\n150,50,0.2\n50,150,0.3\n150,150,0.4\n"
+    (tmp_path / "seen.csv").write_text(table)
+    assert seen(read(tmp_path, "seen.csv"), (60, 60), (140, 140)) == pytest.approx([0.1, 0.4])
+    (tmp_path / "seen.csv").write_text(table + "61,77,0.1\n68,53,0.1\n")
+    with pytest.raises(InputError, match="must lie on a grid"):
+        read(tmp_path, {"file": "seen.csv", "resolution": 40})
+
+
 @pytest.mark.parametrize("classes", [{3: 0.25, 41: "50%"}, "3=0.25, 41=0.5"])
 def test_land_cover_finer_than_the_map_keeps_its_detail(tmp_path, classes):
     head = "ncols 4\nnrows 1\nxllcorner 0\nyllcorner 0\ndx 50\ndy 200\n"

@@ -42,6 +42,8 @@ def load_visibility(file: MapFile, prior: Prior, swath: float) -> Visibility:
     with naming(file.path):
         content = read_map_file(file, crop_to(grid, file, prior))
         if isinstance(content, Sheet):
+            if content.spread:
+                raise InputError("its points must lie on a grid: or else draw polygons")
             placement = placement_of(content, file, prior)
             grid = cut(grid, _pixels_across(grid, placement, most))
             summary, (values, notes) = content.summary, _sampled(content, placement, file, grid)

@@ -50,6 +50,18 @@ def test_a_table_means_the_same_however_it_is_saved(read, text):
         assert drift.places == pytest.approx(np.array(PLACES))
 
 
+def test_points_part_thousands_in_a_file_with_decimal_commas(read):
+    rows = "".join(f"0;{t};{t},5;0\n" for t in range(9))
+    drift = read(f"particle;t;x;y\n{rows}0;1.200;1.160;0\n").drift
+    assert (drift.times[-1], drift.places[-1, 0, 0]) == (1200, 1160)
+
+
+@pytest.mark.parametrize("title", ["t [Std]", "time (hours since 2025-06-01)"])
+def test_time_on_a_clock_that_is_not_known_is_refused(read, title):
+    with pytest.raises(InputError, match="is not understood: give dates"):
+        read(PLAIN.replace(",t,", f",{title},"))
+
+
 def test_the_map_shows_the_start_and_spans_the_whole_way(read):
     scenario = read(PLAIN + "1,900,2000,340\n")
     grid, values = scenario.map.grid, scenario.map.values

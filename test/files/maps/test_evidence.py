@@ -55,6 +55,12 @@ def test_clues_mean_the_same_in_any_order_or_from_a_file(read):
     assert [clue.name for clue in drawn.clues] == ["cap", "cap"]
 
 
+def test_a_clue_that_is_no_point_is_named(read):
+    drawn = (shapely.Point(300, 300), {}), (shapely.box(0, 0, 50, 50), {"name": "tracks"})
+    scenario = read(*drawn, clues={"file": "drawn.geojson", "radius": 50, "confidence": 0.5})
+    assert "Left out, as no point: feature 2 (tracks)." in scenario.notes[0]
+
+
 def test_clues_may_be_rows_of_a_table(read, tmp_path):
     (tmp_path / "clues.csv").write_text("Name;x;y;Radius (km);Confidence\ncap;300;320;0,1;60%\n")
     (clue,) = read(clues="clues.csv").clues

@@ -193,7 +193,8 @@ def test_log_that_has_been_through_a_spreadsheet(read, rows):
 def test_vehicles_in_one_telemetry_log_are_not_joined(read):
     pairs = zip(LEG, LEG + np.array([0, 200, 0, 0]), strict=True)
     content = b"".join(logbook.tlog([one]) + logbook.tlog([other], 2) for one, other in pairs)
-    assert read(content, "a.tlog")[:2] == (pytest.approx(2000, abs=1), "")
+    told = "ends in flight, as if cut short, and counts up to there"
+    assert read(content, "a.tlog")[:2] == (pytest.approx(2000, abs=1), told)
 
 
 @pytest.mark.parametrize(

@@ -90,6 +90,11 @@ def test_walk_is_no_search_unless_it_has_a_width():
     assert found(logbook.caltopo(WALK, description="Width: 30 m\nPOD: 50%"), name="a.json") == 0.015
 
 
+@pytest.mark.parametrize("own", [{"description": "Sweep width: 30 m"}, {"width_ft": 98.4}])
+def test_width_may_be_named_in_other_ways(own):
+    assert found(logbook.caltopo(WALK, **own), name="a.json") == 0.03
+
+
 def test_trees_hide_a_person_from_a_drone_and_not_from_a_ground_team():
     wood = dataclasses.replace(
         SCENARIO, visibility=Raster(SCENARIO.map.grid, np.full((20, 20), 0.2))

@@ -144,6 +144,7 @@ def understated(content):
         ("n.json", '{"error": {"message": "Token required"}}', "Token required"),
         ("n.json", files.as_geojson([SQUARE], crs="+init=/etc/list:1"), "names another file"),
         ("n.json", '{"geometryType": "", "transform": {}, "features": []}', "are pixels"),
+        ("n.json", '{"c": [' * 20_001, "over 20,000 curves"),
         ("n.air", "AC R\nAN A\nDP 51:07 N 2:42\n", r"\(A\): line 3: .* is not a position"),
         ("n.csv", "lat,lon,radius\n51.12,-2.7,wide\n", "line 2: its radius must be a number"),
         ("n.csv", "x,y,radius\n520648,5662877,50\n", "name its system"),
@@ -164,6 +165,12 @@ def test_bad_file_is_refused_with_its_cause(tmp_path, name, content, cause):
 def test_download_that_was_cut_short_is_a_warning(tmp_path, members):
     written(tmp_path / "n.json", files.as_geojson([SQUARE], **members))
     assert "cut short" in load(tmp_path, "n.json").warnings[0]
+
+
+def test_every_list_of_zones_in_a_file_is_read(tmp_path):
+    more = json.loads(files.as_ed269([SQUARE]))["features"]
+    written(tmp_path / "n.json", files.as_geojson([SOUTH], UASZoneList=more))
+    assert bars(load(tmp_path, "n.json"), (500, 500), (500, 150)) == [True, True]
 
 
 def test_esri_ring_that_runs_the_wrong_way_is_still_an_outline(tmp_path):

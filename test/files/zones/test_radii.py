@@ -7,7 +7,7 @@ import shapely
 
 from fieldwork import at, written
 from uav_planner.errors import InputError
-from uav_planner.files.maps.vectors.properties import radius_of
+from uav_planner.files.maps.vectors.properties import radius_of, with_described
 from zone_files import bars, load, on_earth, openair_place
 
 LON, LAT = at(500, 500)
@@ -41,6 +41,18 @@ def test_radius_is_in_the_unit_that_its_value_its_name_or_another_property_gives
 def test_unit_of_a_radius_that_is_not_known_is_refused():
     with pytest.raises(InputError, match="radius_unit must be"):
         radius_of({"radius": 2, "radius_unit": "leagues"})
+
+
+@pytest.mark.parametrize(
+    "words", ["Safety radius: 200 m", "Height: 9 m, Radius: 200 m, lit", "Radius [km] = 0,2"]
+)
+def test_radius_may_be_among_other_words(words):
+    assert radius_of(with_described({"description": words})) == 200
+
+
+def test_z_of_a_named_place_is_no_weight(tmp_path):
+    written(tmp_path / "n.csv", "name,x,y,z\nA,500,500,0\nB,800,900,35\n")
+    assert bars(load(tmp_path, "n.csv"), (528, 500), (800, 860)) == [True, False]
 
 
 def test_circle_may_name_its_unit_beside_its_radius(tmp_path):

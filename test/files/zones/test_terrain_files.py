@@ -201,7 +201,7 @@ def test_companion_that_would_have_gdal_open_more_is_refused(tmp_path, companion
 
 def test_unit_may_be_in_the_title_of_a_column(tmp_path):
     rows = "".join(f"{x},{y},1000\n" for x in (0, 500, 1000) for y in (0, 500, 1000))
-    written(tmp_path / "dem.csv", f"x,y,z (feet)\n{rows}")
+    written(tmp_path / "dem.csv", f"x,y,Elevation (feet)\n{rows}")
     assert height(search(tmp_path, {"terrain": "dem.csv"}), 500, 500) == pytest.approx(304.8)
 
 

@@ -70,9 +70,14 @@ class PlainBlock:
         latest[new] = np.arange(len(new))
         return numbers[np.maximum.accumulate(latest.reshape(-1, lag)).ravel()[: len(cells)]]
 
-    def numbers(self, column: int) -> Floats:
-        """Return a column's numbers, with a decimal point or comma. An empty cell is NaN."""
+    def numbers(self, column: int, mark: str = "") -> Floats:
+        """Return a column's numbers, with a decimal point or comma. An empty cell is NaN.
+
+        `mark` is the file's decimal mark, if it is known: the other then parts thousands.
+        """
         letters, sizes = self._letters(column), self._sizes[:, column]
+        if mark and (letters == (_COMMA if mark == "." else _POINT)).any():
+            raise ValueError("a number has the other decimal mark")
         letters[letters == _COMMA] = _POINT
         values, odd = np.full(len(sizes), np.nan), sizes > 0
         if sizes.min() <= _EXACT_DIGITS + 2:

@@ -50,6 +50,8 @@ from uav_planner.geometry.frames import Floats
 _PARTICLE = ("particle", "trajectory", "traj", "id", "member", "drifter")
 _TIME = ("t", "time", "datetime", "timestamp", "date", "step", "seconds", "minutes", "hours")
 _COMMENTED_HEADER = re.compile(r"(?i)\A\s*#\s*(?=(?:particle|id|t)(?:[,;\t ]+\w+){3,4}[ \t]*\n)")
+_OWN_EPOCH = re.compile(r"(?i)since (?!1970)\d{4}")
+_OTHER_UNIT = re.compile(r"(?i)[\[(](?!step|utc|unix|epoch)")
 _FIRST_BLOCK, _BLOCK = 1 << 15, 1 << 20  # bytes
 _HEAD = 50  # rows among which the header is looked for
 _UNIX_TIME = 1e9  # seconds: no search is this long
@@ -114,9 +116,8 @@ class _Table:
         self.ids, self.times = _Numbered(_id, MAX_PARTICLES), _Numbered(self._seconds, MAX_TIMES)
         self.kinds: set[str] = set()  # of time: seconds, local dates or zoned dates
         body = [row for row in body if self._is_position(row)]
-        self.time_numbers, self.place_numbers, self.weight_numbers = (
-            Numbers([row.cells[column.position] for column in group] for row in body)
-            for group in (self.columns[1:2], self.columns[2:4], self.columns[4:])
+        self.numbers = Numbers(
+            [row.cells[each.position] for each in self.columns[1:]] for row in body
         )
         first = self._by_cell(body)
         self.parts: list[list[Any]] = []
@@ -141,7 +142,7 @@ class _Table:
         who, when, *numbers = (column.position for column in self.columns)
         try:
             block = PlainBlock(text, self.separator, len(self.header))
-            values = [block.numbers(column) for column in numbers]
+            values = [block.numbers(column, self.numbers.mark) for column in numbers]
             labels = (
                 block.labels(who, self.ids.__getitem__),
                 block.labels(when, self.times.__getitem__),
@@ -177,10 +178,10 @@ class _Table:
                     raise
         compass = ("EW", "NS") if across.is_longitude else ("", "")
         places = (
-            read_positions(rows, column, self.place_numbers, letters, self.settings)
+            read_positions(rows, column, self.numbers, letters, self.settings)
             for column, letters in zip((across, up), compass, strict=True)
         )
-        weights = [read_weights(rows, column, self.weight_numbers) for column in weight if rows]
+        weights = [read_weights(rows, column, self.numbers) for column in weight if rows]
         return np.column_stack([numbers, *places, *weights]).reshape(-1, len(self.columns))
 
     def _seconds(self, cell: str) -> float:
@@ -189,9 +190,8 @@ class _Table:
             self.kinds.add("zoned dates" if moment.tzinfo else "dates with no zone")
             return unix_time(moment)
         if is_number(cell):
-            size = size_in(self.columns[1].name, "s") or 1
             try:
-                seconds = self.time_numbers.cell(cell, 0) * size
+                seconds = self.numbers.cell(cell, 0) * self._tick()
             except InputError as error:
                 raise InputError(str(error).removeprefix("line 0: ")) from None
         elif ":" in cell:
@@ -202,6 +202,17 @@ class _Table:
             raise InputError(f"t is {cell[:40]}, which is not seconds from the plan's start")
         self.kinds.add("zoned dates" if seconds > _UNIX_TIME else "seconds")
         return float(seconds)
+
+    def _tick(self) -> float:
+        """Return the seconds in one of the time's numbers."""
+        title = self.header[self.columns[1].position]
+        size = size_in(self.columns[1].name, "s")
+        if _OWN_EPOCH.search(title) or (size is None and _OTHER_UNIT.search(title)):
+            raise InputError(
+                f"{title[:60]!r} is not understood: give dates, or t (s), t (min) or t (h) from "
+                "the plan's start"
+            )
+        return size or 1.0
 
     def particles(self) -> Particles:
         """Return every particle at every time."""

@@ -49,6 +49,7 @@ class MapSettings(Declared):
         unit="m", low=1, high=100_000,
     )  # fmt: skip
     crs_is_inherited: bool = False  # from the map, so that a file's own .prj comes first
+    usual_columns: tuple[str, ...] = ()  # names for a table's values, where they are no weights
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -132,6 +133,10 @@ _OWN_KEYS = {
     "terrain": ("unit", "nodata"),
     "visibility": ("classes",),
 }
+_USUAL_COLUMNS = {
+    "terrain": ("height", "elevation", "elev", "ele", "altitude", "alt"),
+    "visibility": ("visibility", "class", "cover"),
+}
 
 
 def parse_source(section: Any, folder: Path) -> MapSource:
@@ -207,7 +212,11 @@ def parse_layer(key: str, entry: Any, section: dict[str, Any], folder: Path) -> 
         own = entry if isinstance(entry, dict) else {"file": entry}
         own = checked_keys(own, (*_LAYER_KEYS, *_OWN_KEYS.get(key, ())))
         inherited = {name: section[name] for name in ("crs", "hazard_radius") if name in section}
-        settings = replace(_settings(inherited | own), crs_is_inherited="crs" not in own)
+        settings = replace(
+            _settings(inherited | own),
+            crs_is_inherited="crs" not in own,
+            usual_columns=_USUAL_COLUMNS.get(key, ()),
+        )
         names = [*as_list(section.get("leave_out")), *as_list(own.get("leave_out"))]
         if (nodata := own.get("nodata")) is not None:
             none = str(nodata).lower() in ("none", "nan")

@@ -22,6 +22,7 @@ _LAND_DETECTOR = "vehicle_land_detected"
 _FRAME = re.compile(
     rb"\xfe(?=.{4}[\x00\x18\x21\xf5])|\xfd(?=.[\x00\x01].{4}[\x00\x18\x21\xf5]\0\0)", re.DOTALL
 )
+_ALOFT = 12.0  # metres above the take-off
 _STAMP = 8  # bytes before each frame: microseconds since 1970
 _ARMED, _ON_GROUND, _NO_AUTOPILOT, _FIX_2D = 128, 1, 8, 2  # from MAVLink's enumerations
 
@@ -106,7 +107,13 @@ def _messages(content: bytes) -> Iterator[tuple[float, Any]]:
             yield int.from_bytes(content[start - _STAMP : start], "big") / 1e6, message
 
 
+def _ends_in_flight(track: Fixes) -> bool:
+    """ArduPilot does not say that it is in the air unless it is asked, but its height shows it."""
+    said = math.nan if track.flying is None else track.flying[-1]
+    return bool(said == 1 or (said != 0 and track.relative and track.height[-1] > _ALOFT))
+
+
 def _log(tracks: list[Fixes], remarks: list[str]) -> Log:
-    if any(track.flying is not None and track.flying[-1] == 1 for track in tracks):
+    if any(map(_ends_in_flight, tracks)):
         remarks = [*remarks, "ends in flight, as if cut short, and counts up to there"]
     return Log(tracks, remarks)

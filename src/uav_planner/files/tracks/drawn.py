@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,8 @@ from uav_planner.files.maps.polygons import areas_of, in_frame
 from uav_planner.files.maps.projection import WGS84, projection
 from uav_planner.files.maps.vectors.drawing import Drawing, Feature, Part, listed
 from uav_planner.files.maps.vectors.formats import read_drawing
-from uav_planner.files.parsing.quantities import parse_quantity, parse_setting
+from uav_planner.files.maps.vectors.properties import length_of
+from uav_planner.files.parsing.quantities import parse_quantity, parse_setting, size_in
 from uav_planner.files.parsing.text import naming, read_text
 from uav_planner.files.parsing.xml_file import MAX_XML_BYTES
 from uav_planner.files.tracks.cut_files import closed_json, closed_xml
@@ -22,7 +24,9 @@ from uav_planner.files.tracks.times import as_seconds
 from uav_planner.geometry.frames import Floats, GeoOrigin
 
 _CLOSERS = {".kml": closed_xml, ".json": closed_json, ".geojson": closed_json}
-_WIDTHS = ("sweep_width", "sweepwidth", "esw", "width")
+_WIDTHS = [
+    re.compile(rf"(?:{name})(?:[ _(\[]+(\w+)\W?)?") for name in ("sweep.?width|esw", "width")
+]
 
 
 def read(path: Path, origin: GeoOrigin, pod: float | None) -> Log:
@@ -75,8 +79,7 @@ def _tracks(feature: Feature, crs: str) -> list[Fixes]:
     lines = [part for part in feature.parts if part.kind == "line"]
     if not lines:
         return []
-    given = (feature.properties.get(name) for name in _WIDTHS)
-    width = next((parse_setting(KEYS["width"], each) for each in given if each), None)
+    width = _width(feature.properties)
     tracks = []
     for index, line in enumerate(lines):
         x, y, height, _ = line.rings[0].T.copy()
@@ -89,6 +92,19 @@ def _tracks(feature: Feature, crs: str) -> list[Fixes]:
         time = _times(line, feature.properties, index)
         tracks.append(Fixes(y, x, time, height, relative=relative, width=width, pod=_pod(feature)))
     return tracks
+
+
+def _width(properties: dict[str, Any]) -> float | None:
+    """Return the metres that a ground team swept. The name may have a unit: `sweep_width_ft`."""
+    for pattern in _WIDTHS:
+        for name, value in properties.items():
+            if (
+                value
+                and (match := pattern.fullmatch(name))
+                and (size := size_in(match[1] or "m", "m"))
+            ):
+                return parse_setting(KEYS["width"], length_of(value, size, name))
+    return None
 
 
 def _times(line: Part, properties: dict[str, Any], index: int) -> Floats:

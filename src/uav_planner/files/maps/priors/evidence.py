@@ -14,7 +14,7 @@ from uav_planner.files.maps.priors.prior import Prior
 from uav_planner.files.maps.projection import projection
 from uav_planner.files.maps.source import Evidence, MapFile, MapSource
 from uav_planner.files.maps.vectors.circles import read_circles
-from uav_planner.files.maps.vectors.drawing import Drawing, Feature
+from uav_planner.files.maps.vectors.drawing import Drawing, Feature, listed
 from uav_planner.files.maps.vectors.formats import read_drawing
 from uav_planner.files.maps.vectors.properties import radius_of
 from uav_planner.files.maps.vectors.shapes import Shapes, shapes_of
@@ -45,10 +45,14 @@ def with_evidence(prior: Prior, source: MapSource, swath: float | None) -> Prior
     if not (source.features or source.clues):
         return prior
     clues: list[Clue] = []
+    notes: list[str] = []
     for number, entry in enumerate(source.clues, start=1):
-        clues += (
-            _drawn_clues(entry, entry.file, prior) if entry.file else [_clue(entry, number, prior)]
-        )
+        if entry.file:
+            drawing = _drawing(entry.file, prior)
+            clues += _drawn_clues(entry, entry.file, drawing, prior)
+            notes += _unread(entry.file, drawing, ("point",))
+        else:
+            clues.append(_clue(entry, number, prior))
     corners = [
         Point(c.x + s * c.radius, c.y + t * c.radius)
         for c in clues
@@ -58,12 +62,14 @@ def with_evidence(prior: Prior, source: MapSource, swath: float | None) -> Prior
     # A clue may hang over the edge of a map that was drawn to stop there, at a shore.
     beyond = any(not prior.map.grid.covers(Point(clue.x, clue.y)) for clue in clues)
     raster = extended_to(prior.map, corners, swath) if beyond else prior.map
-    factors, notes = np.ones(raster.grid.shape), []
+    factors = np.ones(raster.grid.shape)
     for entry in source.features:
         assert entry.file
-        own, remarks = _factors(entry, entry.file, prior, raster.grid)
+        drawing = _drawing(entry.file, prior)
+        own, summary = _factors(entry, entry.file, drawing, prior, raster.grid)
         factors *= own
-        notes += [f"{entry.file.path.name}: {remark}" for remark in remarks]
+        notes += _unread(entry.file, drawing, ("point", "line", "polygon"))
+        notes.append(f"{entry.file.path.name}: {summary}")
     values = raster.values * factors
     if raster.values.any():
         if not values.any():
@@ -108,9 +114,19 @@ def _drawing(file: MapFile, prior: Prior) -> Drawing:
         return read_circles(file, origin_of(prior)) or read_drawing(file.path, file.settings)
 
 
-def _drawn_clues(entry: Evidence, file: MapFile, prior: Prior) -> Iterator[Clue]:
+def _unread(file: MapFile, drawing: Drawing, kinds: tuple[str, ...]) -> list[str]:
+    """Return notes on what a file has lost, or draws as none of these kinds of shape."""
+    notes = [*drawing.warnings, *drawing.notes]
+    if others := [
+        each for each in drawing.features if not any(p.kind in kinds for p in each.parts)
+    ]:
+        notes.append(f"Left out, as no {' or '.join(kinds)}: {listed(others)}.")
+    return [f"{file.path.name}: {note}" for note in notes]
+
+
+def _drawn_clues(entry: Evidence, file: MapFile, drawing: Drawing, prior: Prior) -> Iterator[Clue]:
     """Yield a clue for each point of a file."""
-    drawing, count = _drawing(file, prior), 0
+    count = 0
     with naming(file.path):
         system, origin = projection(drawing.crs), origin_of(prior)
         for feature in drawing.features:
@@ -130,12 +146,13 @@ def _drawn_clues(entry: Evidence, file: MapFile, prior: Prior) -> Iterator[Clue]
             raise InputError("it has no points: mark each clue with one")
 
 
-def _factors(entry: Evidence, file: MapFile, prior: Prior, grid: Grid) -> tuple[Floats, list[str]]:
-    """Return what a file multiplies each cell by, and notes.
+def _factors(
+    entry: Evidence, file: MapFile, drawing: Drawing, prior: Prior, grid: Grid
+) -> tuple[Floats, str]:
+    """Return what a file multiplies each cell by, and a summary.
 
     Shapes with the same factor count once where they overlap, as paths do at a junction.
     """
-    drawing = _drawing(file, prior)
     ground: dict[float, list[Any]] = {}
     with naming(file.path):
         system, origin = projection(drawing.crs), origin_of(prior)
@@ -168,8 +185,7 @@ def _factors(entry: Evidence, file: MapFile, prior: Prior, grid: Grid) -> tuple[
             covered += shares.sum() * grid.resolution**2
         if not covered:
             raise InputError("nothing in it is on the map: check that it is the right file")
-    summary = f"Its features cover {covered / 10_000:,.1f} ha of the map."
-    return factors, [*drawing.warnings, *drawing.notes, summary]
+    return factors, f"Its features cover {covered / 10_000:,.1f} ha of the map."
 
 
 def _shares_under(areas: Shapes, grid: Grid) -> Floats:

@@ -110,14 +110,14 @@ class Numbers:
         # 1.250 has a decimal point, unless it stands among whole numbers such as 950.
         if not marks and not any(re.fullmatch(r"[1-9]\d\d", text) for text in numbers):
             marks = {"."} if any("." in text for text in numbers) else set()
-        self._mark = marks.pop() if len(marks) == 1 else ""
+        self.mark = marks.pop() if len(marks) == 1 else ""
         self.percent = any(text.endswith("%") for text in numbers)
 
     def row(self, cells: Sequence[str], line: int) -> Floats:
         """Return cells as numbers, with NaN for no data."""
-        if not self.percent and (self._mark == "." or "." not in "".join(cells)):
+        if not self.percent and (self.mark == "." or "." not in "".join(cells)):
             with contextlib.suppress(ValueError):
-                plain = [cell.replace(",", ".") for cell in cells] if self._mark == "," else cells
+                plain = [cell.replace(",", ".") for cell in cells] if self.mark == "," else cells
                 return np.array(plain, float)
         return np.array([self.cell(cell, line) for cell in cells])
 
@@ -131,13 +131,13 @@ class Numbers:
                 "and start a comment with #"
             )
         either_way = _EITHER_WAY.fullmatch(text)
-        if either_way and not self._mark:
+        if either_way and not self.mark:
             whole, fraction = text.replace(either_way[1], ""), text.replace(",", ".")
             raise InputError(
                 f"line {line}: {cell} could mean {whole} or {fraction}, and the other numbers do "
                 "not say which: save it with no thousands separators and one kind of decimal mark"
             )
-        mark = self._mark if either_way else _decimal_mark(text)
+        mark = self.mark if either_way else _decimal_mark(text)
         digits = re.sub(f"[{' .,%’'.replace(mark, '')}']", "", text).replace(",", ".")
         if text.endswith("%"):
             return float(f"{float(digits) / 100:.15g}")  # so that 35% is 0.35, to the last digit

@@ -44,8 +44,9 @@ def table_of(rows: list[Row]) -> tuple[list[str], list[Row]]:
 
 
 def has_weights(columns: list[Column]) -> bool:
-    """Whether any column has a name that weights go by."""
-    return bool(named(columns, WEIGHT_NAMES + _OTHER_WEIGHTS))
+    """Whether any column holds weights. The `z` of a place that has a name is its height."""
+    others = () if named(columns, ("name",)) else _OTHER_WEIGHTS
+    return bool(named(columns, WEIGHT_NAMES + others))
 
 
 def read_points(rows: list[Row], settings: MapSettings) -> Sheet:
@@ -53,7 +54,7 @@ def read_points(rows: list[Row], settings: MapSettings) -> Sheet:
     titles, body = table_of(rows)
     columns = columns_of(titles)
     across, up = coordinate_columns(columns, projected=bool(settings.crs))
-    used = across, up, _weight_column(columns, settings.weight)
+    used = across, up, _weight_column(columns, settings.weight, settings.usual_columns)
     body = [row for row in body if is_point(row, used, len(titles))]
     if not body:
         raise InputError("it has a header, but no rows of numbers under it")
@@ -74,18 +75,22 @@ def read_points(rows: list[Row], settings: MapSettings) -> Sheet:
     return dataclasses.replace(sheet, unit=unit)
 
 
-def _weight_column(columns: list[Column], chosen: str | None) -> Column:
+def _weight_column(columns: list[Column], chosen: str | None, usual: tuple[str, ...]) -> Column:
     names = [column.name for column in columns if column.name]
     if chosen is not None:
         found = named(columns, (columns_of([chosen])[0].name,))
         if not found:
             raise unknown("weight column", chosen, names)
     else:
-        found = named(columns, WEIGHT_NAMES) or named(columns, _OTHER_WEIGHTS)
+        found = (
+            named(columns, WEIGHT_NAMES) or named(columns, _OTHER_WEIGHTS) or named(columns, usual)
+        )
     if len(found) != 1:
+        kind, name = (usual[0], usual[0]) if usual else ("probability", "p")
         raise InputError(
             f"{'several' if found else 'none'} of its columns ({', '.join(names)}) could be the "
-            "probability: call one p, or choose with map.weight or --weight"
+            f"{kind}: call one {name}, or choose with "
+            + ("{file: …, weight: NAME}" if usual else "map.weight or --weight")
         )
     return found[0]
 

@@ -1,20 +1,29 @@
 """The shapes and the coordinate system of Esri JSON, as an ArcGIS server gives it."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
 import shapely
 
-from uav_planner.errors import InputError
+from uav_planner.errors import InputError, TooLarge
 from uav_planner.files.maps.vectors.drawing import UNKNOWN_REACH, Part, ring_of
 from uav_planner.geometry.frames import Floats
 
 SHAPES = frozenset({"rings", "paths", "points", "x", "xmin", "curverings", "curvepaths"})
 _WEB_MERCATOR = ("102100", "102113", "900913")
 _UNREAD = "it has curves that are not read: download it with returnTrueCurves=false"
-_STEPS = np.linspace(0, 1, 361)[1:]  # along a curve: a chord is within 0.004% of a circle's radius
-_MOST_CURVES = 500  # in one shape
+_CURVE = re.compile(r'\{\s*"[abc]"\s*:\s*\[')
+_MOST_CURVES = 20_000  # each becomes a corner for each degree
+_BEZIER_STEPS = 100
+
+
+def with_few_curves(text: str) -> str:
+    """Return a file's text, or refuse it if its curves would become too many corners."""
+    if len(_CURVE.findall(text)) > _MOST_CURVES:
+        raise TooLarge(f"it has over {_MOST_CURVES:,} curves: download a smaller region")
+    return text
 
 
 def parts_of(geometry: dict[str, Any]) -> list[Part]:
@@ -39,8 +48,6 @@ def parts_of(geometry: dict[str, Any]) -> list[Part]:
 
 def _flattened(lines: list[Any]) -> list[list[Any]]:
     """Return lines with corners in place of their curves, each of which starts at the last end."""
-    if sum(isinstance(step, dict) for line in lines for step in line) > _MOST_CURVES:
-        raise ValueError("too many curves")
     flat: list[list[Any]] = [[] for _ in lines]
     for corners, line in zip(flat, lines, strict=True):
         for step in line:
@@ -58,7 +65,8 @@ def _curve(kind: str, start: complex, terms: list[Any]) -> Any:
     """Return places along a Bézier curve, an arc through a point, or an arc about its centre."""
     end, second = (complex(*place[:2]) for place in terms[:2])
     if kind == "b":
-        t, u = _STEPS, 1 - _STEPS
+        t = np.linspace(0, 1, _BEZIER_STEPS + 1)[1:]
+        u = 1 - t
         return u**3 * start + 3 * u * t * (u * second + t * complex(*terms[2][:2])) + t**3 * end
     if kind == "a" and terms[6:] in ([], [1]):  # an ellipse has another ratio of its axes
         centre, clockwise = second, bool(terms[3])
@@ -73,7 +81,8 @@ def _curve(kind: str, start: complex, terms: list[Any]) -> Any:
     turn = -1 if clockwise else 1
     angle = turn * float(np.angle((end - centre) / (start - centre)))
     sweep = math.tau if start == end else angle % math.tau
-    return centre + (start - centre) * np.exp(1j * turn * sweep * _STEPS)
+    angles = np.linspace(0, turn * sweep, math.ceil(math.degrees(sweep)) + 1)[1:]
+    return centre + (start - centre) * np.exp(1j * angles)
 
 
 def _polygons(rings: list[Floats]) -> list[Part]:

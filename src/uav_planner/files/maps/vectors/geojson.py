@@ -24,8 +24,9 @@ from uav_planner.files.maps.vectors.properties import (
     title_of,
     with_described,
 )
-from uav_planner.files.parsing.json_file import read_json
+from uav_planner.files.parsing.json_file import parse_json
 from uav_planner.files.parsing.quantities import FOOT
+from uav_planner.files.parsing.text import read_text
 
 _MAX_BYTES = 50_000_000
 _DEEPEST = 20  # collections within collections
@@ -40,14 +41,15 @@ _CUT_SHORT = (
 
 def read(path: Path, settings: MapSettings) -> Drawing:
     """Read a collection, a feature, a bare geometry, or a list of features."""
-    content = read_json(path, _MAX_BYTES)
+    content = parse_json(esri.with_few_curves(read_text(path, _MAX_BYTES)))
     top = {"features": content} if isinstance(content, list) else _members(content)
     if not top.keys() & {*_LISTS, "type", "geometry", *esri.SHAPES}:
         said = f", only the error {top['error']!r:.200}" if "error" in top else ""
         raise InputError(f"this is JSON, but not GeoJSON: it has no type and no features{said}")
     if isinstance(top.get("transform"), dict) and "geometrytype" in top:
         raise InputError("its positions are pixels: download it without quantizationParameters")
-    entries = _listed(next((top[key] for key in _LISTS if key in top), [top]), "features")
+    lists = [top[key] for key in _LISTS if key in top] or [[top]]
+    entries = [entry for each in lists for entry in _listed(each, "features")]
     kind, features = "GeoJSON", []
     for number, entry in enumerate(entries, start=1):
         features += _features(entry, f"feature {number}")

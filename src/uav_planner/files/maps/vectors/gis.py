@@ -73,7 +73,7 @@ def _zipped(path: Path, settings: MapSettings) -> tuple[list[Layer], tuple[str, 
                         room -= (folder / f"layer{suffix}").write_bytes(archive.read(entry, room))
                 layers += _layers(folder / f"layer.{own.lower()}", settings, f" of {name:.60}")
     if not layers:
-        raise InputError("it has no shapefile or GeoPackage inside")
+        raise InputError("it has no shapefile or GeoPackage inside: unpack it, and name its file")
     unread = ", ".join(name for name in archive.names if name.lower().endswith(_PERHAPS_SHAPES))
     return layers, (f"Not read, so unpack any that has shapes: {unread:.200}.",) * bool(unread)
 

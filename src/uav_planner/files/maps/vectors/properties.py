@@ -13,7 +13,10 @@ _LONGEST_DESCRIPTION = 100_000  # letters that are searched for data
 _TAG = re.compile(r"<[^<>]*>")
 _ROW, _CELL = re.compile(r"(?i)<tr\b[^<>]*>"), re.compile(r"(?i)<t[dh]\b[^<>]*>")
 _EMPHASIS = re.compile(r"(?i)</?(?:b|i|u|em|strong|span|font)\b[^<>]*>")
-_PAIR = re.compile(r"(?m)^[^\S\n]*(\w+(?: ?\([^()\n]{1,9}\))?)[^\S\n]*[:=][^\S\n]*(\S.*)$")
+_PAIR = re.compile(r"(?m)^[^\S\n]*(\w+(?: \w+)?(?: ?\([^()\n]{1,9}\))?)[^\S\n]*[:=][^\S\n]*(\S.*)$")
+_RADIUS_AMONG_WORDS = re.compile(
+    r"(?i)\b(radius(?: ?[\[(][a-z ]{1,20}[\])])?) ?[:=] ?(\d(?:[., ']?\d)*[a-z ]*)"
+)
 _RADIUS = re.compile(r"radius|^buffer|^r(?:ad)?(?![a-z])")
 _UNIT = re.compile(r"uni(?:ts?)?|uom")
 _NO_LENGTH = re.compile(rf"{_UNIT.pattern}|colou?r|type|id")
@@ -37,7 +40,8 @@ def with_described(properties: dict[str, Any]) -> dict[str, Any]:
     if not isinstance(description := properties.get("description"), str):
         return properties
     text = _EMPHASIS.sub("", description[:_LONGEST_DESCRIPTION])
-    found = dict(_PAIR.findall(html.unescape(_TAG.sub("\n", text))))
+    plain = html.unescape(_TAG.sub("\n", text))
+    found = dict(_PAIR.findall(plain) + _RADIUS_AMONG_WORDS.findall(plain))
     rows = [[_plain(cell) for cell in _CELL.split(row)[1:]] for row in _ROW.split(text)[1:]]
     if len(rows) == 2 and len(rows[0]) == len(rows[1]) and text.lower().count("</th>") > 1:
         head, body = _ROW.split(text.lower())[1:]
@@ -102,7 +106,7 @@ def _stated_unit(properties: dict[str, Any]) -> float:
 
 
 def length_of(value: Any, size: float, name: str) -> float:
-    """Return a radius in metres. `size` is the metres in the unit of a value that names none."""
+    """Return a length in metres. `size` is the metres in the unit of a value that names none."""
     text = str(value).strip()[:100]
     metres = parse_quantity(text, "m", f"its {name}") * (1.0 if text[-1:].isalpha() else size)
     if not 0 <= metres <= 2e6:
