@@ -8,6 +8,7 @@ second, and plan_search is called every few seconds, at times twice at once.
 
 import argparse
 import array
+import gc
 import os
 import sys
 import time
@@ -42,7 +43,7 @@ class Load(Node):
     def __init__(self):
         super().__init__("load")
         self.replies = []  # (error code, seconds from the call to the reply)
-        self.calls = self.sent = self.revision = 0
+        self.calls = self.sent = self.revision = self.fallbacks = 0
         self.lost = set()
         self._routes = {}
         self._random = np.random.default_rng(0)
@@ -98,9 +99,10 @@ class Load(Node):
 
     def _publish_map(self):
         """Publish hotspots that drift, under noise that is new each time."""
-        rows, cols = np.indices(GRID.shape)
         spots = np.random.default_rng(1).uniform(20, 236, (12, 2)) + 20 * np.sin(self._now() / 60)
-        values = sum(np.exp(-((rows - row) ** 2 + (cols - col) ** 2) / 500) for row, col in spots)
+        # Axis by axis, since the callers wait on this thread too.
+        down, across = np.exp(-((spots.T[..., None] - np.arange(GRID.rows)) ** 2) / 500)
+        values = np.einsum("sr,sc->rc", down, across)
         values *= self._random.uniform(0.9, 1.1, GRID.shape)
         data = array.array("f", values.astype(np.float32).tobytes())
         header = convert.header_message("map", self._now())
@@ -113,10 +115,12 @@ class Load(Node):
             request = PlanSearch.Request(deadline=DEADLINE, preview=self._random.random() < 0.5)
             self.calls, began = self.calls + 1, time.monotonic()
             self.client.call_async(request).add_done_callback(
-                lambda reply, began=began: self.replies.append(
-                    (reply.result().error_code, time.monotonic() - began)
-                )
+                lambda reply, began=began: self._answered(reply.result(), began)
             )
+
+    def _answered(self, reply, began):
+        self.replies.append((reply.error_code, time.monotonic() - began))
+        self.fallbacks += bool(reply.plan.fallback_reason)
 
 
 def usage(pid):
@@ -141,7 +145,8 @@ def report(load, samples, seconds):
         f"executor thread: {(samples[-1][1] - samples[0][1]) / seconds:.0%} of a core\n"
         f"UAVs taken for lost: {', '.join(sorted(load.lost)) or 'none'}\n"
         f"{len(planned)} calls planned, in {np.median(planned):.3f} s at the median and "
-        f"{max(planned):.3f} s at worst; {sum(took > DEADLINE for took in planned)} late\n"
+        f"{max(planned):.3f} s at worst; {sum(took > DEADLINE for took in planned)} late; "
+        f"{load.fallbacks} with a fallback\n"
         f"{len(refused)} refused as busy, in {max(refused, default=0):.3f} s at worst\n"
         f"{failed} failed, {unanswered} unanswered"
     )
@@ -160,6 +165,7 @@ def main():
             sys.exit("the planner did not start")
         executor = rclpy.get_global_executor()
         executor.add_node(load)
+        gc.freeze()  # or a collection's pause here would count against the node
         load.start()
         began = time.monotonic()
         while (elapsed := time.monotonic() - began) < seconds or (

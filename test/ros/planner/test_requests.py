@@ -11,6 +11,7 @@ from uav_planner_msgs.action import OptimizeSearch
 from uav_planner_msgs.srv import PlanSearch
 
 from ros.messages import FLYING, fleet, grid, hot, occupancy, passes_over, uav, visits
+from uav_planner.mission.replanning.job import Job
 from uav_planner.solvers.cells import vns
 
 Codes = PlanSearch.Response
@@ -148,6 +149,25 @@ def test_long_solve_gives_way_when_a_uav_in_the_air_needs_a_new_plan(peer):
     assert peer.result(goal.get_result_async()).result.error_code == Codes.NONE
     peer.until(lambda: "no-fly" in plans[-1].reason)
     assert not any(passes_over(uav.path, 10 * col + 5, 10 * row + 5) for uav in plans[-1].uavs)
+
+
+def test_request_that_starts_again_keeps_its_deadline(peer, monkeypatch):
+    def run(job, **keywords):
+        ends.append(keywords["started"] + job.options.deadline)
+        return real(job, **keywords)
+
+    ends, real = [], Job.run
+    monkeypatch.setattr(Job, "run", run)
+    peer.start_planner(auto_plan=False, endurance=900)
+    peer.publish("fleet_status", fleet(uav(endurance=900.0)))
+    peer.until(lambda: peer.ask(grid=ROUGH, preview=True).error_code == Codes.NONE)
+    goal = start_goal(peer, best := [], grid=ROUGH, solver="vns", deadline=600.0)
+    peer.until(lambda: best)
+    peer.publish("fleet_status", fleet(uav(endurance=400.0)))
+    before = len(ends)
+    peer.until(lambda: len(ends) > before)
+    peer.result(goal.cancel_goal_async())
+    assert ends[-1] <= ends[-2] + 1e-6
 
 
 def test_recall_ends_a_solve_that_would_send_the_fleet_out(peer):

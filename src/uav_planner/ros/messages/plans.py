@@ -69,5 +69,5 @@ def seconds_per_waypoint() -> float:
     path_message(waypoints[:2], header)  # the first of a kind loads its libraries
     began = time.thread_time()
     path_message(waypoints, header)
-    # Serialising it takes about as long again, and reading it in a Python client twice as long.
-    return 4 * (time.thread_time() - began) / len(waypoints)
+    # Serialising it takes half as long again, and reading it in a Python client as long.
+    return 3 * (time.thread_time() - began) / len(waypoints)

@@ -25,9 +25,10 @@ from uav_planner.ros.planner.worker import Workers
 from uav_planner.ros.runtime.complaints import Complaints
 from uav_planner.ros.runtime.qos import latched, publisher_for_listeners
 
-_HURRY = 0.3  # wall-clock seconds before a reply is due, in which chores are put off
-# Of a deadline, and at most in seconds: kept back since a busy fleet's messages share the GIL.
-_MARGIN, _MOST_MARGIN = 0.08, 0.1
+_HURRY = 0.4  # wall-clock seconds before a reply is due, in which chores are put off
+# Shares of a deadline's first second, kept back since a busy fleet's messages share the GIL.
+# A request may also wait behind a chore, and end just as one of the mission's own plans goes out.
+_MARGIN, _REQUEST_MARGIN = 0.08, 0.2
 _DELIVERY = 0.15  # wall-clock seconds, about, from a finished plan to the vehicles that fly it
 
 
@@ -154,7 +155,9 @@ class Dispatcher:
         self._start(run)
 
     def _start(self, run: Solve) -> Solve:
-        job, started, cancel = run.job, run.arrived, run.cancel
+        job, cancel = run.job, run.cancel
+        started = min(run.arrived, run.due - job.options.deadline)  # even if it has started again
+        margin = (_MARGIN if job.automatic else _REQUEST_MARGIN) * min(job.options.deadline, 1.0)
 
         def report(plan: Plan) -> None:
             self._workers.on_executor(lambda: self._report(run, job, plan))
@@ -165,7 +168,7 @@ class Dispatcher:
                 cancel=cancel,
                 report=report if run.feedback else None,
                 per_waypoint=self._per_waypoint,
-                margin=min(_MARGIN * job.options.deadline, _MOST_MARGIN),
+                margin=margin,
             )
 
         if not job.preview:
