@@ -80,22 +80,25 @@ def test_flight_goes_through_its_phases_in_order():
     assert seen == [*Phase, Phase.GROUND]
 
 
-def test_descent_goes_on_through_any_replans_though_the_pads_cell_touches_a_no_fly_area():
+@pytest.mark.parametrize("gap", [0.1, 1.5])
+def test_descent_goes_on_through_any_replans_though_the_pads_cell_touches_a_no_fly_area(gap):
     mask = np.zeros((30, 30), bool)
     mask[15, 17] = True
     scenario = Scenario.from_array(
         np.ones((30, 30)), resolution=10, stations=[(15, 15)], no_fly=mask,
-        endurance=150, swath=60, altitude=20,
+        endurance=600, swath=60, altitude=20,
     )  # fmt: skip
-    flight = Rehearsal(scenario, QUICK, battery=150)
-    fly_while(flight, lambda: flight.now < 30 or position(flight).z > 15)
+    flight = Rehearsal(scenario, QUICK, battery=600)  # so that it could search on
+    flight.fly_until(15)
+    flight.job = flight.mission.recall(flight.now, 0.1)
+    fly_while(flight, lambda: position(flight).z > 15)
     heights = []
     for _ in range(3):
-        flight.job = flight.mission.request(Request(), flight.now, 1.0)
-        heights += fly_for(flight, 1.5)[:, 0, 2].tolist()
+        flight.job = flight.mission.request(Request(), flight.now, gap / 2)
+        heights += fly_for(flight, gap)[:, 0, 2].tolist()
     flight.job = flight.mission.recall(flight.now, 0.1)
     heights += fly_while(flight, lambda: flight.reports["uav1"].airborne)[:, 0, 2].tolist()
-    assert len(flight.plans) == 5 and (np.diff(heights) <= 1e-9).all()
+    assert len(flight.plans) == 6 and (np.diff(heights) <= 1e-9).all()
 
 
 @pytest.mark.parametrize(("sinking", "endurance"), [(-1.0, 250), (0.0, 60)])
@@ -135,7 +138,7 @@ def test_long_request_does_not_leave_a_uav_flying_into_a_no_fly_area(with_the_re
 
 
 @pytest.mark.parametrize("settings", [{}, {"swath": 30}], ids=["cells", "legs"])
-@pytest.mark.parametrize(("metres", "enters"), [(38, False), (5, True), (-5, True)])
+@pytest.mark.parametrize(("metres", "enters"), [(38, False), (25, False), (5, True), (-5, True)])
 def test_uav_stops_for_a_new_area_or_gets_out_of_it_and_searches_on(metres, enters, settings):
     flight = cruising(**settings)
     flight.mission.set_no_fly(mask := block_ahead(flight, metres))
@@ -234,7 +237,7 @@ def test_uav_that_a_pilot_hovers_on_anothers_route_and_layer_is_flown_round():
     for _ in range(300):
         flight.mission.update([piloted], flight.now)
         flight.step()
-        gaps.append(math.dist(position(flight), piloted.position))
+        gaps.append(math.dist(position(flight)[:2], piloted.position[:2]))  # it may change height
     assert min(gaps) >= 5 and flight.plans[1].reason == "uav1 would come too near p"
 
 

@@ -49,3 +49,10 @@ def test_bound_on_a_fine_map_is_the_best_ground_that_the_range_could_sweep():
     scenario = Scenario.from_array(prior, resolution=2, stations=[(450, 450)], swath=30, range=1000)
     plan = uav_planner.plan(scenario, solver="dijkstra")
     assert plan.upper_bound == pytest.approx((1000 * 30 + np.pi * 15**2) / 600**2, rel=0.01)
+
+
+def test_bound_leaves_out_ground_that_is_walled_off():
+    wall = np.zeros(PRIOR.shape, bool)
+    wall[:, 10:14] = True
+    _, plan = plan_for(swath=30, range=9000, no_fly=wall)
+    assert plan.probability <= plan.upper_bound <= PRIOR[:, :13].sum()

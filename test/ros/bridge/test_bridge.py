@@ -113,6 +113,15 @@ def test_picture_that_could_not_be_written_is_refused_before_the_flight(peer, tm
     assert re.fullmatch(r"fleet_bridge: .*no/check\.png.*\n", peer.output(bridge))
 
 
+def test_origin_that_would_move_the_scenario_is_refused(peer, tmp_path):
+    (scenario := tmp_path / "search.yaml").write_text(
+        "map: {last_seen: '47.4,8.5', radii: [50, 100, 150]}\n"
+        "range: 900\nfleet: [{station: '47.4,8.5'}]\n"
+    )
+    bridge = peer.spawn("fleet_bridge", scenario=str(scenario), **{"origin.lat": 47.3})
+    assert bridge.wait(30) == 2 and "own place on Earth" in peer.output(bridge)
+
+
 def test_controller_in_the_manual_sends_setpoints_from_the_local_origin(peer):
     example = {"__name__": "example"}
     exec(re.search(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1], example)

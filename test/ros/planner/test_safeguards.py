@@ -5,6 +5,7 @@ import time
 import numpy as np
 import pytest
 from geometry_msgs.msg import Vector3, Vector3Stamped
+from nav_msgs.msg import OccupancyGrid
 from uav_planner_msgs.msg import SearchPlan, TerrainGrid, UavProfile, UavProfiles
 from uav_planner_msgs.srv import PlanSearch
 
@@ -113,6 +114,8 @@ def test_scenario_with_two_fine_masks_is_launched_as_the_command_plans_it(peer, 
     peer.add(node.ScenarioPublisher(namespace=peer.namespace, parameter_overrides=named))
     peer.start_planner(range=500)
     assert peer.latest(SearchPlan, "search_plan").probability > 0.3
+    kept = peer.latest(OccupancyGrid, "scenario_no_fly_map")  # where no other publisher frees it
+    assert np.count_nonzero(kept.data) * kept.info.resolution**2 == pytest.approx(2 * 5 * 5)
 
 
 def test_two_planners_in_one_namespace_are_reported(peer):
