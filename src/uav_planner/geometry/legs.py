@@ -91,11 +91,12 @@ def passes(
     Return the leg, the place, and the shares of the leg at which the pass begins and ends.
     """
     leg, place = _near(starts[:, :2], ends[:, :2], places[:, :2], radius)
-    step, offset = ends[leg, :2] - starts[leg, :2], places[place, :2] - starts[leg, :2]
+    start, end = (columns(each[:, :2]).take(leg, axis=1) for each in (starts, ends))
+    step, offset = end - start, columns(places[:, :2]).take(place, axis=1) - start
     # A leg of no length gets a tiny one, so that it is either wholly in or wholly out.
-    square = np.maximum((step**2).sum(axis=1), ROUNDING**2)
-    middle = (step * offset).sum(axis=1) / square
-    reach = middle**2 + (radius**2 - (offset**2).sum(axis=1)) / square
+    square = np.maximum((step**2).sum(axis=0), ROUNDING**2)
+    middle = (step * offset).sum(axis=0) / square
+    reach = middle**2 + (radius**2 - (offset**2).sum(axis=0)) / square
     half = np.sqrt(np.maximum(reach, 0.0))
     first, last = np.maximum(middle - half, 0.0), np.minimum(middle + half, 1.0)
     real = first < last

@@ -136,10 +136,11 @@ class Searched:
     def _first_tracks(self, grid: Grid, cells: Ints) -> Ints:
         """Return the first track that counts at the centre of each of a grid's flat cells."""
         assert self.forgotten is not None
-        own, (rows, cols) = self.forgotten.grid, np.divmod(cells, grid.cols)
-        row, col = np.floor(own.to_grid(*grid.to_map(rows + 0.5, cols + 0.5))).astype(np.int64)
-        on = (row >= 0) & (row < own.rows) & (col >= 0) & (col < own.cols)
-        return np.where(on, self.forgotten.values[row * on, col * on], 0)
+        rows, cols = np.divmod(cells, grid.cols)
+        on, under = self.forgotten.grid.locate(*grid.to_map(rows + 0.5, cols + 0.5))
+        first = np.zeros(len(cells), np.int64)
+        first[on] = self.forgotten.values[under]
+        return first
 
     def remaining(self, world: World) -> Raster:
         """Return what is left of the map, on its own grid: the same object until that changes."""

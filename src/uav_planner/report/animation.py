@@ -14,8 +14,8 @@ from uav_planner.geometry.grid import Raster
 from uav_planner.geometry.routes import nearest_on_legs
 from uav_planner.model.colours import PROBABILITY, colour_of
 from uav_planner.model.settings import Settings
-from uav_planner.report.flight_plot import LEGEND_BELOW, SIGHTING
-from uav_planner.report.plot import as_text, draw_map, new_figure
+from uav_planner.report.flight_plot import SIGHTING
+from uav_planner.report.plot import LEGEND_BELOW, as_text, draw_map, new_figure
 from uav_planner.scoring.looks import Legs
 from uav_planner.scoring.people import MovingPeople
 from uav_planner.vehicles.flight_check import probability_under, sweeps_along
@@ -87,10 +87,7 @@ def _when_found(log: FlightLog, settings: Settings) -> Floats:
     tracks = [track for own in log.flown().values() for track in own]
     sweeps = sweeps_along(tracks, settings, log.maps[-1][1].grid.resolution)
     looks, weights = MovingPeople(log.drift, sweeps[0].swath).looks(Legs.of(sweeps))
-    sees = np.random.default_rng(0).random(len(looks.who)) < looks.chance
-    found = np.full(len(weights), np.inf)
-    np.minimum.at(found, looks.who[sees], looks.when[sees])
-    return found
+    return looks.drawn_finds(len(weights), np.random.default_rng(0))
 
 
 def _latest(history: Sequence[tuple[float, Thing]], now: float) -> Thing:

@@ -8,16 +8,10 @@ import numpy as np
 
 from uav_planner.geometry.grid import Raster
 from uav_planner.model.colours import colour_of
-from uav_planner.report.plot import as_text, draw_map, new_figure, save_figure
+from uav_planner.report.plot import LEGEND_BELOW, as_text, draw_map, new_figure, save_figure
 from uav_planner.vehicles.flight_check import FlightCheck
 from uav_planner.vehicles.flight_log import FlightLog
 
-LEGEND_BELOW = {
-    "loc": "upper center",
-    "bbox_to_anchor": (0.5, 0),
-    "borderaxespad": 4,
-    "frameon": False,
-}
 SIGHTING = {"marker": "*", "ms": 20, "color": "gold", "mec": "black", "mew": 0.8, "ls": ""}
 
 

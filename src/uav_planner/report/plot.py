@@ -23,6 +23,12 @@ from uav_planner.model.wording import in_words
 from uav_planner.report.clouds import map_during
 
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
+LEGEND_BELOW = {
+    "loc": "upper center",
+    "bbox_to_anchor": (0.5, 0),
+    "borderaxespad": 4,
+    "frameon": False,
+}
 
 _MOST_PIXELS = 1024  # along a map's side
 _MOST_CONTOURED = 256  # heights along a side
@@ -190,6 +196,5 @@ def _plot(
         label = "no-fly, too high or too steep" if terrain else "no-fly"
         handles.append(patch(color=NO_FLY, alpha=0.6, label=label))
     if handles:
-        under = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4}
-        axes.legend(handles=handles, ncols=5, frameon=False, **under)
+        axes.legend(handles=handles, ncols=5, **LEGEND_BELOW)
     save_figure(figure, path)
