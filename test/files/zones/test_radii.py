@@ -8,7 +8,7 @@ import shapely
 from fieldwork import at, written
 from uav_planner.errors import InputError
 from uav_planner.files.maps.vectors.properties import radius_of, with_described
-from zone_files import bars, load, on_earth, openair_place
+from zone_files import Zone, as_kml, bars, load, on_earth, openair_place
 
 LON, LAT = at(500, 500)
 
@@ -48,6 +48,11 @@ def test_unit_of_a_radius_that_is_not_known_is_refused():
 )
 def test_radius_may_be_among_other_words(words):
     assert radius_of(with_described({"description": words})) == 200
+
+
+def test_radius_that_is_only_spoken_of_is_a_warning(tmp_path):
+    written(tmp_path / "n.kml", as_kml([Zone(shapely.Point(500, 500), name="2 km radius of mast")]))
+    assert "Barred to only 30 m" in load(tmp_path, "n.kml").warnings[0]
 
 
 def test_z_of_a_named_place_is_no_weight(tmp_path):

@@ -2,8 +2,9 @@
 
 import dataclasses
 import math
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -24,6 +25,7 @@ from uav_planner.geometry.legs import Flags
 _GAP = 0.1  # of a line's length: ends this close make it an outline that was not quite closed
 _A_REGION = 10  # shapes, from which a file may be that of a whole region
 _TINY = 10.0  # metres: a smaller radius may well be kilometres or miles
+_WORDED = re.compile(r"(?i)\d ?[a-z]+ radius|radius \D{0,9}\d")
 _BULGE = 0.25  # metres by which the polygon that stands for a circle may pass it
 
 
@@ -77,13 +79,7 @@ def hazards_of(drawing: Drawing, file: MapFile, site: Site) -> Hazards:
     bare = near & np.array([p.kind == "point" and p.radius is None for p in parts], bool)
     radii[bare] = _clear_of_stations(shapes[bare], owners[bare], unsized, site, found)
     near &= ~bare | (radii > 0)
-    if any(parts[i].kind != "polygon" and not parts[i].radius for i in np.flatnonzero(near)):
-        found.notes.append(f"Lines and bare points are barred to the hazard_radius, {unsized:g} m.")
-    if (tiny := near & np.array([0 < (p.radius or 0) < _TINY for p in parts], bool)).any():
-        found.warnings.append(
-            f"Barred to under {_TINY:g} m, so if that radius is not in metres, name its unit, as "
-            f"in radius_km or 2 NM: {_named(owners[tiny])}."
-        )
+    _report_radii([pairs[index] for index in np.flatnonzero(near)], unsized, found)
     found.shapes, found.owners = _widened(shapes[near], radii[near]), list(owners[near])
     return found
 
@@ -162,6 +158,25 @@ def _report_broken(owners: Shapes, faults: Shapes, near: Flags, found: Hazards) 
         found.notes.append(f"Broken, but far from the map: {_named(owners[broken & ~near])}.")
 
 
+def _report_radii(pairs: list[tuple[Feature, Part]], unsized: float, found: Hazards) -> None:
+    """Say where a radius was assumed, and where the file may mean a larger one."""
+    bare = [pair for pair in pairs if pair[1].kind != "polygon" and not pair[1].radius]
+    if bare:
+        found.notes.append(f"Lines and bare points are barred to the hazard_radius, {unsized:g} m.")
+    points = (feature for feature, part in bare if part.kind == "point")
+    said = {each: f"{each.title} {each.properties.get('description')}" for each in points}
+    if worded := [feature for feature, words in said.items() if _WORDED.search(words)]:
+        found.warnings.append(
+            f"Barred to only {unsized:g} m, so write any radius that its words give as "
+            f"Radius: 2 km in its description: {_named(worded)}."
+        )
+    if tiny := [feature for feature, part in pairs if 0 < (part.radius or 0) < _TINY]:
+        found.warnings.append(
+            f"Barred to under {_TINY:g} m, so if that radius is not in metres, name its unit, as "
+            f"in radius_km or 2 NM: {_named(tiny)}."
+        )
+
+
 def refuse_if_swapped(shapes: Shapes, grid: Grid, origin: GeoOrigin) -> None:
     """Refuse shapes in degrees that miss a grid only because their latitudes come first."""
     lat, lon = origin.to_earth(*grid.corners.T)
@@ -233,7 +248,7 @@ def _widened(shapes: Shapes, radii: Floats) -> Shapes:
     return shapes
 
 
-def _named(features: Shapes) -> str:
+def _named(features: Iterable[Feature]) -> str:
     return listed(list(dict.fromkeys(features)))
 
 
