@@ -225,6 +225,18 @@ def test_uav_that_is_heading_for_a_sighting_goes_before_a_nearer_one_that_must_t
     assert settle(mission)[0].reason == "b is sent to sighting coat"
 
 
+def test_uav_with_a_clear_way_to_a_sighting_goes_before_a_nearer_one_behind_a_wall():
+    mission = started(
+        Status("a", UavState.FLYING, Point(135, 315, 50), home=HOME),
+        Status("b", UavState.FLYING, Point(345, 315, 55), home=Point(75, 15)),
+    )
+    wall = np.array([(160.0, 90), (170, 90), (170, 400), (160, 400)])
+    mission.set_zone("wall", zone_mask(wall, 0))
+    settle(mission)
+    mission.report(Sighting("coat", Point(205, 315)))
+    assert settle(mission)[0].reason == "b is sent to sighting coat"
+
+
 def test_uav_follows_a_sighting_that_drifts_and_the_other_searches_the_moving_ground():
     first = np.random.default_rng(0).uniform(60, 300, (300, 2))
     drift = Drift(np.array([0.0, 200.0]), np.array([first, first + 100]), np.full(300, 1 / 300))

@@ -1,16 +1,21 @@
 """Which UAV goes to which sighting, and how long it has been overhead."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from uav_planner.flight.budgets import time_costs
 from uav_planner.geometry.frames import Point
+from uav_planner.geometry.legs import distances_along, is_clear
 from uav_planner.mission.fleet.roster import Roster
 from uav_planner.mission.fleet.tracked import Phase, TrackedUav
 from uav_planner.mission.replanning.stops import HARD_BRAKING
 from uav_planner.mission.supervision.directives import Directives, Mode, Sighting, Verdict
 from uav_planner.mission.world import World
 from uav_planner.model.timing import ground_speed
+from uav_planner.planning.homing import WayFinder
 
 _OVERHEAD = 6.0  # metres from where it is to hover, which allows for noise in its position
 
@@ -51,7 +56,7 @@ class Visits:
                 if name not in self._visits and (name, sighting) not in self._unable
             ]
             if able and sighting not in self.sightings().values():
-                soonest = min(able, key=lambda uav: _seconds_to(sighting.place, uav, world))
+                soonest = _soonest(sighting.place, able, world)
                 self._visits[soonest.id] = _Visit(sighting)
                 kind = "confirmed sighting" if directives.found else "sighting"
                 yield f"{soonest.id} is sent to {kind} {sighting.id}"
@@ -77,8 +82,32 @@ class Visits:
         self._unable.clear()
 
 
+def _soonest(place: Point, uavs: Sequence[TrackedUav], world: World) -> TrackedUav:
+    """Return the UAV that would be at a place first. Detours are sought only if they matter."""
+    straight = {uav: _seconds_to(place, uav, world) for uav in uavs}
+    best, least = uavs[0], math.inf
+    for uav in sorted(uavs, key=straight.__getitem__):
+        if (
+            straight[uav] < least
+            and (seconds := straight[uav] + _detour(place, uav, world)) < least
+        ):
+            best, least = uav, seconds
+    return best
+
+
+def _detour(place: Point, uav: TrackedUav, world: World) -> float:
+    """Return about how many seconds the no-fly areas add to a UAV's way to a place."""
+    if world.map is None or is_clear(world.barred, [uav.position, place]):
+        return 0.0
+    grid, settings = world.map.grid, world.settings_of(uav.id)
+    finder, costs = WayFinder(world.barred, grid), time_costs(settings, grid.resolution)
+    cells, *_ = finder.way_back(uav.position, finder.base(place, (place,)), costs)
+    metres = distances_along(np.vstack([uav.position[:2], grid.centres(cells), place[:2]]))[-1]
+    return (float(metres) - math.dist(uav.position[:2], place[:2])) / settings.speed
+
+
 def _seconds_to(place: Point, uav: TrackedUav, world: World) -> float:
-    """Return about how long a UAV would take to a place, with its turn and any climb to come."""
+    """Return about how long a UAV would take in a straight line, with its turn and any climb."""
     settings, (x, y, z) = world.settings_of(uav.id), uav.position
     heading, (east, north, _) = math.atan2(place.y - y, place.x - x), uav.status.velocity
     speed = max(float(ground_speed(settings, heading)), 1e-3)
