@@ -171,3 +171,9 @@
 
     # File that lets a restarted node carry on. Empty for none.
     state_file: ""
+
+    # The frame to plan in, which must be east, north and up. Empty for the map's own.
+    map_frame: ""
+
+    # Whether to publish <id>/odom and <id>/odom_ned on /tf_static, if tf2 is installed.
+    publish_tf: true

@@ -1,4 +1,4 @@
-"""Points in the map frame, and that frame's place on Earth and in each vehicle.
+"""Points in the map frame, and that frame's place on Earth.
 
 The map frame is metres east, true north and up.
 """
@@ -61,13 +61,3 @@ class GeoOrigin:
 @functools.lru_cache(maxsize=16)
 def _projection(crs: str) -> Any:
     return require("pyproj", "Placing a map on Earth").Proj(crs)
-
-
-def to_local_enu(points: ArrayLike, local_origin: Point) -> Floats:
-    """Return rows of map x, y, z as east, north and up from a vehicle's local origin (MAVROS)."""
-    return np.asarray(points, float) - np.asarray(local_origin, float)
-
-
-def to_local_ned(points: ArrayLike, local_origin: Point) -> Floats:
-    """Return rows of map x, y, z as north, east and down from a vehicle's local origin (PX4)."""
-    return to_local_enu(points, local_origin)[..., [1, 0, 2]] * np.array([1.0, 1.0, -1.0])

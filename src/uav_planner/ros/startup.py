@@ -19,7 +19,7 @@ from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import BUDGETS, Options, Settings
 from uav_planner.ros.bags.writing import check_new_bag
 from uav_planner.ros.runtime.parameters import default_of
-from uav_planner.ros.runtime.settings import Origin, Recording
+from uav_planner.ros.runtime.settings import Framing, Origin, Recording
 from uav_planner.vehicles.px4.settings import Px4Settings
 from uav_planner.vehicles.settings import SIMULATORS, BridgeSettings, OdometrySettings
 
@@ -35,7 +35,7 @@ _BRIDGE = {
     **_under("odometry", OdometrySettings),
     **_SHARED,
 }
-PLANNER = {**_SHARED, **declared(Options), **declared(MissionRules)}
+PLANNER = {**_SHARED, **declared(Options), **declared(MissionRules), **declared(Framing)}
 ARGUMENTS = {**_BRIDGE, **PLANNER, **declared(Recording)}
 _SAME_ORIGIN = {"lat": 1e-6, "lon": 1e-6, "alt": 0.1}  # degrees and metres, as they get typed
 _RIVALS = (BUDGETS, ("swath", "camera_fov"))  # giving one of these takes the others away
@@ -63,6 +63,8 @@ def nodes_for(arguments: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
             "scenario": given["scenario"],
             "publish_fleet": publish_fleet,
         }
+        if "map_frame" in given:
+            nodes["scenario_publisher"]["frame_id"] = given["map_frame"]
     if "backend" in given:
         nodes["fleet_bridge"] = {name: values[name] for name in values if name in _BRIDGE}
     if "record" in given:

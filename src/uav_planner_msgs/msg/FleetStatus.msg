@@ -4,7 +4,7 @@
 # by reporting UNAVAILABLE, or by falling silent while FLYING; never by being left out.
 # In a request, the message stands for the whole fleet.
 
-# frame_id must be the map's. Empty means the map's.
+# frame_id is the map's, or one that tf2 can transform into it. Empty means the map's.
 std_msgs/Header header
 
 UavStatus[] uavs

@@ -1,6 +1,6 @@
 # A place where the person may have been seen. A UAV goes there to look.
 
-# frame_id must be the map's. Empty means the map's.
+# frame_id is the map's, or one that tf2 can transform into it. Empty means the map's.
 std_msgs/Header header
 
 # Not empty. A sighting replaces the last one with its id, and a repeat changes nothing.

@@ -1,6 +1,6 @@
 # The height of the ground in each cell, laid out as a ProbabilityGrid. Its grid need not be the map's.
 
-# frame_id must be the map's. Empty means the map's.
+# frame_id is the map's, or one that tf2 can transform into it. Empty means the map's.
 std_msgs/Header header
 
 # Columns (width), rows (height), metres a cell, and the pose of the outer corner of cell 0.

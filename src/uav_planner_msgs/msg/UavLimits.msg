@@ -1,7 +1,7 @@
 # What one UAV's autopilot allows. The planner keeps to these or to its own settings, whichever are
 # stricter. A message replaces that UAV's last. A value of 0 is no limit.
 
-# frame_id must be the map's. Empty means the map's.
+# frame_id is the map's, or one that tf2 can transform into it. Empty means the map's.
 std_msgs/Header header
 
 string id                         # as in its UavStatus

@@ -2,7 +2,7 @@
 #
 # Messages are merged by id, so each UAV may send only itself. A profile replaces that UAV's last.
 
-# frame_id must be the map's. Empty means the map's.
+# frame_id is the map's, or one that tf2 can transform into it. Empty means the map's.
 std_msgs/Header header
 
 UavProfile[] uavs

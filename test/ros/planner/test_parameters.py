@@ -38,7 +38,8 @@ def test_every_parameter_is_described_and_a_file_name_is_read_only(peer):
     by_name = {each.name: each for each in described.descriptors}
     assert all(by_name[name].description for name in PLANNER)
     assert by_name["deadline"].floating_point_range[0].to_value == 3600
-    assert [name for name in PLANNER if by_name[name].read_only] == ["state_file"]
+    fixed = [name for name in PLANNER if by_name[name].read_only]
+    assert fixed == ["state_file", "map_frame", "publish_tf"]
     assert not peer.set_parameter("state_file", "other.json").successful
 
 

@@ -15,15 +15,24 @@ from uav_planner_msgs import msg
 from uav_planner.errors import InputError
 from uav_planner.ros.bags.records import Record, Topic
 from uav_planner.ros.bags.writing import bag_writer
+from uav_planner.ros.frames.tree import TFMessage
 from uav_planner.ros.runtime.complaints import Complaints
 from uav_planner.ros.runtime.parameters import declare, group_from
 from uav_planner.ros.runtime.process import steady_timer
-from uav_planner.ros.runtime.qos import ANY_PUBLISHER, FLEET_DEPTH, Listener, Profiles, reliable
+from uav_planner.ros.runtime.qos import (
+    ANY_PUBLISHER,
+    FLEET_DEPTH,
+    Listener,
+    Profiles,
+    latched,
+    reliable,
+)
 from uav_planner.ros.runtime.settings import Recording
 
 _NEWEST, _EVERY = 1, FLEET_DEPTH  # which of the messages that come between two polls count
 # What limits a plan comes before the maps, so that a replay never plans without it.
 _TOPICS: dict[str, tuple[type, int]] = {
+    **dict.fromkeys(("/tf_static", "/tf") if TFMessage else (), (TFMessage, _EVERY)),
     "uav_profiles": (msg.UavProfiles, _EVERY),
     "uav_limits": (msg.UavLimits, _EVERY),
     "scenario_no_fly_map": (OccupancyGrid, _NEWEST),
@@ -42,15 +51,20 @@ _TOPICS: dict[str, tuple[type, int]] = {
     "search_plan": (msg.SearchPlan, _EVERY),
     "/diagnostics": (DiagnosticArray, _EVERY),
 }
-_STREAMS = {"fleet_status", "/diagnostics"}  # all the rest are played back latched
-_STANDARD_QOS: dict[str, Profiles] = {"/diagnostics": [reliable]}
+_STREAMS = {"fleet_status", "/diagnostics", "/tf"}  # all the rest are played back latched
+_STANDARD_QOS: dict[str, Profiles] = {
+    "/diagnostics": [reliable],
+    "/tf": [reliable],
+    "/tf_static": [latched],
+}
 _POLL, _SAVE = 0.02, 1.0  # wall-clock seconds
 
 
 @contextlib.contextmanager
 def recording(node: Node, path: Path) -> Iterator[None]:
     """Have a node write a mission's topics to a new bag as it spins, timed by its own clock."""
-    listeners, unsaved, complaints = {}, [], Complaints(node.get_logger())
+    listeners, complaints = {}, Complaints(node.get_logger())
+    unsaved: list[Record] = []
     for name, (kind, depth) in _TOPICS.items():
         listener = Listener(node, kind, name, depth, _STANDARD_QOS.get(name, ANY_PUBLISHER))
         type_name = f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"

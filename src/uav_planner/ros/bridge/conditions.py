@@ -15,10 +15,13 @@ from uav_planner_msgs.msg import TerrainGrid, UavLimits, UavProfiles
 from uav_planner.errors import MAX_UAVS, InputError
 from uav_planner.mission.situation import Situation
 from uav_planner.ros.bridge.backends import Setup
+from uav_planner.ros.frames.listening import FramedListener
+from uav_planner.ros.frames.tree import FrameMismatch, Frames
 from uav_planner.ros.messages import convert, world
 from uav_planner.ros.messages.limits import limits_message
 from uav_planner.ros.planner.zones import Zones
-from uav_planner.ros.runtime.qos import FLEET_DEPTH, Listener, latched, publisher_for_listeners
+from uav_planner.ros.runtime.complaints import Complaints
+from uav_planner.ros.runtime.qos import FLEET_DEPTH, latched, publisher_for_listeners
 from uav_planner.vehicles.interface import Backend, Report
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 
@@ -30,6 +33,8 @@ class Conditions:
 
     def __init__(self, node: Node, setup: Setup, vehicles: Backend) -> None:
         self._setup, self._vehicles = setup, vehicles
+        self.frames = frames = Frames(node)  # the plans say which is the map's
+        self._complaints = Complaints(node.get_logger())
         self._known = known = Situation(setup.settings, origin=setup.origin)
         if scenario := setup.scenario:
             known.set_scenario_no_fly(scenario.no_fly)
@@ -38,28 +43,38 @@ class Conditions:
                 known.set_profile(uav)
         self._passed_on = known.world
         self._topics = [
-            (Listener(node, Vector3Stamped, "wind"), self._hear_wind),
-            (Listener(node, UavProfiles, "uav_profiles", MAX_UAVS), self._hear_profiles),
+            (FramedListener(node, frames, Vector3Stamped, "wind"), self._hear_wind),
+            (
+                FramedListener(node, frames, UavProfiles, "uav_profiles", MAX_UAVS),
+                self._hear_profiles,
+            ),
         ]
         self._zones: Zones | None = None
         if isinstance(vehicles, Px4Vehicles):
-            self._zones = Zones(node, known, node.get_logger().debug)
+            self._zones = Zones(node, frames, known, node.get_logger().debug)
             self._limits = publisher_for_listeners(
                 node, UavLimits, "uav_limits", latched(FLEET_DEPTH)
             )
             self._topics += [
-                (Listener(node, OccupancyGrid, "no_fly_map"), self._hear_no_fly),
-                (Listener(node, TerrainGrid, "terrain_map"), self._hear_terrain),
+                (FramedListener(node, frames, OccupancyGrid, "no_fly_map"), self._hear_no_fly),
+                (FramedListener(node, frames, TerrainGrid, "terrain_map"), self._hear_terrain),
             ]
 
     def poll(self) -> None:
         """Take in all that has arrived."""
+        self.frames.poll()
         for listener, hear in self._topics:
             for message in listener.take():
-                with contextlib.suppress(InputError):  # the planner says what is wrong with it
-                    hear(message)
+                try:
+                    hear(self.frames.placed("it", message))
+                except FrameMismatch as error:  # the planner may have tf2 where this node has not
+                    self._complaints.add_error(f"the vehicles are not told {listener.topic}", error)
+                except InputError:
+                    pass  # the planner says what is wrong with it
         if self._zones:
-            self._zones.poll("")
+            self._zones.poll()
+            if self._known.grounded:
+                self._complaints.add(f"a zone is not in the fence: {self._known.grounded}")
         before, now = self._passed_on, self._known.world
         self._passed_on = now
         for uav in self._setup.uavs if now is not before else ():

@@ -20,6 +20,7 @@ from uav_planner.report.animation import animate
 from uav_planner.report.flight_plot import plot_check
 from uav_planner.ros.bridge.backends import read_setup, ros_time, start_backend
 from uav_planner.ros.bridge.conditions import Conditions
+from uav_planner.ros.frames.listening import FramedListener
 from uav_planner.ros.messages import convert
 from uav_planner.ros.messages.drift import drift_from
 from uav_planner.ros.messages.fleet import status_message
@@ -53,11 +54,14 @@ class BridgeNode(Node):
         self._conditions = Conditions(self, setup, self._bridge.vehicles)
         self._plans = Listener(self, SearchPlan, "search_plan")
         self._planning, self._planner_busy = Listener(self, Bool, "planning"), False
-        self._particles = Listener(self, TargetParticles, "target_particles")
-        self._sightings = Listener(self, Sighting, "sighting", FLEET_DEPTH)
-        self._maps = [
-            (Listener(self, OccupancyGrid, "probability_map"), convert.map_from_occupancy),
-            (Listener(self, ProbabilityGrid, "probability_grid"), convert.map_from_probability),
+        self._logged = [
+            FramedListener(self, self._conditions.frames, *topic)
+            for topic in (
+                (OccupancyGrid, "probability_map"),
+                (ProbabilityGrid, "probability_grid"),
+                (TargetParticles, "target_particles"),
+                (Sighting, "sighting", FLEET_DEPTH),
+            )
         ]
         self._status = publisher_for_listeners(self, FleetStatus, "fleet_status", reliable(10))
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", reliable())
@@ -129,19 +133,15 @@ class BridgeNode(Node):
             self._status.publish(FleetStatus(header=convert.header_message("", now), uavs=uavs))
 
     def _listen(self, now: float) -> None:
+        frames, plans = self._conditions.frames, self._plans.take()
+        if plans:  # first, so that no plan is flown before the fence is in its frame
+            frames.enter(plans[-1].header.frame_id)
         self._conditions.poll()
-        for listener, read in self._maps:
+        for listener in self._logged:
             for message in listener.take():
                 with contextlib.suppress(PlannerError):  # the planner says what is wrong with it
-                    self._bridge.log.add_map(now, read(message))
-        for message in self._particles.take():
-            with contextlib.suppress(PlannerError):
-                self._bridge.log.add_drift(now, *drift_from(message, now))
-        for message in self._sightings.take():
-            with contextlib.suppress(PlannerError):
-                seen = sighting_from(message, self._setup.origin)
-                self._bridge.log.add_sighting(now, seen.id, seen.place)
-        for plan in self._plans.take():
+                    self._log(frames.placed(listener.topic, message), now)
+        for plan in plans:
             routes = {uav.id: convert.waypoints_from(uav.path) for uav in plan.uavs}
             try:
                 self._bridge.take_plan(routes, now, plan.reason)
@@ -149,6 +149,19 @@ class BridgeNode(Node):
                 self._complaints.add_error("a plan is not flown", error)
             else:
                 self._time_factor = self._setup.options.time_factor
+
+    def _log(self, message: Any, now: float) -> None:
+        """Keep a map or a sighting for the flight check and its pictures."""
+        log = self._bridge.log
+        if isinstance(message, Sighting):
+            seen = sighting_from(message, self._setup.origin)
+            log.add_sighting(now, seen.id, seen.place)
+        elif isinstance(message, TargetParticles):
+            log.add_drift(now, *drift_from(message, now))
+        elif isinstance(message, OccupancyGrid):
+            log.add_map(now, convert.map_from_occupancy(message))
+        else:
+            log.add_map(now, convert.map_from_probability(message))
 
     def _launch(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         try:

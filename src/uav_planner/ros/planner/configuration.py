@@ -13,7 +13,7 @@ from uav_planner.geometry.frames import GeoOrigin
 from uav_planner.mission.rules import MissionRules
 from uav_planner.model.settings import Options, Settings
 from uav_planner.ros.runtime.parameters import declare, group_from, origin_from, settings_from
-from uav_planner.ros.runtime.settings import Origin
+from uav_planner.ros.runtime.settings import Framing, Origin
 from uav_planner.solvers.registry import SOLVER_NAMES
 
 
@@ -48,7 +48,9 @@ class Parameters:
             # Whoever can set a parameter must not get to choose which file is overwritten.
             **declare(node, MissionRules, read_only=["state_file"]),
             **declare(node, Origin, prefix="origin."),
+            **declare(node, Framing, read_only=True),
         }
+        self.framing = group_from(Framing, self._values)
         self.current = configuration_from(self._values)
         # While it runs, the two are set one after the other, so this holds only at the start.
         if (self._values["origin.lat"] is None) != (self._values["origin.lon"] is None):

@@ -227,11 +227,11 @@ class Dispatcher:
     def _announce(self, orders: Orders, message: SearchPlan) -> None:
         """Publish a plan, after any reply that is waiting for it."""
         # A local origin that was not reported is the UAV's home, where its route ends.
-        origins = {
-            uav.id: self._inputs.local_origins.get(uav.id) or Point(*uav.waypoints[-1, :3])
+        odoms = {
+            uav.id: self._inputs.odom_of(uav.id, Point(*uav.waypoints[-1, :3]))
             for uav in orders.plan.uavs
         }
-        self._outputs.queue_plan(orders, message, origins)
+        self._outputs.queue_plan(orders, message, odoms)
         self._publishing.trigger()
 
     def _publish(self) -> None:

@@ -18,8 +18,10 @@ from uav_planner_msgs.srv import Command, PlanSearch
 from uav_planner.errors import InputError
 from uav_planner.files.mission_state import StateFile
 from uav_planner.mission.mission import Mission
-from uav_planner.planning.notes import listed
+from uav_planner.model.wording import listed
 from uav_planner.ros.exits import SPARE_STATE_FILE
+from uav_planner.ros.frames.odom import OdomBroadcaster
+from uav_planner.ros.frames.tree import Frames
 from uav_planner.ros.planner.clock import NodeClock
 from uav_planner.ros.planner.configuration import Parameters
 from uav_planner.ros.planner.dispatch import Dispatcher, Solve
@@ -43,8 +45,10 @@ class PlannerNode(Node):
         self._mission = Mission(*self._configured.current)
         clock = NodeClock(self, self._mission.step_clock)
         self._now = clock.now
-        self._inputs = Inputs(self, self._mission, self._complaints)
-        self._outputs = Outputs(self, self._mission)
+        frames = Frames(self, self._configured.framing.map_frame)
+        odom = OdomBroadcaster(self, frames, self._configured.framing.publish_tf)
+        self._inputs = Inputs(self, frames, self._mission, self._complaints)
+        self._outputs = Outputs(self, self._mission, odom)
         self._dispatcher = Dispatcher(
             self, clock, self._mission, self._inputs, self._outputs, self._complaints, self._save
         )
@@ -130,7 +134,7 @@ class PlannerNode(Node):
         self._dispatcher.check_free()
         self._listen()  # what was published just before the request counts for it
         settings, options, *_ = self._configured.current
-        asked = request_from(message, self._inputs, settings, options)
+        asked = request_from(message, self._inputs, settings, options, self._now())
         return self._dispatcher.request(asked, arrived, feedback)
 
     def _answer(self, reply: Any, outcome: SearchPlan | Exception) -> Any:

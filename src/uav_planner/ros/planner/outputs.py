@@ -13,10 +13,11 @@ from uav_planner_msgs.msg import SearchPlan
 from visualization_msgs.msg import Marker, MarkerArray
 
 from uav_planner.errors import MAX_UAVS
-from uav_planner.geometry.frames import Point, to_local_enu, to_local_ned
 from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.transform import NED, Transform
 from uav_planner.mission.mission import Mission
 from uav_planner.mission.replanning.orders import Orders
+from uav_planner.ros.frames.odom import OdomBroadcaster, local_frames
 from uav_planner.ros.messages import markers
 from uav_planner.ros.messages.convert import header_message, occupancy_message, path_message
 from uav_planner.ros.messages.plans import summary
@@ -36,17 +37,17 @@ class Paths:
         self._publishers: dict[str, list[Any]] = {}
 
     def publish(
-        self, orders: Orders, message: SearchPlan, local_origins: Mapping[str, Point]
+        self, orders: Orders, message: SearchPlan, odoms: Mapping[str, Transform]
     ) -> Iterator[None]:
         """Publish the paths of a plan, pausing after each."""
         self._name([uav.id for uav in orders.plan.uavs])
         for uav, sent in zip(orders.plan.uavs, message.uavs, strict=True):
             in_map, *local = self._publishers_of(self._names[uav.id])
             in_map.publish(sent.path)
-            frames = ((f"{uav.id}/odom", to_local_enu), (f"{uav.id}/odom_ned", to_local_ned))
-            for publisher, (frame, to_local) in zip(local, frames, strict=True):
+            enu = odoms[uav.id].inverse().points(uav.waypoints[:, :3])
+            both = enu, NED.points(enu)
+            for publisher, frame, points in zip(local, local_frames(uav.id), both, strict=True):
                 yield
-                points = to_local(uav.waypoints[:, :3], local_origins[uav.id])
                 waypoints = np.column_stack([points, uav.waypoints[:, 3]])
                 publisher.publish(path_message(waypoints, header_message(frame, orders.epoch)))
         for name in self._publishers.keys() - {self._names[uav.id] for uav in orders.plan.uavs}:
@@ -78,7 +79,8 @@ class Paths:
 class Outputs:
     """Publishes the plan and the state of the mission, a slice at a time."""
 
-    def __init__(self, node: Node, mission: Mission) -> None:
+    def __init__(self, node: Node, mission: Mission, odom: OdomBroadcaster) -> None:
+        self._odom = odom
         self._node = node
         self._mission = mission
         self._paths = Paths(node)
@@ -108,10 +110,10 @@ class Outputs:
         return [f"another {name}" if name == own else name for name in sorted(names)]
 
     def queue_plan(
-        self, orders: Orders, message: SearchPlan, local_origins: Mapping[str, Point]
+        self, orders: Orders, message: SearchPlan, odoms: Mapping[str, Transform]
     ) -> None:
         """Have `flush` publish a plan, in place of what is left of the one before."""
-        self._backlog = self._publish_plan(orders, message, local_origins)
+        self._backlog = self._publish_plan(orders, message, odoms)
 
     def flush(self) -> bool:
         """Publish some of the queued plan, and return whether any is left."""
@@ -119,13 +121,14 @@ class Outputs:
         return any(time.monotonic() > pause for _ in self._backlog)
 
     def _publish_plan(
-        self, orders: Orders, message: SearchPlan, local_origins: Mapping[str, Point]
+        self, orders: Orders, message: SearchPlan, odoms: Mapping[str, Transform]
     ) -> Iterator[None]:
         if orders.revision:
             self._plans.publish(message)
             self._node.get_logger().info(summary(message))
             yield
-            yield from self._paths.publish(orders, message, local_origins)
+            self._odom.publish(message.header.frame_id, odoms, orders.epoch)
+            yield from self._paths.publish(orders, message, odoms)
         else:
             self._proposals.publish(message)
             self._node.get_logger().info(f"waiting for the command approve: {summary(message)}")

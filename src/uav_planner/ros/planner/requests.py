@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -11,10 +12,11 @@ from uav_planner import errors
 from uav_planner.geometry.frames import Point
 from uav_planner.mission.replanning.orders import Grounded, NoFleet, NoMap, Request
 from uav_planner.model.settings import BUDGETS, Options, Settings
+from uav_planner.ros.frames.placing import frame_of
+from uav_planner.ros.frames.tree import FrameMismatch, mismatch
 from uav_planner.ros.messages import convert
 from uav_planner.ros.messages.convert import given, has_map
 from uav_planner.ros.messages.fleet import fleet_from
-from uav_planner.ros.planner.frames import FrameMismatch, check_frame, frame_of
 from uav_planner.ros.planner.inputs import Inputs
 from uav_planner.solvers.registry import SOLVER_NAMES
 
@@ -55,6 +57,8 @@ def error_code(error: Exception) -> int:
 def _reading(field: str, code: int) -> Iterator[None]:
     try:
         yield
+    except FrameMismatch:
+        raise
     except errors.InputError as error:
         too_large = isinstance(error, errors.TooLarge)
         raise Refusal(Codes.TOO_LARGE if too_large else code, f"{field}: {error}") from error
@@ -85,31 +89,41 @@ def _options_from(message: Any, own: Options) -> Options:
     return dataclasses.replace(own, solver=message.solver or own.solver, **chosen)
 
 
-def _frame_from(message: Any, inputs: Inputs) -> str:
-    """Return the one frame of the request's parts, and of the topics that fill its gaps."""
-    frame = (has_map(message.grid) and frame_of(message.grid)) or inputs.map_frame
-    fleet = [frame_of(message.fleet)] if message.fleet.uavs else list(inputs.uav_frames.values())
+def _frame_from(message: Any, inputs: Inputs, now: float) -> str:
+    """Return the frame to plan in. The topics that fill the request's gaps must be in it."""
+    own_fleet = [frame_of(message.fleet)] if message.fleet.uavs else []
+    frame = inputs.map_frame
+    if has_map(message.grid):
+        inputs.expect(frame_of(message.grid) or "".join(own_fleet), now)
+        if not (frame and (inputs.frames.fixed or inputs.frames.reaches(message.grid))):
+            frame = frame_of(message.grid)
+    fleet = own_fleet or list(inputs.uav_frames.values())
     frame = frame or next(filter(None, fleet), "")
     # A stray UAV on the topic is ignored, so the fleet disagrees only if all of it does.
-    if fleet and "" not in fleet and frame not in fleet:
-        check_frame("the fleet", fleet[0], frame)
-    no_fly = (
-        frame_of(message.no_fly_map)
-        if has_map(message.no_fly_map)
-        else inputs.safeguards.no_fly_frame
-    )
-    check_frame("the no-fly map", no_fly, frame)
+    if fleet and not own_fleet and "" not in fleet and frame not in fleet:
+        raise mismatch("the fleet", fleet[0], frame)
+    no_fly = "" if has_map(message.no_fly_map) else inputs.safeguards.no_fly_frame
+    if frame and no_fly not in ("", frame):
+        raise mismatch("the no-fly map", no_fly, frame)
     return frame
 
 
-def request_from(message: Any, inputs: Inputs, settings: Settings, options: Options) -> Asked:
+def request_from(
+    message: Any, inputs: Inputs, settings: Settings, options: Options, now: float
+) -> Asked:
     """Read a request or a goal. What it leaves empty or negative is the node's own."""
+    frame = _frame_from(message, inputs, now)
+    placed = functools.partial(inputs.frames.placed, into=frame)
+    raster = no_fly = None
     with _reading("grid", Codes.INVALID_MAP):
-        raster = convert.map_from_probability(message.grid) if has_map(message.grid) else None
+        if has_map(message.grid):
+            raster = convert.map_from_probability(placed("the request's map", message.grid))
     with _reading("no_fly_map", Codes.INVALID_MAP):
-        no_fly = convert.no_fly_from(message.no_fly_map) if has_map(message.no_fly_map) else None
+        if has_map(message.no_fly_map):
+            no_fly = convert.no_fly_from(placed("the no-fly map", message.no_fly_map))
     with _reading("fleet", Codes.INVALID_FLEET):
-        heard = fleet_from(message.fleet)
+        fleet = message.fleet
+        heard = fleet_from(placed("the fleet", fleet) if fleet.uavs else fleet)
         if heard.faults:
             raise heard.faults[0]
     try:
@@ -124,4 +138,4 @@ def request_from(message: Any, inputs: Inputs, settings: Settings, options: Opti
         options=options,
         preview=message.preview,
     )
-    return Asked(request, _frame_from(message, inputs), heard.local_origins)
+    return Asked(request, frame, heard.local_origins)

@@ -21,6 +21,18 @@ class Origin(Declared):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Framing(Declared):
+    """The frame that the planner works in, and those that it publishes."""
+
+    map_frame: str = setting(
+        "", "The frame to plan in, which must be east, north and up. Empty for the map's own."
+    )
+    publish_tf: bool = setting(
+        True, "Whether to publish <id>/odom and <id>/odom_ned on /tf_static, if tf2 is installed."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
 class Publishing(Declared):
     """The parameters of `scenario_publisher`."""
 
