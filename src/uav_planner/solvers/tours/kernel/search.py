@@ -88,7 +88,7 @@ class TourSearch:
         """Change the current tours round one stop. Return whether that gave the best so far."""
         seed = cython.address(self.seed)
         self.trial.become(self.current)
-        self.trial.work += 200
+        self.trial.work = self.trial.work + 200
         centre, cost = self.draw_stop(), self.current.cost()
         rate = self.current.prize / cost if cost > 0 else 0.0
         forced = centre if self.trial.owner[centre] < 0 and next_below(seed, 2) else -1

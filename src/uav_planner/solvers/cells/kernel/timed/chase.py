@@ -81,7 +81,7 @@ class Chaser:
     def expand(self, uav: int, index: int, queued: int) -> int:
         """Queue an index's neighbours, and return the queue's length. Richer ways win ties."""
         here = self.arrivals[index]
-        self.walks.work += 16
+        self.walks.work = self.walks.work + 16
         for turn in range(8 if here.step < self.walks.moves[uav] else 0):
             heading = 2 * turn if turn < 4 else 2 * turn - 7  # straight moves first
             if not self.walks.exits[index] >> heading & 1:

@@ -20,7 +20,7 @@ class Editor:
     def edit(self, uav: int, step: int, temperature: float) -> None:
         """Try one edit that begins at a step."""
         end = self.walks.moves[uav] - self.walks.returns  # the last step that may change
-        self.walks.work += 12
+        self.walks.work = self.walks.work + 12
         if step > end or self.walks.cells[uav, step - 1] == GONE:
             return
         kind = next_below(cython.address(self.walks.seed), 10)

@@ -75,7 +75,7 @@ class TimedSearch:
     def trial(self, sweeps: float) -> None:
         """Rebuild the ends of one to three walks, or else take a stretch of them, and anneal."""
         seed = cython.address(self.walks.seed)
-        self.walks.work += 10 * WORK_PER_NODE
+        self.walks.work = self.walks.work + 10 * WORK_PER_NODE
         count = 1 + next_below(seed, min(self.walks.count, 3))
         for rank in range(count):
             other = rank + next_below(seed, self.walks.count - rank)
@@ -131,7 +131,7 @@ class TimedSearch:
                             return
                         by_clock = (time - started) / (until - started)
             swept += 1
-            self.walks.work += WORK_PER_NODE
+            self.walks.work = self.walks.work + WORK_PER_NODE
             progress = max(swept / sweeps, (self.walks.work - begun) / work, by_clock)
 
     def conclude(self, count: int) -> None:
