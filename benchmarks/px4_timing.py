@@ -6,7 +6,6 @@ One simulated quadrotor flies zigzags through the px4 back end, timed by the aut
 """
 
 import math
-import os
 import sys
 import tempfile
 import time
@@ -15,12 +14,12 @@ from pathlib import Path
 import numpy as np
 
 from uav_planner.geometry.frames import GeoOrigin
+from uav_planner.mission.status import UavState
 from uav_planner.model.settings import Settings
-from uav_planner.vehicles.interface import State
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
-from vehicles.px4.sitl import px4_instances
+from vehicles.px4.sitl import READY, px4_instances
 
 ORIGIN = GeoOrigin(47.4, 8.5, 489.0)
 SETTINGS = Settings(endurance=3600)
@@ -42,21 +41,21 @@ def course():
     return np.array([*rows, (x, y, 0.0, t)])
 
 
-def flown(route):
+def flown(route, sitl):
     """Fly the route, and return rows of x, y, z and the autopilot's clock, from arming on."""
     fleet = Px4Vehicles(["uav"], ORIGIN, SETTINGS, arm=True)
     track = []
     try:
-        while [report.state for report in fleet.reports(0)] != [State.LANDED]:
-            time.sleep(0.05)
+        sitl.until(lambda: sitl.now() > READY)
+        sitl.until(lambda: [report.state for report in fleet.reports(0)] == [UavState.LANDED])
         fleet.fly("uav", route, 0)
         autopilot = fleet._vehicles["uav"].autopilot
         while not track or autopilot.read().armed:
             if (reading := autopilot.read()).armed:
                 if reading.phase != "ON_GROUND" or reading.position.x < 100:
                     track.append((*reading.position, reading.uptime))
-            elif problem := fleet.reports(0)[0].problem:
-                sys.exit(problem)
+            elif (report := fleet.reports(0)[0]).state == UavState.UNAVAILABLE:
+                sys.exit(report.problem)
             time.sleep(0.005)
     finally:
         fleet.close()
@@ -65,12 +64,11 @@ def flown(route):
 
 def main():
     route = course()
-    home = ORIGIN.lat, ORIGIN.lon, ORIGIN.alt
     with (
         tempfile.TemporaryDirectory() as folder,
-        px4_instances(os.environ["PX4_DIR"], folder, [home], SPEED_FACTOR),
+        px4_instances(folder, ORIGIN, [(0, 0, 0)], SPEED_FACTOR) as sitl,
     ):
-        track = flown(route)
+        track = flown(route, sitl)
     at_height = track[track[:, 2] > SETTINGS.altitude - 1]
     print(f"Climb of {SETTINGS.altitude:.0f} m, from arming: {at_height[0, 3] - track[0, 3]:.1f} s")
     print(f"Descent, to touch-down: {track[-1, 3] - at_height[-1, 3]:.1f} s")

@@ -1,9 +1,7 @@
 """The launch file, on the real launch_ros where there is one, and the choices behind it."""
 
-import contextlib
 import os
 import re
-import shutil
 import signal
 from pathlib import Path
 
@@ -12,6 +10,7 @@ from rcl_interfaces.srv import GetParameters
 from uav_planner_msgs.msg import FleetStatus, SearchPlan
 from uav_planner_msgs.srv import Command
 
+from ros.launching import ctrl_c, pid_of
 from uav_planner.errors import InputError
 from uav_planner.ros.bags.reading import open_bag
 from uav_planner.ros.runtime.qos import reliable
@@ -78,37 +77,6 @@ def test_real_backend_gets_its_own_arguments_and_the_real_clock():
 def test_bad_argument_is_named_before_any_node_starts(arguments, words):
     with pytest.raises(InputError, match=words):
         nodes_for(arguments)
-
-
-@pytest.fixture
-def ros2_launch(peer):
-    """Give a function that starts a launch file, ours by default, in the peer's namespace."""
-    # A module inside it, because the folder launch/ imports as an empty package.
-    pytest.importorskip("launch_ros.actions", reason="launch_ros comes only with a ROS install")
-    if not shutil.which("ros2"):
-        pytest.skip("the ros2 command comes only with a ROS install")
-
-    def start(*file, **arguments):
-        words = [f"{name}:={value}" for name, value in arguments.items()]
-        if not file:
-            file = "uav_planner", "plan.launch.py", f"namespace:={peer.namespace}"
-        launch = peer.run(["ros2", "launch", *file, *words], start_new_session=True)
-        peer.callback(ctrl_c, launch)
-        return launch
-
-    return start
-
-
-def ctrl_c(launch):
-    """Interrupt launch and its nodes, as a terminal does, and return its exit status."""
-    with contextlib.suppress(ProcessLookupError):
-        os.killpg(launch.pid, signal.SIGINT)
-    return launch.wait(30)
-
-
-def pid_of(peer, launch, name):
-    started = rf"\[{name}-\d+\]: process started with pid \[(\d+)\]"
-    return int(peer.until(lambda: re.findall(started, peer.output(launch)))[-1])
 
 
 def test_ros2_launch_plans_a_scenario_and_ends_on_ctrl_c(peer, ros2_launch, tmp_path):

@@ -170,6 +170,8 @@ class Peer:
         self.requests.append(f"set {message.param_id}")
 
     def _on_param_request_read(self, message):
+        if message.param_id not in self.parameters:
+            return
         value, kind = self.parameters[message.param_id], mav.MAV_PARAM_TYPE_REAL32
         if isinstance(value, int):  # PX4 sends its bytes as they are
             (value,), kind = struct.unpack("f", struct.pack("i", value)), mav.MAV_PARAM_TYPE_INT32

@@ -12,7 +12,7 @@ from uav_planner.mission.status import UavState
 from uav_planner.model.settings import Settings
 from uav_planner.vehicles.px4.fleet import Px4Vehicles
 from uav_planner.vehicles.px4.settings import Px4Settings
-from vehicles.px4.sitl import needs_px4, px4_instances
+from vehicles.px4.sitl import PATIENCE, READY, needs_px4, px4_instances
 
 pytestmark = needs_px4
 
@@ -28,41 +28,41 @@ def route_through(corners, now):
 
 
 def bridge(*, arm=True):
-    return closing(Px4Vehicles(["a"], ORIGIN, SETTINGS, Px4Settings(item_limit=10), arm=arm))
+    return closing(Px4Vehicles(["a"], ORIGIN, SETTINGS, Px4Settings(item_limit=13), arm=arm))
 
 
-def watch(fleet, clock, until):
+def watch(fleet, sitl, until):
     """Return the reports up to the first that meets a condition."""
-    reports, give_up = [], time.monotonic() + 300
+    reports, give_up = [], time.monotonic() + PATIENCE
     while not (reports and until(reports[-1])):
         assert time.monotonic() < give_up, reports[-1:]
         time.sleep(0.01)
-        reports += fleet.reports(clock.now())
+        reports += fleet.reports(sitl.now())
     return reports
 
 
 def test_parts_a_dead_bridge_and_a_second_take_off(tmp_path):
-    home = (*ORIGIN.to_earth(*PAD[:2]), ORIGIN.alt + PAD[2])
-    with px4_instances(tmp_path, [home], speed_factor=5) as clock:
+    with px4_instances(tmp_path, ORIGIN, [PAD], speed_factor=5) as sitl:
+        sitl.until(lambda: sitl.now() > READY)
         with bridge() as fleet:
-            watch(fleet, clock, lambda report: report.state == UavState.LANDED and clock.now() > 45)
-            fleet.fly("a", route := route_through(ZIGZAG, clock.now()), clock.now())
-            track = watch(fleet, clock, lambda report: report.position.x > ZIGZAG[-1][0] - 8)
+            watch(fleet, sitl, lambda report: report.state == UavState.LANDED)
+            fleet.fly("a", route := route_through(ZIGZAG, sitl.now()), sitl.now())
+            track = watch(fleet, sitl, lambda report: report.position.x > ZIGZAG[-1][0] - 8)
         for corner in ZIGZAG:
             assert min(math.dist(corner, report.position[:2]) for report in track) < 15
         assert np.diff([report.position.x for report in track]).min() > -0.5  # never turned back
 
         with bridge(arm=False) as onlooker:
-            landed = watch(onlooker, clock, lambda report: report.state == UavState.LANDED)[-1]
+            landed = watch(onlooker, sitl, lambda report: report.state == UavState.LANDED)[-1]
         assert math.dist(landed.position[:2], PAD[:2]) < 2
-        assert clock.now() > route[-2, 3]
+        assert sitl.now() > route[-2, 3]
 
         with bridge() as fleet:
-            fleet.fly("a", route_through(ZIGZAG[:2], clock.now()), clock.now())
-            due = clock.now() + 20
-            waiting = watch(fleet, clock, lambda _: clock.now() > due)
+            fleet.fly("a", route_through(ZIGZAG[:2], sitl.now()), sitl.now())
+            due = sitl.now() + 20
+            waiting = watch(fleet, sitl, lambda _: sitl.now() > due)
             assert {report.state for report in waiting} == {UavState.UNAVAILABLE}
             fleet.launch()
-            watch(fleet, clock, lambda report: report.state == UavState.LANDED)
-            fleet.fly("a", route_through(ZIGZAG[:2], clock.now()), clock.now())
-            watch(fleet, clock, lambda report: report.position.x > ZIGZAG[1][0] - 10)
+            watch(fleet, sitl, lambda report: report.state == UavState.LANDED)
+            fleet.fly("a", route_through(ZIGZAG[:2], sitl.now()), sitl.now())
+            watch(fleet, sitl, lambda report: report.position.x > ZIGZAG[1][0] - 10)

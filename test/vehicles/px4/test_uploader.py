@@ -169,6 +169,14 @@ def test_first_report_has_the_vehicles_limits_and_later_ones_follow_them(rig):
     rig.until(lambda: rig.report.envelope.distance == 400)
 
 
+def test_vehicle_whose_limits_cannot_be_read_is_out_of_use_until_they_can(rig):
+    value = rig.peer.parameters.pop("GF_MAX_HOR_DIST")
+    rig.start()
+    assert rig.report.state == UavState.UNAVAILABLE and "limits" in rig.report.problem
+    rig.peer.parameters["GF_MAX_HOR_DIST"] = value
+    rig.until_state(UavState.LANDED)
+
+
 def test_failsafe_that_would_cross_a_no_fly_area_is_reported_before_arming(rig):
     rig.peer.parameters["NAV_DLL_ACT"] = 2
     reported = []

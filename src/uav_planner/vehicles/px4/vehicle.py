@@ -200,6 +200,8 @@ class Vehicle:
             return "it flies someone else's mission" if self._mission_is_ours is False else ""
         if self._grounded:
             return f"{self._grounded}. {CALL_LAUNCH}"
+        if self._uploader.limits is None:
+            return "its limits cannot be read"
         return "" if reading.armable else self._with_warnings("its pre-flight checks do not pass")
 
     def _read_mission(self, autopilot: AutopilotLink) -> None:
