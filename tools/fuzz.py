@@ -12,6 +12,7 @@ import multiprocessing
 import multiprocessing.connection
 import os
 import random
+import re
 import resource
 import shutil
 import sys
@@ -23,7 +24,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 MEMORY = 2**31  # bytes, past which a reader gets a MemoryError
-READERS = ("uav_planner.files", "uav_planner.ros.bags", "uav_planner.report.backdrop")
+READERS = re.compile(
+    r"uav_planner\.(files(?!\.exports)|report\.backdrop|ros\.bags\.(reading|records|salvage))"
+)
 sys.path.insert(0, str(ROOT / "test"))
 
 
@@ -64,7 +67,7 @@ def instrument_readers():
     source = ROOT / "src"
     paths = (path.relative_to(source).with_suffix("") for path in source.rglob("*.py"))
     modules = {".".join(path.parts).removesuffix(".__init__") for path in paths}
-    readers = {name for name in modules if name.startswith(READERS) and ".exports" not in name}
+    readers = set(filter(READERS.match, modules))
     with atheris.instrument_imports(["uav_planner"], modules - readers, False):
         for name in sorted(readers):
             importlib.import_module(name)
