@@ -128,7 +128,7 @@ def failsafe_warning(flights: Sequence[Flight], no_fly: Any) -> list[str]:
         return []
     return [
         "A straight failsafe return would cross a no-fly area from parts of the route of "
-        f"{', '.join(spells)}. Set a failsafe that follows the mission, or be ready to fly home "
+        f"{', '.join(spells)}. Set the failsafes to hold, land or fly on, or be ready to fly home "
         "by hand."
     ]
 

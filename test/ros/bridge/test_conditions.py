@@ -27,15 +27,18 @@ def test_zone_is_passed_on_for_the_fence(peer):
     assert in_no_fly(masks, [(335, 120), (345, 120)]).tolist() == [True, False]
 
 
-def test_planner_that_starts_later_plans_within_the_limits_that_the_bridge_read(peer):
+def test_first_plan_waits_for_the_limits_that_the_bridge_reads_and_keeps_within_them(peer):
     vehicles = create_autospec(Px4Vehicles, instance=True)
     setup = SimpleNamespace(settings=Settings(range=900), origin=None, scenario=None, uavs=["uav1"])
     conditions = Conditions(peer.node, setup, vehicles)
+    plans, rounds = peer.start_planner(), peer.hear_diagnostics()
+    peer.publish("probability_grid", grid(hot(0, 9) + hot(0, 3)))
+    peer.until(lambda: rounds and rounds[-1]["mission"].message == "waiting for a fleet")
+    peer.publish("fleet_status", fleet())
+    peer.until(lambda: "uav_limits" in rounds[-1]["mission"].message)
     envelope = Envelope(Point(5.0, 5.0), speed=4, inclusions=(shapely.box(-50, -50, 60, 200),))
     conditions.publish_limits([Report("uav1", UavState.LANDED, envelope.home, envelope=envelope)])
+    first = peer.until(lambda: plans)[0]
+    assert visits(first, 0, 3) and not visits(first, 0, 6)
     conditions.poll()
     assert vehicles.configure.call_args.args[1].speed == 4
-    plans = peer.start_planner()
-    peer.publish("probability_grid", grid(hot(0, 9) + hot(0, 3)))
-    peer.publish("fleet_status", fleet())
-    peer.until(lambda: plans and visits(plans[-1], 0, 3) and not visits(plans[-1], 0, 6))

@@ -96,7 +96,10 @@ class BridgeNode(Node):
         self._complaints.guard(lambda: self._publish(now))
         self._complaints.guard(lambda: self._listen(now))
         for news in self._bridge.take_news():
-            self.get_logger().info(news)
+            if any(each.problem and news.endswith(each.problem) for each in self._reports):
+                self.get_logger().warning(news)
+            else:
+                self.get_logger().info(news)
         if self._bridge.flight_is_over(now):
             log = self._bridge.log
             self._bridge.start_new_log()

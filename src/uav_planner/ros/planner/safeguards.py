@@ -31,6 +31,7 @@ class _Safeguard:
     listener: FramedListener
     take: Callable[[Any], None]
     awaited: bool = False  # the first plan waits for it, if it has a publisher
+    with_fleet: bool = False  # it comes from the UAVs, so it is awaited only once there are some
     heard: bool = False
     frame: str = ""  # in which the message in force was taken
     refused_frame: str = ""  # of the newest message, if it could not be put in the map's
@@ -56,7 +57,7 @@ class Safeguards:
             self._no_fly,
             _Safeguard("the terrain", terrain, self._take_terrain, awaited=True),
             _Safeguard("a UAV's profile", profiles, self._take_profiles, awaited=True),
-            _Safeguard("a UAV's limits", limits, self._take_limits),
+            _Safeguard("a UAV's limits", limits, self._take_limits, awaited=True, with_fleet=True),
         ]
 
     @property
@@ -76,7 +77,8 @@ class Safeguards:
                 self._hear(each, message)
             # Topics arrive in any order, and a large terrain long after a small map.
             if each.awaited and not each.heard and self._mission.orders is None:
-                if self._node.count_publishers(each.listener.topic):
+                due = not each.with_fleet or self._mission.statuses()
+                if due and self._node.count_publishers(each.listener.topic):
                     self._mission.ground(each.what, f"it has yet to come on {each.listener.topic}")
                 else:
                     self._mission.release(each.what)
