@@ -287,6 +287,13 @@ def test_further_outlines_and_islands_that_are_listed_as_holes_are_barred(tmp_pa
     assert bars(load(tmp_path, "n.json"), *places) == [True, False, True, True]
 
 
+def test_hole_that_lies_over_the_edge_of_an_area_opens_no_ground(tmp_path):
+    area = shapely.Polygon(shapely.box(-50, -50, 450, 900).exterior, [SQUARE.shape.exterior])
+    written(tmp_path / "a.json", files.as_geojson([Zone(area)]))
+    scenario = files.search(tmp_path, {"area": "a.json"})
+    assert bars(scenario, (425, 500), (550, 500), (300, 500)) == [True, True, False]
+
+
 def test_kml_shape_that_is_in_no_placemark_is_barred(tmp_path):
     other = files.placemark(SQUARE).replace("Placemark", "S_zones")
     written(tmp_path / "n.kml", as_kml([SOUTH], other))

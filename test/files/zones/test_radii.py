@@ -28,7 +28,7 @@ LON, LAT = at(500, 500)
         ({"radius": 100, "radius_uni": "FT"}, 30.48),
         ({"radius": 2, "unit": "km"}, 2000),
         ({"radius": 100, "height": 300, "uom": "ft"}, 100),
-        ({"radius": 100, "unit": "Team 3"}, 100),
+        ({"radius": 100, "unit": "NM rescue"}, 100),
         ({"radius": 100, "radio": 121.5, "r_code": 900}, 100),
     ],
 )

@@ -60,7 +60,7 @@ def hazards_of(drawing: Drawing, file: MapFile, site: Site) -> Hazards:
     found.summary = f"{drawing.kind} with {_counted(pairs)}"
     system = projection(drawing.crs)
     window = Window(site.grid, system, site.origin)
-    shapes, faults = shapes_of(parts, system)
+    shapes, faults = shapes_of(parts, system, outward=True)
     shapes = window.this_side(shapes)
     unsized = file.settings.hazard_radius
     radii = np.array([0.0 if p.kind == "polygon" else p.radius or unsized for p in parts])

@@ -100,8 +100,10 @@ def _stated_unit(properties: dict[str, Any]) -> float:
             if (size := size_in(str(value), "m")) is None:
                 raise InputError(f"its {name} must be m, km, ft, mi or NM, not {value!r:.40}")
             return size
-        if _UNIT.fullmatch(name):  # which may be that of a height, so it never shrinks a radius
-            sizes.append(size_in(str(value), "m") or 1.0)
+        # A plain `unit` may be a height's, so it never shrinks a radius; or it may be a team.
+        if _UNIT.fullmatch(name):
+            words = [size_in(word, "m") for word in str(value).split()[:3]]
+            sizes += [words[0]] if words and words[0] and all(words) else []
     return max(sizes)
 
 

@@ -19,11 +19,14 @@ INSIDE_OUT = f"{_NO_GROUND}, since its hole is the larger"
 _UNREADABLE = "each corner must be a longitude and a latitude, as numbers with decimal points"
 
 
-def shapes_of(parts: Sequence[Part], system: Projection) -> tuple[Shapes, list[str]]:
+def shapes_of(
+    parts: Sequence[Part], system: Projection, *, outward: bool = False
+) -> tuple[Shapes, list[str]]:
     """Return each part's valid shape in the file's coordinates, and its fault if it has one.
 
     A broken part's shape is a box in which it must lie, or None if nothing says where it is.
-    That of one which is `INSIDE_OUT` is all that its rings go round.
+    That of one which is `INSIDE_OUT` is all that its rings go round. With `outward`, as for a hazard,
+    a hole that is out of place counts as ground.
     """
     rings = [ring for part in parts for ring in part.rings]
     points = np.concatenate([np.zeros((0, 4)), *rings])[:, :2]
@@ -64,7 +67,7 @@ def shapes_of(parts: Sequence[Part], system: Projection) -> tuple[Shapes, list[s
             area = shapely.union_all([_enclosed(ring) for ring in shapely.get_rings(shapes[index])])
             faults[index] = _NO_GROUND if area.is_empty else INSIDE_OUT
             kinds[index] = "other" if area.is_empty else "polygon"
-        else:
+        elif outward:
             area = shapely.union_all([area, *_misplaced_outlines(shapes[index])])
         shapes[index] = area
     for index in np.flatnonzero(kinds == "other"):
