@@ -192,10 +192,15 @@ def test_confirmed_sighting_keeps_one_uav_overhead_and_brings_the_other_home(tmp
 
 def test_sighting_that_no_uav_can_reach_is_reported_and_the_search_goes_on():
     flight = searching()
+    before = len(flight.plans)
     flight.mission.report(Sighting("far", Point(5000.0, 0.0)))
+    fly_for(flight, 3)
+    assert "off the map" in lines(flight)["sighting far"] and len(flight.plans) == before
+    flight.mission.set_zone("fire", zone_mask(np.zeros((1, 2)), 100))
+    flight.mission.report(Sighting("barred", Point(0.0, 0.0)))
     fly_for(flight, 10)
-    assert "no UAV can go" in lines(flight)["sighting far"]
-    assert not any(uav.homing for uav in flight.plans[-1].plan.uavs) and len(flight.plans) < 6
+    assert lines(flight)["sighting barred"].endswith("no UAV can go")
+    assert not any(uav.homing for uav in flight.plans[-1].plan.uavs) and len(flight.plans) < 7
 
 
 # At 3 m/s², a reversal takes 6.7 s and the 145 m with a stop beyond them 14.8 s.

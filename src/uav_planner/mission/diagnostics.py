@@ -8,6 +8,7 @@ from uav_planner.flight.budgets import TIME_MARGIN
 from uav_planner.geometry.legs import is_clear
 from uav_planner.mission.fleet.roster import SILENT
 from uav_planner.mission.fleet.tracked import Phase, TrackedUav
+from uav_planner.mission.replanning.hovers import is_off_map
 from uav_planner.mission.replanning.orders import Orders
 from uav_planner.mission.supervision.directives import Directives, Mode, Verdict
 from uav_planner.mission.world import World
@@ -54,7 +55,7 @@ def of_mission(
 
 
 def of_operator(
-    directives: Directives, visitors: Mapping[str, str], unapproved: Sequence[str]
+    directives: Directives, visitors: Mapping[str, str], unapproved: Sequence[str], world: World
 ) -> list[Diagnostic]:
     """Return a line on each thing that awaits the operator. `visitors` are UAVs by sighting."""
     lines = {"approval": f"waiting for approval: {listed(unapproved)}"} if unapproved else {}
@@ -63,6 +64,8 @@ def of_operator(
         lines["commands"] = "; ".join(f"{who}: {mode.name.lower()}" for who, mode in modes.items())
     for each in directives.having(Verdict.OPEN, Verdict.INSPECTED, Verdict.CONFIRMED):
         visit = f"{visitors[each.id]} is sent" if each.id in visitors else "no UAV can go"
+        if is_off_map(each.place, each.radius, world):
+            visit += ", since it is off the map"
         visit = "confirm or dismiss it" if each.verdict is Verdict.INSPECTED else visit
         lines[f"sighting {each.id}"] = f"{each.verdict.value}, at {each.place}: {visit}"
     return [Diagnostic(name, WARN, message, {}) for name, message in lines.items()]

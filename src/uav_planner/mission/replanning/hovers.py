@@ -89,6 +89,19 @@ def with_hovers(forecast: Forecast, scenario: Scenario, world: World) -> Forecas
     )
 
 
+def is_off_map(place: Point, radius: float, world: World) -> bool:
+    """Whether no hover for a place could be over the map, whichever UAV were sent."""
+    if world.map is None:
+        return False
+    grid = world.map.grid
+    nearest = grid.to_map(*np.clip(grid.to_grid(place.x, place.y), 0, grid.shape))
+    return math.dist(place[:2], nearest) > _leeway(radius, world)
+
+
+def _leeway(radius: float, world: World) -> float:
+    return max(radius, _ASIDE * world.settings.separation)
+
+
 def _place_for(
     uav: Uav, errand: Errand, task: Task, forecast: Forecast, world: World
 ) -> Point | None:
@@ -97,7 +110,7 @@ def _place_for(
     separation, centre = world.settings.separation, errand.place or uav.airborne.position
     if errand.place is None and math.dist(centre[:2], uav.station[:2]) < separation / 2:
         centre = uav.station
-    radii = np.linspace(0.0, max(errand.radius, _ASIDE * separation), 25)
+    radii = np.linspace(0.0, _leeway(errand.radius, world), 25)
     rings = np.outer(radii, np.exp(2j * np.pi * np.arange(16) / 16)).ravel() + complex(*centre[:2])
     points = np.column_stack([rings.real, rings.imag])
     free = ~in_no_fly((*task.scenario.no_fly, *uav.no_fly), points)

@@ -173,7 +173,7 @@ class Supervised(Situation):
 
     def _operators_lines(self) -> list[Diagnostic]:
         visitors = {each.id: name for name, each in self._visits.sightings().items()}
-        return of_operator(self.directives, visitors, self._awaiting_approval())
+        return of_operator(self.directives, visitors, self._awaiting_approval(), self.world)
 
     def _supervise(self, seconds: float) -> None:
         """Keep the visits to sightings up to date, this long after the last time."""

@@ -11,6 +11,7 @@ from uav_planner.geometry.frames import Point
 from uav_planner.geometry.legs import distances_along, is_clear
 from uav_planner.mission.fleet.roster import Roster
 from uav_planner.mission.fleet.tracked import Phase, TrackedUav
+from uav_planner.mission.replanning.hovers import is_off_map
 from uav_planner.mission.replanning.stops import HARD_BRAKING
 from uav_planner.mission.supervision.directives import Directives, Mode, Sighting, Verdict
 from uav_planner.mission.world import World
@@ -55,7 +56,8 @@ class Visits:
                 for name, uav in free.items()
                 if name not in self._visits and (name, sighting) not in self._unable
             ]
-            if able and sighting not in self.sightings().values():
+            unvisited = able and sighting not in self.sightings().values()
+            if unvisited and not is_off_map(sighting.place, sighting.radius, world):
                 soonest = _soonest(sighting.place, able, world)
                 self._visits[soonest.id] = _Visit(sighting)
                 kind = "confirmed sighting" if directives.found else "sighting"

@@ -16,7 +16,7 @@ from uav_planner.ros.runtime.qos import FLEET_DEPTH, Listener, latched, reliable
 
 try:
     import tf2_py
-    from tf2_msgs.msg import TFMessage
+    from tf2_msgs.msg import TFMessage as TFMessage
 except ImportError:
     tf2_py = TFMessage = None
 

@@ -13,6 +13,7 @@ from uav_planner_msgs.msg import FleetStatus, ProbabilityGrid, Sighting, TargetP
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.transform import NED, Transform
 from uav_planner.mission.mission import Mission
+from uav_planner.mission.replanning.hovers import is_off_map
 from uav_planner.mission.status import NOWHERE, UavState
 from uav_planner.ros.frames.listening import FramedListener
 from uav_planner.ros.frames.odom import local_frames
@@ -193,7 +194,13 @@ class Inputs:
 
     def _hear_sighting(self, message: Sighting, now: float) -> None:
         placed = self.frames.placed("the sighting", message)
-        self._mission.report(sighting_from(placed, self._mission.world.origin))
+        known = self._mission.world
+        self._mission.report(seen := sighting_from(placed, known.origin))
+        if known.map and is_off_map(seen.place, seen.radius, known):
+            self._complaints.add(
+                f"no UAV is sent to sighting {seen.id}: it is at {seen.place}, and the map covers "
+                f"{known.map.grid.extent}"
+            )
 
     def _hear_fleet(self, message: FleetStatus, now: float) -> None:
         frame = frame_of(message)

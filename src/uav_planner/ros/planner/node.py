@@ -189,7 +189,8 @@ class PlannerNode(Node):
             self._complaints.add_error("the recall failed", outcome)
             return Trigger.Response(success=False, message=f"The recall failed: {outcome}")
         done = "No UAV is out." if outcome is None else f"Plan {outcome.revision} sends all home."
-        return Trigger.Response(success=True, message=f"{done} Call plan_search to search again.")
+        again = "To search again, call plan_search or give the command resume."
+        return Trigger.Response(success=True, message=f"{done} {again}")
 
     def _command(self, request: Any, response: Any) -> Any:
         try:
