@@ -17,12 +17,10 @@ from uav_planner.files.maps.vectors.formats import READERS
 from uav_planner.files.parsing.text import naming
 from uav_planner.files.parsing.yaml_file import read_yaml
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.settings import BUDGETS, CAMERAS, Settings, declared
+from uav_planner.model.settings import BUDGETS, RIVALS, Settings, declared
 
 if TYPE_CHECKING:
     from uav_planner.files.scenario import Reading
-
-_RIVALS = (BUDGETS, CAMERAS)  # a flag for one of these replaces the file's other
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
@@ -179,7 +177,7 @@ def merged_document(args: argparse.Namespace) -> dict[str, Any]:
     bare: dict[str, Any] = {"map": {"file": args.scenario}}
     document = read_yaml(args.scenario) if in_file else bare
     settings = given(args, Settings)
-    for rivals in _RIVALS:
+    for rivals in RIVALS:
         if settings.keys() & set(rivals):
             document = {key: value for key, value in document.items() if key not in rivals}
     document |= settings | given(args, DriftSettings)

@@ -7,12 +7,13 @@ from uav_planner.errors import CEILING, MAX_DEADLINE, MAX_MOVES, InputError
 from uav_planner.model.declaration import Declared, declared, setting
 
 __all__ = [
-    "BUDGETS", "CAMERAS", "DEFAULT_ENDURANCE", "PER_UAV", "PICTURES_ONLY",
+    "BUDGETS", "CAMERAS", "DEFAULT_ENDURANCE", "PER_UAV", "PICTURES_ONLY", "RIVALS",
     "Options", "Settings", "declared", "setting",
 ]  # fmt: skip
 
 BUDGETS = ("horizon", "range", "endurance")
 CAMERAS = ("swath", "camera_fov")  # two ways to say one thing
+RIVALS = (BUDGETS, CAMERAS)  # giving one of a group takes the others away
 PICTURES_ONLY = ("aircraft", "photo_overlap", "photo_interval")  # these change no route
 # The settings, besides its budget, in which a UAV may differ from its fleet.
 PER_UAV = (

@@ -16,7 +16,7 @@ from uav_planner.mission.no_fly import same_raster
 from uav_planner.mission.rules import MissionRules
 from uav_planner.model.declaration import Declaration, declared
 from uav_planner.model.scenario import Scenario
-from uav_planner.model.settings import BUDGETS, Options, Settings
+from uav_planner.model.settings import RIVALS, Options, Settings
 from uav_planner.ros.bags.writing import check_new_bag
 from uav_planner.ros.runtime.parameters import default_of
 from uav_planner.ros.runtime.settings import Framing, Origin, Recording
@@ -38,7 +38,6 @@ _BRIDGE = {
 PLANNER = {**_SHARED, **declared(Options), **declared(MissionRules), **declared(Framing)}
 ARGUMENTS = {**_BRIDGE, **PLANNER, **declared(Recording)}
 _SAME_ORIGIN = {"lat": 1e-6, "lon": 1e-6, "alt": 0.1}  # degrees and metres, as they get typed
-_RIVALS = (BUDGETS, ("swath", "camera_fov"))  # giving one of these takes the others away
 
 
 def nodes_for(arguments: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
@@ -126,9 +125,9 @@ def _parsed(name: str, value: Any) -> Any:
 
 def _alone(values: dict[str, Any]) -> dict[str, Any]:
     """Add "unset" for the rivals of what is set, so that it replaces them rather than clashes."""
-    unset = {name: default_of(ARGUMENTS[name]) for rivals in _RIVALS for name in rivals}
+    unset = {name: default_of(ARGUMENTS[name]) for rivals in RIVALS for name in rivals}
     chosen = {name for name in unset if values.get(name, unset[name]) != unset[name]}
-    replaced = {name: unset[name] for rivals in _RIVALS if chosen & {*rivals} for name in rivals}
+    replaced = {name: unset[name] for rivals in RIVALS if chosen & {*rivals} for name in rivals}
     return {**replaced, **values}
 
 
