@@ -2,6 +2,8 @@
 
 import argparse
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 from uav_planner.files.starter import write_starter
@@ -20,5 +22,6 @@ def run(args: argparse.Namespace) -> int:
     """Write the files, unless any of them exists."""
     paths = write_starter(args.folder)
     print(*(f"Wrote {path}" for path in paths), sep="\n")
-    print(f"Next: uav-planner plan {shlex.quote(str(paths[0]))} --output plan.json")
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join  # cmd has no '…'
+    print("Next:", join(["uav-planner", "plan", str(paths[0]), "--output", "plan.json"]))
     return 0
