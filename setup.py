@@ -45,7 +45,7 @@ EXTRAS["all"] = sorted({package for extra in EXTRAS.values() for package in extr
 EXTRAS["test"] = ["pytest"]  # without this, `colcon test` runs nothing and passes
 EXTRAS["dev"] = [
     *EXTRAS["all"],
-    "cython>=3.0",
+    "cython>=3.0.8",
     "djikmz",
     "gpxpy",
     "litchi-wp",

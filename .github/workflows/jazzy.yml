@@ -34,7 +34,7 @@ jobs:
         run: |
           apt-get install -y python3-pip python3-jinja2 python3-matplotlib python3-rasterio python3-tqdm
           pip install --break-system-packages --ignore-installed 'numpy==1.26.4' \
-            djikmz gpxpy litchi-wp 'mavsdk>=4,<5' mcap netCDF4 playwright pymavlink pygeodesy pyogrio pyulog rosbags swiglpk
+            djikmz gpxpy litchi-wp 'mavsdk>=4.1,<5' mcap netCDF4 playwright pymavlink pygeodesy pyogrio pyulog rosbags swiglpk
 
       - name: Build
         run: |
