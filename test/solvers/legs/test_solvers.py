@@ -18,6 +18,7 @@ from uav_planner.solvers.legs import dijkstra, vns
 from uav_planner.solvers.legs.annealer import Annealer
 from uav_planner.solvers.legs.field import field_of
 from uav_planner.solvers.legs.fitting import fit
+from uav_planner.solvers.legs.starts.aims import far_aims
 from uav_planner.solvers.legs.tuning import LEG_TUNING
 
 GRID = Grid(60, 60, 10.0, first_row="south")
@@ -98,7 +99,7 @@ def assert_flyable(problem, paths):
         assert all(math.dist(at, own.station[:2]) <= furthest for at in added)
 
 
-def random_problem(seed):
+def random_problem(seed, uavs=None):
     rng = np.random.default_rng(seed)
     values = sum(hotspot(*rng.uniform(0, 600, 2), rng.choice([3, 30, 150])) for _ in range(3))
     values = values * (rng.random(values.shape) < rng.choice([0.02, 1])) + 1e-30
@@ -107,7 +108,7 @@ def random_problem(seed):
         barred[row : row + rng.integers(1, 9), col : col + 2] = True
     no_fly = (Raster(Grid(25, 25, 23.0, 40.0, -30.0, rng.uniform(0, 0.4)), barred),)
     trips = []
-    while len(trips) < 1 + seed % 5:
+    while len(trips) < (uavs or 1 + seed % 5):
         station = tuple(rng.uniform(0, 600, 2))
         offset = rng.normal(size=2) * rng.choice([0, 1e-13, 80])
         way = np.array([station + offset, station][int(rng.random() < 0.6) :])
@@ -140,6 +141,36 @@ def test_every_path_keeps_to_the_airspace_and_its_budget(seed):
     scribbles = np.random.default_rng(seed).uniform(-100, 700, (len(problem.trips), 12, 2))
     for paths in (dijkstra.solve(problem), solved(problem, 250, seed), fit(problem, scribbles)):
         assert_flyable(problem, paths)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_large_fleet_keeps_to_the_airspace_and_its_budgets(seed):
+    problem = random_problem(seed, uavs=14)
+    assert field_of(problem, LEG_TUNING).is_large
+    assert_flyable(problem, solved(problem, 1500, seed))
+
+
+def test_large_fleet_is_aimed_at_far_hotspots_by_what_they_hold():
+    values = 0.2 * hotspot(520, 300, 22) + hotspot(80, 120, 30) + 0.01 * hotspot(300, 540, 30)
+    trips = [trip(name=f"uav{n}", seconds=90, swath=8) for n in range(8)]
+    aims = far_aims(field_of(problem_of(values, *trips), LEG_TUNING)).values()
+    east, south = (sum(abs(aim - at) < 70 for aim in aims) for at in (520 + 300j, 80 + 120j))
+    assert east + south == 8
+    assert 0 < east < south
+
+
+def test_fleet_in_the_middle_of_its_hotspot_is_given_no_aims():
+    trips = [trip(name=f"uav{n}", seconds=90, swath=8) for n in range(8)]
+    assert not far_aims(field_of(problem_of(hotspot(300, 300, 90), *trips), LEG_TUNING))
+
+
+def test_route_just_over_its_budget_keeps_its_far_hotspot_at_any_price():
+    problem = problem_of(hotspot(540, 300, 25), trip((40.0, 300.0), seconds=115))
+    annealer = Annealer(field_of(problem, LEG_TUNING), 0)
+    path = np.array([[40.0, 300], [580, 280], [580, 320], [40, 300]])
+    (trimmed,) = annealer.finish(annealer.sketch([path], prices=np.array([5.0]))).paths
+    assert_flyable(problem, [trimmed])
+    assert trimmed[:, 0].max() > 540
 
 
 @pytest.mark.parametrize(("half_life", "detection"), [(None, 1), (100, 1), (None, 0.6), (100, 0.6)])

@@ -1,5 +1,6 @@
 """A problem on legs as the kernel wants it: tables in place of rules, shared by all threads."""
 
+import copy
 import dataclasses
 import functools
 import math
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from uav_planner.geometry.frames import Floats
-from uav_planner.geometry.grid import Raster
+from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.resampling import covering_grid, window
 from uav_planner.model.drift import Drift
 from uav_planner.model.leg_problem import LegProblem, LegTrip
@@ -30,10 +31,16 @@ class Field:
     """Values are shares of the probability within reach, discounted from the `epoch`.
 
     That is when the first UAV starts to search. `discounts` bound the periods that looks are
-    counted for.
+    counted for. Waypoints stay on `bounds`, which is the map's grid unless another is given.
     """
 
-    def __init__(self, problem: LegProblem, tuning: LegTuning, flow: Floats | None = None) -> None:
+    def __init__(
+        self,
+        problem: LegProblem,
+        tuning: LegTuning,
+        flow: Floats | None = None,
+        bounds: Grid | None = None,
+    ) -> None:
         trips, self.half_life = problem.trips, problem.half_life
         self.flow = np.zeros(2) if flow is None else flow
         # Not the problem itself, or the cache below would keep every problem alive.
@@ -41,8 +48,8 @@ class Field:
         self.drift = problem.drift and thinned(
             problem.drift, _MOST_PARTICLES, np.random.default_rng(0)
         )
-        self.tuning, self.bounds, self.alpha = tuning, problem.map.grid, problem.alpha
-        self.people: dict[bool, Any] = {}
+        self.tuning, self.bounds, self.alpha = tuning, bounds or problem.map.grid, problem.alpha
+        self.people: dict[float, Any] = {}  # by the metres across a patch
         self.lock = threading.Lock()
         self.epoch = min(trip.begins for trip in trips)
         self.urgency = math.log(2) / problem.half_life if problem.half_life else 0.0
@@ -70,6 +77,19 @@ class Field:
         self.is_sure = not self.visibility and all(t.settings.detection == 1 for t in trips)
         periods = 8 if self.urgency and not self.is_sure else 4
         self.discounts = [*np.linspace(1, last, periods).tolist(), 0.0]
+
+    def for_work(self, work: float) -> "Field":
+        """Return this field, with the tuning that suits a search of so much work."""
+        if not self.is_large or work >= self.tuning.pressed_below * self.size:
+            return self
+        field = copy.copy(self)
+        field.tuning = self.tuning.pressed()
+        return field
+
+    @property
+    def is_large(self) -> bool:
+        """Whether so many UAVs can fly that they are a large fleet."""
+        return bool(self.waves) and len(self.waves[0]) >= self.tuning.large_fleet
 
     @functools.cached_property
     def narrowest(self) -> float:

@@ -16,7 +16,7 @@ def fit(problem: LegProblem, paths: Sequence[Path]) -> tuple[Path, ...]:
     """
     field = field_of(problem, LEG_TUNING)
     if problem.drift:  # a still picture is enough to tell which legs to cut, and far quicker
-        field = Field(dataclasses.replace(problem, map=field.picture, drift=None), LEG_TUNING)
-        field.bounds = problem.map.grid
+        still = dataclasses.replace(problem, map=field.picture, drift=None)
+        field = Field(still, LEG_TUNING, bounds=field.bounds)
     annealer = Annealer(field, 0)
     return annealer.finish(annealer.sketch(paths)).paths

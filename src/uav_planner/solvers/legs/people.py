@@ -80,10 +80,10 @@ class Swarm(People):
 def people_of(field: Field, *, fine: bool) -> Lattice | Swarm:
     """Return a field's people: few to explore on, or more to polish on. Threads share them."""
     with field.lock:
-        if fine not in field.people:
-            patch = field.narrowest / (field.tuning.fine if fine else field.tuning.coarse)
-            field.people[fine] = (_lattice if field.drift is None else _particles)(field, patch)
-        return field.people[fine]
+        patch = field.narrowest / (field.tuning.fine if fine else field.tuning.coarse)
+        if patch not in field.people:
+            field.people[patch] = (_lattice if field.drift is None else _particles)(field, patch)
+        return field.people[patch]
 
 
 def _lattice(field: Field, patch: float) -> Lattice:

@@ -51,7 +51,7 @@ class LegTeam:
             np.clip(slot.size / tuning.work_in_a_step / self.field.size, 1, tuning.most_steps)
         )
         for part, own in zip(cooling.steps(steps), slot.split(*[1] * steps), strict=True):
-            if not own.seconds or not self.stop.remaining():
+            if not own.size or not self.stop.remaining():
                 continue
             if not self.shares_routes:
                 sketch = self._race(sketch, part, own)
@@ -65,7 +65,8 @@ class LegTeam:
 
     def _share(self, sketch: Sketch, free: np.ndarray, cooling: Cooling, slot: Slot) -> Sketch:
         """Routes are shared out along a random direction, so that few neighbours are parted."""
-        give = min(cooling.give, self.field.tuning.shared_give)
+        least, rise = self.field.tuning.shared_give
+        give = min(cooling.give, least + rise * cooling.hot)
         cooling, direction = dataclasses.replace(cooling, give=give), self.random.normal(size=2)
         order = np.argsort([sketch.paths[index].mean(axis=0) @ direction for index in free])
         owner = np.full(len(sketch.paths), -1)

@@ -78,6 +78,9 @@ class LegTuning:
     coarse: float = 2.0
     fine: float = 4.0
 
+    # UAVs from which a fleet is given aims. For fewer, the search on a grid finds the hotspots.
+    large_fleet: int = 6
+
     # The shares of a solve.
     stages: tuple[float, float, float] = (0.73, 0.09, 0.18)  # exploring, refining and polishing
     start_share: float = 0.25  # of exploring
@@ -92,6 +95,7 @@ class LegTuning:
     finishing_effort: float = 1200  # is kept back, to make the last sketch keep its budgets
     timing_seconds: float = 0.005  # and this for each route over hills, whose true time is slow
     spare_share: float = 0.005  # and this much of the time, for a busy machine
+    pressed_below: float = 8e4  # with less effort, a large fleet's tuning is `pressed`
     least_effort: float = 6e3  # with less, the start is only cooled
     least_seconds: float = 0.15  # or with less time
     most_overhead: float = 0.2  # and so it is if laying out fine people would take this share
@@ -114,7 +118,21 @@ class LegTuning:
     most_steps: int = 40
     shared_from: float = 3.0  # routes for each thread, from which they share the routes out
     shared_shakes: tuple[float, ...] = (0.3, 0.15, 0.22)
-    shared_give: float = 0.07  # at most, since a route's price has few sweeps to settle in
+    # The most give when cold, and its rise with the temperature: prices have few sweeps to settle.
+    shared_give: tuple[float, float] = (0.015, 0.25)
+
+    def pressed(self) -> "LegTuning":
+        """Return this tuning for a plan that is large for its time: one cooling, fewer people."""
+        return dataclasses.replace(
+            self,
+            coarse=1.5,
+            fine=3.0,
+            stages=(0.84, 0.0, 0.16),
+            start_share_when_shared=0.24,
+            urgent_spiral_share=0.3,
+            quench_share=0.02,
+            waypoint_price=0.03,
+        )
 
 
 LEG_TUNING = LegTuning()

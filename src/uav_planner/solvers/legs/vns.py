@@ -47,15 +47,14 @@ def solve(
     """
     start = dijkstra.solve(problem) if start_from is None else tuple(start_from)
     ground = field_of(problem, tuning)
-    if stop.iterations == 0 or not stop.remaining() or not ground.total:
+    if stop.iterations == 0 or not stop.remaining() or not (ground.total and ground.free.any()):
         return start
-    seeds = np.random.default_rng(seed).integers(2**63, size=max(threads, 1)).tolist()
-    finisher = Annealer(ground, seeds[0])
-    if not ground.free.any():
-        return start
-    first = finisher.sketch(start)
     spare = _seconds_to_finish(ground) + tuning.spare_share * stop.remaining()
     whole = Slot.until(stop, spare)
+    ground = ground.for_work(whole.size)
+    seeds = np.random.default_rng(seed).integers(2**63, size=max(threads, 1)).tolist()
+    finisher = Annealer(ground, seeds[0])
+    first, tuning = finisher.sketch(start), ground.tuning
     if _is_hurried(ground, whole):
         finisher.allow(stop.remaining())
         return finisher.finish(finisher.anneal(first, tuning.hurried, whole)).paths

@@ -181,13 +181,16 @@ def _sweep(state: LegState, route: Route) -> None:
 
 
 def _trim(state: LegState, route: Route) -> None:
-    """Charge more and more for what is over the budget, until nothing is."""
+    """Charge more and more for what is over the budget, until nothing is.
+
+    What is under it is free: at its own price, a route would give up a whole far hotspot.
+    """
     _set_temperature(state, 0.0)
-    route.stiffness = 0.0
-    route.surcharge = 0.2 * (route.price + route.unit)
+    price, route.price, route.stiffness = route.price, 0.0, 0.0
+    route.surcharge = price + 0.2 * route.unit
     for sweep in range(MOST_TRIMS):
-        route.surcharge *= 1.3 + 0.02 * sweep
         for _ in range(max(route.count // 2, FEWEST_MOVES)):
-            if load(route) <= 1:
-                return
-            reshape(state, route)
+            if load(route) > 1:
+                reshape(state, route)
+        route.surcharge *= 1.06 + 0.02 * sweep
+    route.price = price

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from uav_planner.model.problem import Problem
+from uav_planner.model.problem import Problem, Route
 from uav_planner.solvers.cells import vns
-from uav_planner.solvers.interface import Solution
 from uav_planner.solvers.legs.annealer import Annealer, Sketch
 from uav_planner.solvers.legs.field import Field
 from uav_planner.solvers.legs.slots import Slot
+from uav_planner.solvers.legs.starts.aims import far_aims
 from uav_planner.solvers.legs.starts.cores import RichGround
 from uav_planner.solvers.legs.starts.grid import on_a_grid
 from uav_planner.solvers.legs.starts.spirals import best_spirals
@@ -20,35 +20,44 @@ def build_starts(team: LegTeam, slot: Slot) -> list[Sketch]:
     """Return a spiral, and from each thread the plan of the VNS on a grid at its own angle."""
     field, threads = team.field, len(team.annealers)
     seeds = team.random.integers(2**63, size=threads).tolist()
-    yaws = [*_yaws(field, team.random), *team.random.uniform(0, math.pi / 2, threads)]
-    sooner = field.urgency or field.drift
+    ground = RichGround(field)
+    aims = far_aims(field) if field.is_large else {}
+    yaws = [*_yaws(field, ground, aims, team.random), *team.random.uniform(0, math.pi / 2, threads)]
+    sooner = (field.urgency or field.drift) and not aims
     share = field.tuning.urgent_spiral_share if sooner else field.tuning.spiral_share
 
     def build(own: int, annealer: Annealer) -> list[Sketch]:
         starts, left = [], slot
         if own == threads - 1:
             first, left = slot.split(share, 1 - share)
-            starts.append(best_spirals(annealer, first, seeds[own]))
+            starts.append(best_spirals(annealer, ground, first, seeds[own]))
 
-        def solve(problem: Problem, share_of_the_rest: float) -> Solution:
+        def improve(problem: Problem, start: tuple[Route, ...], part: float) -> tuple[Route, ...]:
             nonlocal left
-            now, left = left.split(share_of_the_rest, 1 - share_of_the_rest)
-            return vns.solve(problem, now.stop(team.stop), seeds[own])
+            now, left = left.split(part, 1 - part)
+            return vns.solve(problem, now.stop(team.stop), seeds[own], start).routes
 
         if left.seconds and team.stop.remaining():
-            starts.append(
-                annealer.sketch(on_a_grid(field, yaws[own], solve, keenest_first=own % 2 == 0))
-            )
+            paths = on_a_grid(field, yaws[own], improve, aims, keenest_first=own % 2 == 0)
+            starts.append(annealer.sketch(paths))
         return starts
 
     return [start for own in team.round(build) for start in own]
 
 
-def _yaws(field: Field, random: np.random.Generator) -> list[float]:
-    """Return the angles that suit a grid: the wind's if it slows the lanes, and the map's."""
+def _yaws(
+    field: Field, ground: RichGround, aims: dict[int, complex], random: np.random.Generator
+) -> list[float]:
+    """Return the angles that suit a grid, the best first.
+
+    They are the wind's if it slows the lanes, those that lay the most of the ways to the aims along
+    lanes, or along lanes and diagonals, and the map's.
+    """
     pace = field.crafts[0].pace
     upwind = (
         [math.tau * int(pace.argmax()) / (len(pace) - 1)] if pace.max() > 1.1 * pace.min() else []
     )
-    (core,) = RichGround(field).cores(1, 1.0, random)
-    return [*upwind, field.bounds.yaw, float(np.angle(core.half))]
+    ways = np.array([aim - complex(*field.crafts[i].trip.way_home[0]) for i, aim in aims.items()])
+    outward = [float(np.angle(abs(ways) @ np.exp(1j * n * np.angle(ways)))) / n for n in (4, 8)]
+    (core,) = ground.cores(1, 1.0, random)
+    return [*upwind, *(outward if aims else []), field.bounds.yaw, float(np.angle(core.half))]

@@ -1,8 +1,9 @@
 """Paths from a solver on cells, with a grid at the swath's spacing that is turned at will."""
 
 import dataclasses
+import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,23 +16,33 @@ from uav_planner.geometry.resampling import resample, round_outward
 from uav_planner.model.leg_problem import Path
 from uav_planner.model.problem import Costs, Problem, Route, Trip
 from uav_planner.scoring.looks import visibility_at
+from uav_planner.solvers.cells import dijkstra
 from uav_planner.solvers.cells.ways import reachable, shortest_route
-from uav_planner.solvers.interface import Solution
+from uav_planner.solvers.interface import Stop
 from uav_planner.solvers.legs.craft import Craft
 from uav_planner.solvers.legs.field import Field
 
-# It is given the problem's share of the work that is left.
-CellSolver = Callable[[Problem, float], Solution]
+# It is given routes to start from, and the problem's share of the work that is left.
+CellSolver = Callable[[Problem, tuple[Route, ...], float], tuple[Route, ...]]
 
 _MOST_SIDE = 700  # cells
+_ABOUT_TURN = 4  # turns of 45°
 _POCKET = 3  # cells from a station, within which barred ones may shut it in
 _MOST_POCKETS, _SIGHT_LINES = 8, 16  # that are tried on the way out, and from each to the next
 
 
 def on_a_grid(
-    field: Field, yaw: float, solve: CellSolver, *, keenest_first: bool = True
+    field: Field,
+    yaw: float,
+    improve: CellSolver | None = None,
+    aims: Mapping[int, complex] | None = None,
+    *,
+    keenest_first: bool = True,
 ) -> list[Path]:
-    """Plan alike trips together, and each such group on what those before it leave."""
+    """Plan alike trips together, and each such group on what those before it leave.
+
+    A trip that has one of the `aims` starts by flying there.
+    """
     paths = [craft.trip.way_home for craft in field.crafts]
     groups, left = _groups(field, 1 if keenest_first else -1), field.picture
     sizes = [sum(field.crafts[index].size for index in group) for group in groups]
@@ -40,13 +51,39 @@ def on_a_grid(
         grid = _grid(field, crafts, yaw)
         probability = resample(left, grid)
         problem = _problem(field, crafts, Raster(grid, probability))
-        routes = solve(problem, sizes[number] / sum(sizes[number:])).routes
+        routes = _dijkstra_by_way_of(problem, [(aims or {}).get(index) for index in group])
+        if improve:
+            routes = improve(problem, routes, sizes[number] / sum(sizes[number:]))
         for index, craft, route in zip(group, crafts, routes, strict=True):
             paths[index] = _path(craft, problem, route)
         looks = np.bincount(problem.flat(np.concatenate(routes)), minlength=probability.size)
         missed = (1 - problem.detection * _visibility(field, grid)) ** looks.reshape(grid.shape)
         left = Raster(grid, probability * missed)
     return paths
+
+
+def _dijkstra_by_way_of(problem: Problem, aims: Sequence[complex | None]) -> tuple[Route, ...]:
+    """Return the Dijkstra plan, with each route that can first fly to its aim doing so."""
+    ways, trips = zip(*map(functools.partial(_way_out, problem), problem.trips, aims), strict=True)
+    if any(len(way) for way in ways):
+        reward = problem.reward.copy()
+        reward[tuple(np.concatenate(ways).T)] *= 1 - problem.detection
+        problem = dataclasses.replace(problem, trips=trips, reward=reward)
+    routes = dijkstra.solve(problem, Stop(), 0).routes
+    return tuple(np.concatenate(parts) for parts in zip(ways, routes, strict=True))
+
+
+def _way_out(problem: Problem, trip: Trip, aim: complex | None) -> tuple[Route, Trip]:
+    """Return a trip's cells before its aim, and the trip from there on."""
+    if aim is not None:
+        cell, costs = problem.grid.nearest_cell(Point(aim.real, aim.imag)), problem.costs
+        out = None if problem.blocked[cell] else shortest_route(problem, trip.start, cell)
+        home = None if out is None else shortest_route(problem, cell, trip.end)
+        if out is not None and home is not None and cell != trip.end:
+            left = trip.budget - costs.of(out) - _ABOUT_TURN * costs.turn
+            if left >= costs.of(home):
+                return out[:-1], Trip(trip.id, cell, trip.end, left, flying=True)
+    return np.empty((0, 2), np.int64), trip
 
 
 def _groups(field: Field, order: int) -> list[list[int]]:

@@ -39,13 +39,12 @@ class Spiral:
     hole: float = 0.0  # metres from the core to the first lane's edge
 
 
-def best_spirals(annealer: Annealer, slot: Slot, seed: int) -> Sketch:
+def best_spirals(annealer: Annealer, ground: RichGround, slot: Slot, seed: int) -> Sketch:
     """Try several numbers of spirals, and then change the best for as long as the slot allows.
 
     The best single spiral gets its share of the changes, since it has the most to gain from them.
     """
     field, random = annealer.field, np.random.default_rng(seed)
-    ground = RichGround(field)
     counts = sorted({1, 2, *(math.ceil(len(ground.uavs) * share) for share in _COUNTS)})
     plain = [(count, share) for share in _SHARES for count in counts if count <= len(ground.uavs)]
     best: dict[bool, tuple[list[Spiral], Sketch]] = {}  # by whether there are several
