@@ -25,8 +25,8 @@ def shapes_of(
     """Return each part's valid shape in the file's coordinates, and its fault if it has one.
 
     A broken part's shape is a box in which it must lie, or None if nothing says where it is.
-    That of one which is `INSIDE_OUT` is all that its rings go round. With `outward`, as for a hazard,
-    a hole that is out of place counts as ground.
+    That of one which is `INSIDE_OUT` is all that its rings go round. With `outward`, as for a
+    hazard, a hole that is out of place counts as ground.
     """
     rings = [ring for part in parts for ring in part.rings]
     points = np.concatenate([np.zeros((0, 4)), *rings])[:, :2]
