@@ -6,7 +6,7 @@ Another launch file may include this one: it stops only its own nodes, and sets 
 import uuid
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, EmitEvent, GroupAction, OpaqueFunction
 from launch.events.process import ShutdownProcess
@@ -60,16 +60,15 @@ def nodes(chosen):
         for executable, parameters in wanted.items()
     ]
     if flag(chosen, "rviz"):
-        arguments = ["--display-config", str(CONFIG / "plan.rviz")]
-        started.append(
-            Node(
-                package="rviz2",
-                executable="rviz2",
-                namespace=chosen["namespace"],
-                arguments=arguments,
-            )
-        )
+        started.append(rviz(chosen["namespace"]))
     return started
+
+
+def rviz(namespace):
+    if "rviz2" not in get_packages_with_prefixes():
+        raise InputError("rviz:=true needs the package rviz2, which is not installed")
+    arguments = ["--display-config", str(CONFIG / "plan.rviz")]
+    return Node(package="rviz2", executable="rviz2", namespace=namespace, arguments=arguments)
 
 
 def flag(chosen, name):

@@ -72,6 +72,7 @@ def test_zones_add_up_outlast_a_restart_and_leave_by_id(tmp_path):
         flight.mission.set_zone(name, zone_mask(np.array([centre]), 50))
     flight.fly_until(10)
     restart(flight, tmp_path)
+    assert lines(flight)["no-fly zones"] == "in force: crane, fire"
     trail = fly_for(flight, 100)[..., :2]
     assert all(np.linalg.norm(trail - centre, axis=-1).min() > 49 for centre in centres.values())
     assert "opens" in flight.mission.set_zone("crane", None)

@@ -57,7 +57,7 @@ def of_mission(
 def of_operator(
     directives: Directives, visitors: Mapping[str, str], unapproved: Sequence[str], world: World
 ) -> list[Diagnostic]:
-    """Return a line on each thing that awaits the operator. `visitors` are UAVs by sighting."""
+    """Return lines on what the operator has said, or has yet to. `visitors` are by sighting."""
     lines = {"approval": f"waiting for approval: {listed(unapproved)}"} if unapproved else {}
     modes = {"the fleet": directives.fleet, **directives.own}
     if any(mode is not Mode.SEARCH for mode in modes.values()):
@@ -68,7 +68,10 @@ def of_operator(
             visit += ", since it is off the map"
         visit = "confirm or dismiss it" if each.verdict is Verdict.INSPECTED else visit
         lines[f"sighting {each.id}"] = f"{each.verdict.value}, at {each.place}: {visit}"
-    return [Diagnostic(name, WARN, message, {}) for name, message in lines.items()]
+    found = [Diagnostic(name, WARN, message, {}) for name, message in lines.items()]
+    if zones := world.no_fly.zones:  # a topic gives no receipt
+        found.append(Diagnostic("no-fly zones", OK, f"in force: {', '.join(zones)}", {}))
+    return found
 
 
 def of_uav(uav: TrackedUav, world: World, now: float) -> Diagnostic:

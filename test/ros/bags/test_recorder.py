@@ -55,3 +55,5 @@ def test_launch_refuses_a_folder_in_use_before_any_node_starts(tmp_path):
     (tmp_path / "notes.txt").touch()
     with pytest.raises(InputError, match="exists already"):
         nodes_for({"record": str(tmp_path)})
+    with pytest.raises(InputError, match=r"notes\.txt is a file"):
+        nodes_for({"record": str(tmp_path / "notes.txt" / "bag")})

@@ -2,7 +2,7 @@
 
 import pytest
 from sensor_msgs.msg import NavSatFix
-from uav_planner_msgs.msg import NoFlyZone, NoFlyZones, SearchPlan
+from uav_planner_msgs.msg import NoFlyZone, NoFlyZones, SearchPlan, Sighting
 from uav_planner_msgs.srv import Command
 
 from ros.messages import positions, visits
@@ -39,6 +39,20 @@ def test_zone_in_degrees_is_placed_by_the_origin_which_is_published(peer):
     publish_search(peer)
     plan = peer.latest(SearchPlan, "search_plan")
     assert visits(plan, 0, 9) and not crosses_the_wall(plan)
+
+
+def test_log_gives_one_receipt_for_a_zone_or_a_sighting_and_names_one_off_the_map(peer, capfd):
+    peer.start_planner(auto_plan=False)
+    rounds = peer.hear_diagnostics()
+    publish_search(peer)
+    peer.until(lambda: peer.ask(preview=True).plan.uavs)
+    for _ in range(2):
+        peer.publish("no_fly_zones", NoFlyZones(zones=[WALL]))
+        peer.publish("sighting", Sighting(id="coat", x=900.0, y=5.0))
+    peer.until(lambda: rounds and {"no-fly zones", "sighting coat"} <= rounds[-1].keys())
+    log = capfd.readouterr().err
+    for words in ("in force: wall", "coat is at (x 900.0 m", "the map covers x 0.0 to 100.0 m"):
+        assert log.count(words) == 1
 
 
 def test_plan_is_only_proposed_until_it_is_approved(peer):

@@ -1,6 +1,7 @@
 """Write a rosbag2 folder that `ros2 bag` and Foxglove can read."""
 
 import contextlib
+import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,9 @@ def check_new_bag(path: Path) -> None:
     require("rosbags.rosbag2", _PURPOSE)
     if path.exists() and not (path.is_dir() and not any(path.iterdir())):
         raise InputError(f"{path} exists already, and a bag is never overwritten: name another")
+    above = next(folder for folder in path.absolute().parents if folder.exists())
+    if not (above.is_dir() and os.access(above, os.W_OK)):
+        raise InputError(f"cannot make the bag {path}: {above} is a file, or is read-only")
 
 
 @contextlib.contextmanager

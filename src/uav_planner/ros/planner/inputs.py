@@ -50,6 +50,8 @@ class Inputs:
         self._odoms: dict[str, Transform | Point | None] = {}  # each UAV's, or its origin
         self._mission = mission
         self._complaints = complaints
+        self._receipt = node.get_logger().info  # for one who publishes by hand
+        self._zones = mission.world.no_fly.zones
         self._newest: _Map | None = None
         self._held = False  # the newest map awaits its transform, or a fleet in its frame
         self.safeguards = Safeguards(node, frames, mission, complaints)
@@ -92,6 +94,9 @@ class Inputs:
         """Pass on all that has arrived. A bad message gets a log line, and the last good stands."""
         self.frames.poll()
         self.safeguards.poll()  # first, so that no map is planned on without them
+        before, self._zones = self._zones, self._mission.world.no_fly.zones
+        if before.keys() != self._zones.keys():
+            self._receipt(f"no-fly zones in force: {', '.join(self._zones) or 'none'}")
         for listener, hear in self._maps:
             # Particles' times cannot be placed until a simulated clock has been heard.
             if now or listener is not self._particles:
@@ -194,8 +199,10 @@ class Inputs:
 
     def _hear_sighting(self, message: Sighting, now: float) -> None:
         placed = self.frames.placed("the sighting", message)
-        known = self._mission.world
+        known, earlier = self._mission.world, self._mission.directives.sightings
         self._mission.report(seen := sighting_from(placed, known.origin))
+        if seen.id not in earlier:
+            self._receipt(f"sighting {seen.id} is at {seen.place}")
         if known.map and is_off_map(seen.place, seen.radius, known):
             self._complaints.add(
                 f"no UAV is sent to sighting {seen.id}: it is at {seen.place}, and the map covers "
