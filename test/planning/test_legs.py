@@ -13,6 +13,7 @@ from uav_planner import InputError, Scenario, load_plan, plan, save_plan
 from uav_planner.flight.waypoints import after
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import Airborne, Uav
 from uav_planner.model.settings import Options, Settings
 from uav_planner.planning.drafts import score_of
@@ -303,3 +304,12 @@ def test_replan_keeps_what_is_left_of_a_good_plan():
 def test_uav_caught_out_by_the_wind_still_makes_for_home_and_says_that_it_cannot():
     (uav,) = quick(field(aloft(450, 200), wind_speed=12)).uavs
     assert uav.homing and "the wind allows" in uav.trouble and uav.waypoints[-1, 3] < 300
+
+
+@pytest.mark.parametrize("count", [3, 2000])
+def test_particles_that_stand_still_in_three_places_are_all_found(count):
+    spots = np.resize([(200.0, 300.0), (700.0, 250.0), (500.0, 750.0)], (count, 2))
+    places = spots + np.random.default_rng(0).uniform(-10, 10, (count, 2))
+    drift = Drift(np.array([0.0, 3600]), np.array([places, places]), np.full(count, 1 / count))
+    scenario = dataclasses.replace(field(Uav("a", MIDDLE)), drift=drift)
+    assert plan(scenario, iterations=300, threads=1).probability > 0.97

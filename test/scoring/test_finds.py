@@ -11,8 +11,8 @@ from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import Airborne
 from uav_planner.scoring.finds import Scorer
 from uav_planner.scoring.looks import Sweep, flights_of
-from uav_planner.scoring.people import smoothed
 from uav_planner.scoring.remaining import drift_after
+from uav_planner.scoring.smoothing import smoothed, still_map
 
 
 def even(resolution=20, uavs=1, **settings):
@@ -119,6 +119,17 @@ def test_particles_along_thin_trails_are_found_as_their_trails_are():
     scorer = Scorer(dataclasses.replace(even(swath=50), drift=drift))
     lanes = [(x, y) for n, y in enumerate(trails) for x in (-100, 1100)[:: (-1) ** n]]
     assert scorer.finds([flight(*lanes)]).probability > 0.97
+
+
+def test_drift_is_a_map_only_for_as_long_as_it_stands_still():
+    start = np.random.default_rng(0).uniform(400, 500, (1000, 2))
+    out_and_back = np.array([start, start, start + 300, start])
+    drift = Drift(np.array([0.0, 600, 900, 1200]), out_and_back, np.full(1000, 8e-4))
+    grid = even().map.grid
+    assert still_map(drift, grid, 50, until=1500) is None
+    still = still_map(drift, grid, 50, until=600)
+    near = np.abs(still.grid.centres(np.argwhere(still.values >= 0)) - 450).max(axis=1) < 70
+    assert still.values.ravel()[near].sum() == pytest.approx(0.8)
 
 
 def test_smoothing_keeps_only_the_times_of_the_search_and_few_of_those():

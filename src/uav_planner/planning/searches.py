@@ -8,9 +8,10 @@ from uav_planner.errors import InputError, InvalidPlan
 from uav_planner.flight.task import Task
 from uav_planner.flight.waypoints import corners_of
 from uav_planner.geometry.routes import sorties_of
-from uav_planner.model.leg_problem import Path
+from uav_planner.model.leg_problem import LegProblem, Path
 from uav_planner.model.plan import Plan
 from uav_planner.model.problem import Problem, Route
+from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Options
 from uav_planner.planning.drafts import Draft, LegDraft, Traffic, between_ends, draft_of
 from uav_planner.planning.routes import (
@@ -23,7 +24,9 @@ from uav_planner.planning.routes import (
     ways_home,
 )
 from uav_planner.scoring import bound
+from uav_planner.scoring.finds import longest_search
 from uav_planner.scoring.score import score
+from uav_planner.scoring.smoothing import still_map
 from uav_planner.solvers.cells import dijkstra
 from uav_planner.solvers.cells.bound import upper_bound
 from uav_planner.solvers.interface import Solution, Solver, Stop
@@ -135,7 +138,7 @@ class OnLegs:
     def __init__(self, task: Task, options: Options, traffic: Traffic) -> None:
         assert task.legs is not None
         self.task, self.options, self.traffic = task, options, traffic
-        self.problem = task.legs.problem
+        self.problem = _on_a_map_if_still(task.legs.problem, task.scenario)
 
     def first(self) -> Draft:
         """Return the Dijkstra plan."""
@@ -171,6 +174,19 @@ class OnLegs:
 
     def _draft(self, paths: Sequence[Path]) -> LegDraft:
         return LegDraft(self.task, self.traffic, paths)
+
+
+def _on_a_map_if_still(problem: LegProblem, scenario: Scenario) -> LegProblem:
+    """Put a map in place of a drift that goes nowhere: the search on that finds more.
+
+    Plans are still scored on the particles.
+    """
+    if problem.drift is None:
+        return problem
+    swath = min(map(scenario.swath_of, scenario.fleet))
+    until = longest_search(scenario.fleet, scenario.settings)
+    still = still_map(problem.drift, problem.map.grid, swath, until)
+    return dataclasses.replace(problem, map=still, drift=None) if still else problem
 
 
 def _given_routes(task: Task, start: Any) -> list[Route]:

@@ -10,7 +10,8 @@ from uav_planner.model.plan import Plan
 from uav_planner.model.scenario import Scenario
 from uav_planner.scoring.finds import sweeps_of
 from uav_planner.scoring.looks import Legs
-from uav_planner.scoring.people import MovingPeople, drawn, picture_of, smoothed
+from uav_planner.scoring.people import MovingPeople, picture_of
+from uav_planner.scoring.smoothing import drawn, smoothed
 
 _PEOPLE, _MOMENTS = 30_000, 16  # that the mean picture is made of
 _DOTS, _MOST_TIMES = 1500, 25

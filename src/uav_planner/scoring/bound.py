@@ -19,9 +19,9 @@ from uav_planner.model.drift import Drift
 from uav_planner.model.leg_problem import LegProblem
 from uav_planner.scoring.finds import urgency
 from uav_planner.scoring.looks import visibility_at
-from uav_planner.scoring.people import smoothed
 from uav_planner.scoring.reach import longest_path, metres_to_see, top_speed
 from uav_planner.scoring.remaining import cut, spread
+from uav_planner.scoring.smoothing import smoothed
 
 _RINGS = 24
 _MOMENTS = 96

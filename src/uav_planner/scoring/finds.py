@@ -15,7 +15,8 @@ from uav_planner.model.scenario import Scenario
 from uav_planner.model.settings import Settings
 from uav_planner.model.timing import ground_speed
 from uav_planner.scoring.looks import Legs, Sweep, first_finds, flights_of
-from uav_planner.scoring.people import MovingPeople, StillPeople, smoothed
+from uav_planner.scoring.people import MovingPeople, StillPeople
+from uav_planner.scoring.smoothing import smoothed
 
 _PEOPLE = 20_000  # drawn from a drift: errors of about 0.5%
 _MOMENTS = 81  # on a curve: a quarter and a half of the time are among them

@@ -10,7 +10,8 @@ from uav_planner.geometry.frames import Floats, Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.routes import nearest_on_legs
 from uav_planner.model.drift import Drift
-from uav_planner.scoring.people import picture_of, smoothed
+from uav_planner.scoring.people import picture_of
+from uav_planner.scoring.smoothing import smoothed
 from uav_planner.vehicles.interface import Report
 
 SAMPLE_PERIOD = 0.19  # seconds, at least: every other report at 10 Hz, whatever the rounding

@@ -14,7 +14,7 @@ from uav_planner.geometry.grid import Raster
 from uav_planner.model.drift import Drift
 from uav_planner.model.settings import Settings
 from uav_planner.model.timing import wind_velocity
-from uav_planner.scoring.people import drawn
+from uav_planner.scoring.smoothing import drawn
 
 _Steps = NDArray[np.complex128]  # one for each particle, as x + iy
 

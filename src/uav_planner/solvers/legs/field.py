@@ -14,16 +14,15 @@ import numpy as np
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.resampling import covering_grid, window
-from uav_planner.model.drift import Drift
 from uav_planner.model.leg_problem import LegProblem, LegTrip
 from uav_planner.model.timing import ground_speed, turn_seconds
-from uav_planner.scoring.people import picture_of, smoothed, thinned
+from uav_planner.scoring.people import picture_of
+from uav_planner.scoring.smoothing import thinned
 from uav_planner.solvers.legs.craft import HEADINGS, Craft, SummedMask
 from uav_planner.solvers.legs.tuning import LegTuning
 
 _MOST_LOOKS = 4  # that a plan is taken to have at all the ground, in judging its size
 _MOST_PARTICLES = 15_000  # that the search draws its own people from
-_PICTURED = 60_000  # fresh particles, in the picture of a cloud that stands still
 _LAST_PERIOD = (0.1, 0.75)  # the least and the most of the first discount at which it begins
 
 
@@ -117,15 +116,9 @@ class Field:
         """A still map to shape starts on: for a drift, the cloud at the time of a typical find."""
         if self.drift is None:
             return self.map
-        drift, whole = self.drift, self.map.grid
-        moved = drift.at(self.epoch + self.horizon) - drift.at(self.epoch)
-        finest = max(whole.shape) * whole.resolution / 500
-        if np.hypot(*moved.T).mean() < self.narrowest / 2:  # its trails stay where they are
-            now = Drift(np.zeros(1), drift.at(self._typical)[None], drift.weights)
-            grid = covering_grid(whole, max(self.narrowest / 2, finest))
-            return picture_of(smoothed(now, _PICTURED, seed=0), grid)
-        grid = covering_grid(whole, max(self.narrowest, finest))
-        values = picture_of(drift, grid, self._typical).values
+        whole = self.map.grid
+        grid = covering_grid(whole, max(self.narrowest, max(whole.shape) * whole.resolution / 500))
+        values = picture_of(self.drift, grid, self._typical).values
         for axis in (0, 1, 0, 1):
             values = (np.roll(values, 1, axis) + 2 * values + np.roll(values, -1, axis)) / 4
         return Raster(grid, values)

@@ -13,7 +13,7 @@ from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Grid
 from uav_planner.geometry.resampling import covering_grid, resample
 from uav_planner.scoring.looks import visibility_at
-from uav_planner.scoring.people import smoothed
+from uav_planner.scoring.smoothing import smoothed
 from uav_planner.solvers.legs.field import Field
 
 Singles = NDArray[np.float32]
