@@ -23,7 +23,7 @@ def write_run(path, backwards=False):
     gap, order = np.nan, slice(None, None, -1 if backwards else 1)
     north = np.array([[0, 1, 2, 3], [0, 1, gap, gap], [gap, gap, 5, 6], [gap] * 4])[:, order]
     with pytest.importorskip("netCDF4").Dataset(path, "w") as file:
-        axes = [file.createDimension(name, 4) for name in ("trajectory", "time")]
+        axes = [file.createDimension(name, 4).name for name in ("trajectory", "time")]
         time = file.createVariable("time", "f8", axes[1:])
         time.units, time[:] = "seconds since 1970-01-01", (1748772000 + 600 * np.arange(4))[order]
         for name, values in (("lat", 50 + north / 1000), ("lon", north * 0 - 5)):

@@ -130,6 +130,7 @@ def read_by_gdal(path, *columns):
 
 
 def test_geojson_has_its_heights_as_properties_since_the_ellipsoids_is_unknown(folder):
+    pytest.importorskip("pyogrio", "0.12")  # the first to read a property that is a list
     features = read_by_gdal(folder / "hilly.geojson", "uav", "kind", "heights_above_sea")
     assert not any(shape.has_z for shape, *_ in features)
     routes = {uav: (shape, z) for shape, uav, kind, z in features if kind == "route"}
