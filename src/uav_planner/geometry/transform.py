@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Raster
 
-Quaternion = tuple[float, float, float, float]  # x, y, z, w, as in ROS
+Turn = tuple[float, float, float, float]  # a quaternion in the order of ROS: x, y, z, w
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Transform:
     shift: Floats
 
     @classmethod
-    def of(cls, shift: ArrayLike, turn: Quaternion = (0.0, 0.0, 0.0, 1.0)) -> "Transform":
+    def of(cls, shift: ArrayLike, turn: Turn = (0.0, 0.0, 0.0, 1.0)) -> "Transform":
         """Return the transform out of a frame that has this origin and this unit quaternion."""
         x, y, z, w = turn
         cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]], float)
@@ -72,5 +72,5 @@ class Transform:
 
 
 # From north, east and down to east, north and up. It is its own inverse.
-NED_TURN: Quaternion = (math.sqrt(0.5), math.sqrt(0.5), 0.0, 0.0)
+NED_TURN: Turn = (math.sqrt(0.5), math.sqrt(0.5), 0.0, 0.0)
 NED = Transform(np.array([[0.0, 1, 0], [1, 0, 0], [0, 0, -1]]), np.zeros(3))
