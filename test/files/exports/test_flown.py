@@ -71,5 +71,6 @@ def test_exported_mission_keeps_its_time_and_takes_pictures(tmp_path, legs, endi
     assert px4.flight_time == pytest.approx(flight.duration, rel=0.1)
     assert len(px4.pictures) == pytest.approx(flight.distance / spacing, rel=0.2)
     assert px4.widest_gap() < 1.15 * spacing
+    assert min(down for *_, down in px4.pictures[1:]) > 85
     route = shapely.LineString(flight.waypoints[:, :2])
     assert shapely.distance(route, shapely.points(np.array(px4.pictures)[:, :2])).max() < 6

@@ -20,14 +20,14 @@ needs_px4 = pytest.mark.skipif(
 )
 mav = pytest.importorskip("pymavlink.dialects.v20.common")
 
-SPEED_FACTOR = 2
+SPEED_FACTOR = float(os.environ.get("PX4_SIM_SPEED_FACTOR", 2))  # lower it on a busy machine
 PATIENCE = 900.0  # seconds of the wall clock
 READY = 45.0  # simulated seconds, by which an instance passes its pre-flight checks
 MOST_AHEAD = 0.5  # seconds
 BRIDGE_PORT, ONBOARD_PORT, WATCH_PORT = 14540, 14580, 18570  # of the first instance
 BOOT_TIME = 20.0  # seconds, in which a signal would break its start-up script
-# The camera is triggered by distance on a mission's command. The last two turn the log off.
-PARAMETERS = {"TRIG_MODE": 4, "SDLOG_MODE": -1, "SDLOG_BACKEND": 0}
+# A camera and a gimbal that obey a mission, and no log.
+PARAMETERS = {"TRIG_MODE": 4, "MNT_MODE_IN": 4, "SDLOG_MODE": -1, "SDLOG_BACKEND": 0}
 AUTO_MODES = {2: "take-off", 3: "hold", 4: "mission", 5: "return", 6: "land"}
 STREAMS = {"SYSTEM_TIME": 20, "HEARTBEAT": 5, "GLOBAL_POSITION_INT": 5, "CAMERA_IMAGE_CAPTURED": 20}
 
@@ -42,15 +42,14 @@ class Instance:
         self.time, self.armed = 0.0, False
         self.modes = []  # each that it has been in while armed, in turn
         self.track = []  # x, y, z and t in the map frame, while it is armed
-        self.pictures = []  # x, y and z
+        self.pictures = []  # x, y, z, and the degrees by which the camera looked down
         self._link = mav.MAVLink(None, srcSystem=250)
         self._link.robust_parsing = True
 
     def __str__(self):
         track = np.array(self.track)
-        metres = np.hypot(*np.diff(track[:, :2], axis=0).T).sum()
         return (
-            f"{self.flight_time:.0f} s, {metres:.0f} m, up to z = {track[:, 2].max():.1f} m, "
+            f"{self.flight_time:.0f} s, {self.distance:.0f} m, to z = {track[:, 2].max():.1f} m, "
             f"{len(self.pictures)} pictures at most {self.widest_gap():.1f} m apart"
         )
 
@@ -68,7 +67,9 @@ class Instance:
             elif kind == "PARAM_VALUE":
                 self._confirmed.set()
             elif kind == "CAMERA_IMAGE_CAPTURED":
-                self.pictures.append(self._place(message))
+                w, x, y, z = message.q
+                down = np.degrees(np.arcsin(np.clip(2 * (x * z - w * y), -1, 1)))
+                self.pictures.append((*self._place(message), down))
 
     def _place(self, message):
         x, y = self._origin.to_map(message.lat / 1e7, message.lon / 1e7)
@@ -82,6 +83,11 @@ class Instance:
     def flight_time(self):
         """Seconds from arming to disarming."""
         return self.track[-1][3] - self.track[0][3]
+
+    @property
+    def distance(self):
+        """Metres flown, seen from above."""
+        return shapely.LineString(np.array(self.track)[:, :2]).length
 
     def seconds_in(self, area):
         track = np.array(self.track)

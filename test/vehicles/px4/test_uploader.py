@@ -201,6 +201,18 @@ def test_return_along_the_mission_is_safe_unless_the_nearest_waypoint_is_past_an
     assert ("would make for its nearest waypoint across a no-fly" in rig.report.problem) == warned
 
 
+@pytest.mark.parametrize(("action", "warned"), [(2, True), (1, False)])
+def test_failsafe_that_only_a_replan_could_make_unsafe_is_reported_before_arming(
+    rig, action, warned
+):
+    rig.peer.parameters["NAV_RCL_ACT"] = action
+    rig.start()
+    rig.fleet.set_ground([no_fly(400, 400, 450, 450)], None, 10)
+    rig.take_off()
+    assert ("could, after a replan, return straight" in rig.report.problem) == warned
+    assert bool(rig.report.problem) == warned
+
+
 def test_mission_has_the_uavs_own_camera_and_speeds_up_to_the_vehicles_limit(rig):
     rig.start()
     own = dataclasses.replace(SETTINGS, speed=15, wind_speed=9, wind_from=90, swath=40)

@@ -90,7 +90,8 @@ def checked_part(
         no_fly=known.barred,
         is_clear=lambda leg: known.is_clear(leg, settings) and limits.operators_fence.allows(leg),
     )
-    return part, [*_failsafe_warnings(part.path.rows, known, limits), *warnings]
+    failsafes = _failsafe_warnings(part.path.rows, known.barred, limits, take_off=take_off)
+    return part, [*failsafes, *warnings]
 
 
 def _is_timed_for(route: Floats, settings: Settings) -> bool:
@@ -120,17 +121,24 @@ def fence_for(
     return Fence(fence_items(polygons))
 
 
-def _failsafe_warnings(route: Floats, known: KnownGround, limits: VehicleLimits) -> list[str]:
+def _failsafe_warnings(
+    route: Floats, barred: Any, limits: VehicleLimits, *, take_off: bool
+) -> list[str]:
+    if barred.is_empty:
+        return []
     warnings = []
-    failsafes, along = limits.returning_failsafes, limits.returns_along_mission
-    crosses = _cuts_to_a_waypoint if along else _cuts_home
-    if failsafes and not known.barred.is_empty and crosses(route, known.barred):
+    if failsafes := limits.returning_failsafes:
+        along = limits.returns_along_mission
+        crosses = (_cuts_to_a_waypoint if along else _cuts_home)(route, barred)
         how = "make for its nearest waypoint" if along else "return straight"
-        warnings.append(
-            f"its failsafe ({', '.join(failsafes)}) would {how} across a no-fly area, and a "
-            "geofence does not stop that: set the failsafe to hold or land, or to fly on"
-        )
-    if not (limits.fence_stops_it or known.barred.is_empty):
+        # Once it is in the air, it is too late to hear of what a later route brings.
+        if crosses or take_off:
+            warnings.append(
+                f"its failsafe ({', '.join(failsafes)}) "
+                f"{'would' if crosses else 'could, after a replan,'} {how} across a no-fly area, "
+                "and a geofence does not stop that: set the failsafe to hold or land, or to fly on"
+            )
+    if not limits.fence_stops_it:
         warnings.append("its GF_ACTION does not stop it at the geofence round the no-fly areas")
     return warnings
 
