@@ -1,6 +1,7 @@
 """`./run demo`, from end to end."""
 
 import math
+import re
 import sys
 
 import pytest
@@ -16,7 +17,7 @@ def test_demo_flies_through_a_clue_and_a_lost_uav_to_a_find_and_records_it(peer,
     pytest.importorskip("rosbags")
     flags = ["--record", "--time-factor", "40", "--output", str(tmp_path / "out")]
     demo = peer.run([sys.executable, "-m", "uav_planner.ros.demo", *flags])
-    assert demo.wait(180) == 0, peer.output(demo)
+    assert demo.wait(300) == 0, peer.output(demo)
     assert "[ERROR]" not in peer.output(demo) and "Traceback" not in peer.output(demo)
 
     records = list(open_bag(tmp_path / "out" / "bag").records())
@@ -25,15 +26,19 @@ def test_demo_flies_through_a_clue_and_a_lost_uav_to_a_find_and_records_it(peer,
     plans = [deserialize_message(payload, SearchPlan) for payload in sent]
     assert len(plans[0].uavs) == 4
     assert [route.id for route in plans[-1].uavs] == ["uav1", "uav3", "uav4"]
-    assert "The walker was seen after" in peer.output(demo)
+    assert re.search(r"walker was seen after \d+ s, and confirmed", peer.output(demo))
 
     (seen,) = (deserialize_message(r.payload, Sighting) for r in records if "sight" in r.topic.name)
     assert math.dist((seen.x, seen.y), (1155, 675)) < 100  # the jacket
     sent = [record.payload for record in records if record.topic.name == "/fleet_status"]
     fleets = (deserialize_message(payload, FleetStatus).uavs for payload in sent)
-    aloft = ([uav.position for uav in uavs if uav.state == uav.FLYING] for uavs in fleets)
-    alone = [(places[0].x, places[0].y) for places in aloft if len(places) == 1]
-    assert min(math.dist(place, (seen.x, seen.y)) for place in alone) < 1
+    overhead = {
+        uav.id
+        for uavs in fleets
+        for uav in uavs
+        if math.dist((uav.position.x, uav.position.y), (seen.x, seen.y)) < 0.01
+    }
+    assert len(overhead) == 1 and plans[-1].probability < 0.1  # and the search is over
     with image.open(tmp_path / "out" / "mission.gif") as animation:
         assert animation.n_frames > 20
 

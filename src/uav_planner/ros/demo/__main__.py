@@ -5,6 +5,7 @@ import itertools
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from uav_planner.errors import InputError, MissingLibrary, PlannerError
 from uav_planner.ros.runtime.isolation import private_domain
@@ -12,6 +13,7 @@ from uav_planner.ros.runtime.process import interruption, require_ros
 from uav_planner.vehicles.settings import SIMULATORS
 
 _TIME_FACTORS = {"kinematic": 20.0, "gazebo": 5.0}
+_ITERATIONS = 200  # set work, so that a slow or busy machine searches as well as any
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -78,7 +80,10 @@ def _run(args: argparse.Namespace) -> None:
     story, scenario = STORIES[args.story], args.output / "scenario.yaml"
     story.write(scenario)
     camera = story.camera(load_scenario(scenario), args.seed)
-    events = [(0.0, lambda node: Spotter(node, camera, story.who)), *story.events]
+
+    def watch(node: Any) -> None:
+        Spotter(node, camera, story.who)
+
     arguments = {
         "scenario": str(scenario),
         "backend": args.backend,
@@ -88,6 +93,7 @@ def _run(args: argparse.Namespace) -> None:
         else args.time_factor,
         "faults": story.faults,
         "deadline": story.deadline,
+        "iterations": _ITERATIONS,
         "check_file": str(args.output / "flight.png"),
         "animation_file": str(args.output / "mission.gif"),
         "exit_when_landed": True,
@@ -98,7 +104,7 @@ def _run(args: argparse.Namespace) -> None:
             f"(on this machine only, with ROS_DOMAIN_ID={domain}).",
             flush=True,
         )
-        flight.fly(arguments, events, interrupted, bag)
+        flight.fly(arguments, [(0.0, watch), *story.events], interrupted, bag)
     if bag is not None:
         print(f"  The bag, for `uav-planner replay`: {bag}")
     if interrupted.is_set():

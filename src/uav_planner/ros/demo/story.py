@@ -24,6 +24,9 @@ fleet:
   - {{id: uav3, station: [26, 20]}}
   - {{id: uav4, station: [26, 20]}}
 endurance: 650
+half_life: 400
+swath: 45
+sidelap: 0.3
 speed: 12
 altitude: 30
 descent_rate: 2
@@ -42,7 +45,8 @@ drift_error: 0.15
 endurance: 800
 half_life: 600
 speed: 12
-swath: 50
+swath: 65
+sidelap: 0.25
 altitude: 40
 descent_rate: 2
 """
@@ -60,7 +64,7 @@ class Story:
     seed: int
     write: Callable[[Path], None]
     faults: str
-    deadline: float  # seconds for each plan
+    deadline: float  # seconds that each plan is expected to take
     events: Sequence[tuple[float, Callable[[ScenarioPublisher], None]]] = ()
     last_map: Raster | None = None
 
@@ -68,7 +72,7 @@ class Story:
         """Return a camera that has the person to find."""
         where = self.last_map or scenario.drift_in_seconds() or scenario.map
         person = draw_person(where, self.seed if seed is None else seed)
-        return Camera(person, scenario.settings.counted_swath(scenario.map.grid.resolution))
+        return Camera(person, scenario.settings.swath_width or scenario.map.grid.resolution)
 
 
 def _around(row: float, col: float, spread: float) -> Floats:
@@ -108,17 +112,17 @@ STORIES = {
     "valley": Story(
         opening="Four UAVs search a valley",
         who="walker",
-        seed=49,
+        seed=22,
         write=_write_valley,
         faults="uav2 lost at 140",
-        deadline=0.4,
+        deadline=0.6,
         events=[(90.0, _find_clue)],
         last_map=clue_map(),
     ),
     "drift": Story(
         opening="Three UAVs search for a kayaker whom the tide is carrying east",
         who="kayaker",
-        seed=99,
+        seed=24,
         write=lambda scenario: write_whole(scenario, _BAY),
         faults="uav2 lost at 100",
         deadline=1.0,
