@@ -17,9 +17,11 @@ from uav_planner_msgs.msg import FleetStatus, Sighting
 from uav_planner.ros.runtime.children import command_for, running
 from uav_planner.ros.runtime.isolation import private_domain
 from uav_planner.ros.runtime.process import ros_context
+from uav_planner.ros.runtime.qos import latched
 from uav_planner.ros.startup import nodes_for
 
 METRES, SPEED, DEADLINE, OVERHEAD = 150.0, 10.0, 1.0, 5.0
+SIDE = 60 * 30  # metres, of the map
 SCENARIO = f"""
 map: {{file: map.csv, resolution: 30}}
 fleet: [{{id: uav1, station: {{x: 915, y: 915}}}}]
@@ -33,7 +35,7 @@ def measure(bearings):
     """Yield the seconds until the UAV is overhead, for a sighting at each bearing in degrees."""
     node, heard = rclpy.create_node("camera"), []
     node.create_subscription(FleetStatus, "fleet_status", heard.append, 1)
-    sightings = node.create_publisher(Sighting, "sighting", 1)
+    sightings = node.create_publisher(Sighting, "sighting", latched())
 
     def look():
         heard.clear()
@@ -44,11 +46,14 @@ def measure(bearings):
         return stamp.sec + stamp.nanosec / 1e9, place, velocity
 
     for bearing in bearings:
-        rested = look()[0] + 15.0
-        while (seen := look())[0] < rested or abs(seen[2]) < 0.95 * SPEED:
-            pass
-        began, place, velocity = seen
-        place += cmath.rect(METRES, cmath.phase(velocity) + math.radians(bearing))
+        rested, places = look()[0] + 15.0, []
+        while not places:
+            began, here, velocity = look()
+            if began > rested and abs(velocity) > 0.95 * SPEED:
+                turns = (cmath.phase(velocity) + math.radians(bearing) * side for side in (1, -1))
+                places = [here + cmath.rect(METRES, turn) for turn in turns]
+                places = [at for at in places if 0 < at.real < SIDE and 0 < at.imag < SIDE]
+        place = places[0]
         sightings.publish(Sighting(id=str(bearing), x=place.real, y=place.imag))
         while abs((seen := look())[1] - place) > OVERHEAD and seen[0] < began + 200:
             pass
