@@ -8,7 +8,7 @@ So it is given a folder that holds nothing but the chosen files, under plain nam
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -39,8 +39,8 @@ def staged(path: Path, companions: Iterable[str]) -> Iterator[Path]:
                 stem = main.name if other.name.startswith(path.name) else main.stem
                 files[folder / (stem + suffix)] = other
         for link, target in files.items():
-            try:
+            with suppress(OSError):
                 link.symlink_to(target.resolve())
-            except OSError:  # Windows keeps links for administrators
+            if not link.exists():  # Windows keeps links for administrators, and Wine makes none
                 shutil.copyfile(target, link)
         yield main
