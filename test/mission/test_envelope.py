@@ -12,6 +12,7 @@ from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.mission.envelope import Envelope
 from uav_planner.mission.mission import Mission
+from uav_planner.mission.status import Status, UavState
 from uav_planner.model.fleet import Uav
 from uav_planner.model.settings import Settings
 
@@ -103,6 +104,14 @@ def test_height_limit_below_the_altitude_keeps_that_uav_down_with_a_warning():
     plan = settle(mission)[-1].plan
     assert [len(uav.waypoints) > 1 for uav in plan.uavs] == [False, True]
     assert "38 m that its autopilot's height limit leaves" in plan.warnings[0]
+
+
+def test_limits_of_a_uav_that_is_out_of_the_fleet_call_for_no_plan():
+    mission = mission_with({}, landed(), landed("b", BESIDE))
+    mission.update([Status("b", UavState.UNAVAILABLE, BESIDE)], 0.0)
+    settle(mission)
+    mission.set_envelope("b", Envelope(BESIDE, distance=150))
+    assert not settle(mission)
 
 
 @pytest.mark.parametrize("limit", [{"speed": -1}, {"height": math.nan}, {"climb_rate": 1e-9}])

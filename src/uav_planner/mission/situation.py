@@ -208,7 +208,8 @@ class Situation:
         if name not in known and len(known) >= _MOST_PROFILES:
             raise TooLarge(f"there is no room for them: the limit is {_MOST_PROFILES} UAVs")
         if envelope != known.get(name):
-            reason = Reason("has new limits", name) if self._roster.get(name) else None
+            in_fleet = any(uav.id == name for uav in self._roster.fleet())
+            reason = Reason("has new limits", name) if in_fleet else None
             self._change(reason, envelopes={**known, name: envelope})
 
     def ground(self, what: str, why: str) -> None:

@@ -160,13 +160,14 @@ def test_first_report_has_the_vehicles_limits_and_later_ones_follow_them(rig):
     rig.start()
     first = rig.report.envelope
     assert (first.speed, first.descent_rate, first.height, first.distance) == (8, 1.5, 80, math.inf)
-    assert first.home == pytest.approx(PAD, abs=0.02)
+    assert first.top == pytest.approx(PAD[2] + 78, abs=0.02)
     assert first.inclusions[0].bounds == pytest.approx((-300, -350, 700, 650), abs=0.02)
-    rig.peer.home = on_earth(PAD[0] + 0.5, *PAD[1:])  # GPS noise
+    rig.peer.home = on_earth(PAD[0] + 3, PAD[1], PAD[2] + 0.5)  # GPS noise
     rig.settle()
     assert rig.report.envelope == first
     rig.peer.parameters["GF_MAX_HOR_DIST"] = 400.0
     rig.until(lambda: rig.report.envelope.distance == 400)
+    assert rig.report.envelope.home.x == pytest.approx(PAD[0] + 3, abs=0.02)
 
 
 def test_vehicle_whose_limits_cannot_be_read_is_out_of_use_until_they_can(rig):

@@ -122,8 +122,11 @@ class VehicleLimits:
         """Return the operator's limits as the planner takes them."""
         most = {name: value if value > 0 else math.inf for name, value in self.parameters.items()}
         distance, height = (most[name] for name in REACH)
+        # Noise in a part of its home that no limit counts from must not look like news.
+        x, y = home[:2] if distance < math.inf else (0.0, 0.0)
+        z = home.z if height < math.inf else 0.0
         return Envelope(
-            home if min(distance, height) < math.inf else Point(0.0, 0.0),  # or it is no news
+            Point(x, y, z),
             most["MPC_XY_VEL_MAX"], most["MPC_Z_V_AUTO_UP"], most["MPC_Z_V_AUTO_DN"],
             distance, height,
             self.operators_fence.areas(inclusion=True), self.operators_fence.areas(inclusion=False),

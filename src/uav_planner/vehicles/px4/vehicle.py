@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -179,10 +180,12 @@ class Vehicle:
             self._lock.acquire()
 
     def _envelope(self, reading: AutopilotReading) -> Envelope | None:
-        if self._home is None or math.dist(self._home, reading.home) > HOME_NOISE:
-            self._home = reading.home
-        limits = self._uploader.limits
-        return limits.envelope(self._home) if limits else None
+        if (limits := self._uploader.limits) is None:
+            return None
+        envelope = limits.envelope(reading.home)
+        if self._home is None or math.dist(self._home, envelope.home) > HOME_NOISE:
+            self._home = envelope.home
+        return replace(envelope, home=self._home)
 
     def _obstacle(self, reading: AutopilotReading) -> str:
         """Return why the planner cannot count on the vehicle, or nothing if it can."""
