@@ -108,8 +108,9 @@ def test_height_limit_below_the_altitude_keeps_that_uav_down_with_a_warning():
 
 def test_limits_of_a_uav_that_is_out_of_the_fleet_call_for_no_plan():
     mission = mission_with({}, landed(), landed("b", BESIDE))
+    assert settle(mission)
     mission.update([Status("b", UavState.UNAVAILABLE, BESIDE)], 0.0)
-    settle(mission)
+    assert settle(mission)
     mission.set_envelope("b", Envelope(BESIDE, distance=150))
     assert not settle(mission)
 
