@@ -148,6 +148,8 @@ def understated(content):
         ("n.air", "AC R\nAN A\nDP 51:07 N 2:42\n", r"\(A\): line 3: .* is not a position"),
         ("n.csv", "lat,lon,radius\n51.12,-2.7,wide\n", "line 2: its radius must be a number"),
         ("n.csv", "x,y,radius\n520648,5662877,50\n", "name its system"),
+        ("n.csv", "x,y,x old\nm,m,m\n5,6,7\n", "line 2 has no numbers"),
+        ("n.csv", "x,y,x old,p\nm,m,m\n5,6,7,1\n", "line 2 has no numbers"),
         ("n.gpkg", "<OGRVRTDataSource></OGRVRTDataSource>", "not a GeoPackage"),
         ("n.shp", "<OGRVRTDataSource></OGRVRTDataSource>", "not a shapefile"),
     ],

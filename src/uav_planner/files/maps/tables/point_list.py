@@ -38,8 +38,14 @@ def table_of(rows: list[Row]) -> tuple[list[str], list[Row]]:
     header, *body = (row for row in rows if any(row.cells))
     titles = header.cells
     if body and not any(re.search(r"\d", cell) for cell in body[0].cells):  # a row of units
-        units = body.pop(0).cells + [""] * len(titles)
-        titles = [f"{title} {unit}" for title, unit in zip(titles, units, strict=False)]
+        line, units = body.pop(0)
+        padded = units + [""] * len(titles)
+        titles = [f"{title} {unit}" for title, unit in zip(titles, padded, strict=False)]
+        if not coordinate_columns(columns_of(titles), projected=False):
+            raise InputError(
+                f"line {line} has no numbers, and read as units it leaves no pair of columns for "
+                "the positions: put the units in the header, as in x (m)"
+            )
     return titles, body
 
 
