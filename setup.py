@@ -31,11 +31,11 @@ DIRECTIVES = {
 # What the node needs. Everything else is imported where it is used.
 REQUIRED = ["numpy>=1.21", "pyproj>=3.3", "pyyaml>=5.4", "shapely>=2.0"]
 EXTRAS = {
-    "bags": ["mcap>=1.2", "rosbags>0.11.0"],
+    "bags": ["mcap>=1.2", "rosbags>=0.11.5"],
     "glpk": ["swiglpk>=5.0.10"],
     "logs": ["pymavlink>=2.4.37", "pyulog>=1.0"],
     "maps": ["pillow>=9.2", "pygeodesy>=23.1", "pyogrio>=0.7", "rasterio>=1.3"],
-    "netcdf": ["netCDF4>=1.5"],
+    "netcdf": ["netCDF4>=1.6"],
     "plot": ["matplotlib>=3.6", "pillow>=9.2"],
     "px4": ["mavsdk>=4.1,<5"],
     "report": ["contourpy>=1.0", "jinja2>=3.0", "matplotlib>=3.6", "pillow>=9.2"],
