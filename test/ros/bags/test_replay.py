@@ -113,7 +113,9 @@ def test_hold_stops_the_replayed_uav_and_resume_sends_it_on(peer, tmp_path):
     plans, player = replay(peer, write_bag(peer, tmp_path / "bag", timed))
     finished(peer, player)
     assert command(peer, "hold", uavs=["a"]).success
-    assert peer.until(lambda: plans and hover_of(plans[-1])) == pytest.approx((220, 5), abs=25)
+    x, y = peer.until(lambda: plans and hover_of(plans[-1]))
+    # It was last seen at 205 m, and each 0.1 s of planning is 20 m more at this rate of replay.
+    assert 195 <= x < 350 and y == pytest.approx(5, abs=1)
     assert command(peer, "resume").success
     peer.until(lambda: visits(plans[-1], 0, 39))
 
