@@ -11,7 +11,7 @@ _CORNERS = 0.7  # waypoints for each move, at most, where turns have a cost
 _WORTH_MEASURING = 0.015  # seconds
 _GROWTH = 1.5  # in the work of checking, since better routes wind more than the first
 # Seconds to put a plan together, and more for each UAV.
-_ASSEMBLING, _ASSEMBLING_EACH = 1e-3, 3e-4
+_ASSEMBLING, _ASSEMBLING_EACH = 3e-3, 3e-4
 # Seconds to fly, check and score routes on cells: for each UAV, each pair of them and each move.
 _CHECKING_EACH, _CHECKING_A_PAIR, _CHECKING_A_MOVE = 3e-4, 1e-5, 7.5e-7
 

@@ -6,7 +6,7 @@ of its budget over the richest free ground near that way.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ from uav_planner.solvers.legs.craft import Craft
 from uav_planner.solvers.legs.field import Field
 
 Indexes = NDArray[np.intp]
-Places = NDArray[np.complexfloating[Any, Any]]  # x + iy
+Places = NDArray[np.complex128]  # x + iy
 
 _SWEPT, _KEPT = 250, 750  # coarse cells: that the fleet can sweep, and the richest within reach
 _MOST_SIDE = 400  # coarse cells
@@ -88,7 +88,7 @@ class _Pool:
             within |= np.abs(places - start) + np.abs(places - end) < _range(craft)
         cells = np.flatnonzero(within & (self.values > 0))
         self.cells = cells[np.argsort(-self.values[cells])[:_KEPT]]
-        self.places = places[self.cells]
+        self.places = np.asarray(places[self.cells], np.complex128)
         blocks = (rows // _TARGET_BLOCK * self.grid.cols + cols // _TARGET_BLOCK)[self.cells]
         self.targets = self.places[np.sort(np.unique(blocks, return_index=True)[1])[:_TARGETS]]
         apart = ((self.places - self.targets[:, None]) / side).astype(np.complex64)
@@ -173,7 +173,7 @@ def _squared_distances(places: Places, ends: Places) -> NDArray[np.float32]:
 
 
 def _ends(craft: Craft) -> Places:
-    return craft.trip.way_home[[0, -1]] @ (1, 1j)
+    return np.asarray(craft.trip.way_home[[0, -1]] @ (1, 1j), np.complex128)
 
 
 def _range(craft: Craft) -> float:
