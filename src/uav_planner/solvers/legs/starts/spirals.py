@@ -22,6 +22,7 @@ from uav_planner.solvers.legs.starts.cores import Core, RichGround
 _SIDES = 8  # in a lap
 _COUNTS = (0.25, 0.5, 1.0)  # of spirals, for each UAV
 _SHARES = (0.5, 0.15, 1.0)  # of the ground that the fleet can sweep, that cores are fitted to
+_FLARES = ((0.5, 3.0), (0.7, 1.2))  # pitches and widenings, for a cloud that spreads
 _CHANGED = np.repeat([0.15, 0.5], [5, 3])  # the odds that a change moves each of a spiral's numbers
 _MOST_LAPS = 200
 _MOST_TRIES = 200
@@ -46,11 +47,19 @@ def best_spirals(annealer: Annealer, ground: RichGround, slot: Slot, seed: int) 
     """
     field, random = annealer.field, np.random.default_rng(seed)
     counts = sorted({1, 2, *(math.ceil(len(ground.uavs) * share) for share in _COUNTS)})
-    plain = [(count, share) for share in _SHARES for count in counts if count <= len(ground.uavs)]
+    plain = [
+        (count, share, 1.0, 0.0)
+        for share in _SHARES
+        for count in counts
+        if count <= len(ground.uavs)
+    ]
+    if field.drift:
+        plain[1:1] = [(1, _SHARES[0], *flare) for flare in _FLARES]
     best: dict[bool, tuple[list[Spiral], Sketch]] = {}  # by whether there are several
     for number in range(int(np.clip(slot.work / _WORK_IN_A_TRY / field.size, 1, _MOST_TRIES))):
         if number < len(plain):
-            shapes = [Spiral(core) for core in ground.cores(*plain[number], random)]
+            count, share, pitch, widening = plain[number]
+            shapes = [Spiral(c, 1, pitch, widening) for c in ground.cores(count, share, random)]
         else:
             leader = max(best.values(), key=lambda pair: pair[1].value)
             shapes = list((best[False] if number % 2 else leader)[0])
@@ -72,7 +81,7 @@ def _changed(shape: Spiral, swath: float, random: np.random.Generator) -> Spiral
         Core(centre, shape.core.half + 0.4 * swath * complex(along, across), shape.core.uavs),
         -shape.sense if turned > 0 else shape.sense,
         max(shape.pitch + 0.15 * pitch, 0.3),
-        max(shape.widening + 0.3 * widening, -0.25),
+        max(shape.widening + 0.3 * widening * (1 + shape.widening / 2), -0.25),
         max(shape.hole + 0.6 * swath * hole, 0.0),
     )
 
