@@ -132,6 +132,11 @@ def _within_budget(craft: Craft, corners: Floats, radii: Floats) -> tuple[Path, 
     path = np.vstack([way[:1], np.column_stack([corners.real, corners.imag])])
     home = np.hypot(*(path - way[-1]).T)
     seconds = craft.times_along(path) + home * craft.mean_pace(0.0)
-    fits = (seconds <= craft.trip.seconds) & (distances_along(path) + home <= craft.trip.metres)
-    count = max(int(np.append(fits, False).argmin()), 1)
-    return np.vstack([path[:count], way[-1:]]), float(radii[max(count - 2, 0)])
+    metres = distances_along(path) + home
+    loads = np.maximum(seconds / craft.trip.seconds, metres / craft.trip.metres)
+    count = max(int(np.append(loads <= 1, False).argmin()), 1)
+    last = path[count : count + 1] if loads[count - 1] < 1 else path[:0]
+    if len(last):  # a side of a wide spiral is too long to drop whole
+        share = (1 - loads[count - 1]) / (loads[count] - loads[count - 1])
+        last = path[count - 1] + share * (last - path[count - 1])
+    return np.vstack([path[:count], last, way[-1:]]), float(radii[max(count - 2, 0)])
