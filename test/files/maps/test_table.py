@@ -65,6 +65,9 @@ def test_other_numbers_tell_thousands_from_decimals(tmp_path, text, first):
     [
         ("1,250;5\n3;4", "line 1: 1,250 could mean 1250 or 1.250"),
         ("1.250;950\n3;4", "line 1: 1.250 could mean 1250 or 1.250"),
+        (EUROPEAN.replace("0,05", "5.555,555.5"), "line 2: '5.555,555.5' is not a number"),
+        (EUROPEAN.replace("0,05", "5,555.555,5"), "line 2: '5,555.555,5' is not a number"),
+        (EUROPEAN.replace("0,05", "1.250.5"), "line 2: '1.250.5' is not a number"),
         (CLEAN.replace("0.05", "O.05"), "line 2: 'O.05' is not a number"),
         (CLEAN.replace("0.01", "#DIV/0!"), "line 1: '#DIV/0!' is not a number"),
         (CLEAN.replace("0.2,", "high,"), "line 2: 'high' is not a number"),

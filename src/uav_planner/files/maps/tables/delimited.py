@@ -20,7 +20,9 @@ TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sums?|summe|gesamt)\b")
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
 _NUMBER = re.compile(
-    r"[-+]?(?:[1-9]\d{0,2}(?:[ '’.,]\d{3})+(?:[.,]\d*)?|\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)? ?%?"
+    # Thousands are all set off by one mark, which is not the decimal mark.
+    r"[-+]?(?:[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?"
+    r"|\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)? ?%?"
 )
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3} ?%?")  # thousands, or three decimals
 _NOT_DATA = re.compile(
