@@ -27,8 +27,9 @@ from uav_planner.ros.runtime.qos import latched, publisher_for_listeners
 
 _HURRY = 0.4  # wall-clock seconds before a reply is due, in which chores are put off
 # Shares of a deadline's first second, kept back since a busy fleet's messages share the GIL.
-# A request may also wait behind a chore, and end just as one of the mission's own plans goes out.
-_MARGIN, _REQUEST_MARGIN = 0.08, 0.2
+# A request may also wait behind a chore. A preview shares the cores with the mission's own job,
+# and may end just as that one is checked and published.
+_OWN_MARGIN, _REQUEST_MARGIN, _PREVIEW_MARGIN = 0.08, 0.2, 0.35
 _DELIVERY = 0.15  # wall-clock seconds, about, from a finished plan to the vehicles that fly it
 
 
@@ -157,7 +158,8 @@ class Dispatcher:
     def _start(self, run: Solve) -> Solve:
         job, cancel = run.job, run.cancel
         started = min(run.arrived, run.due - job.options.deadline)  # even if it has started again
-        margin = (_MARGIN if job.automatic else _REQUEST_MARGIN) * min(job.options.deadline, 1.0)
+        asked = _PREVIEW_MARGIN if job.preview else _REQUEST_MARGIN
+        margin = (_OWN_MARGIN if job.automatic else asked) * min(job.options.deadline, 1.0)
 
         def report(plan: Plan) -> None:
             self._workers.on_executor(lambda: self._report(run, job, plan))
