@@ -33,7 +33,7 @@ sys.path.insert(0, str(ROOT / "test"))
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("targets", nargs="*", help="Default: all.")
-    parser.add_argument("--seconds", type=float, default=600, help="For each target.")
+    parser.add_argument("--seconds", type=float, default=600, help="Of CPU, for each target.")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="Targets at a time.")
     parser.add_argument("--output", type=Path, default=ROOT / ".build" / "fuzz")
     parser.add_argument("--again", action="store_true", help="Retry the faults that were kept.")
@@ -86,7 +86,7 @@ def fuzz(name, seconds, output):
     seeds = harness.seeds_of(target, folder)
     for number, seed in enumerate(seeds):
         (corpus / f"seed-{number}").write_bytes(seed)
-    faults, outcomes, began = set(), [0, 0], time.monotonic()
+    faults, outcomes, began = set(), [0, 0], time.process_time()
     good = collections.deque(seeds, maxlen=200)
 
     def run(content):
@@ -99,11 +99,11 @@ def fuzz(name, seconds, output):
                 faults.add(place)
                 (output / name / f"{place}.input").write_bytes(content)
                 (output / name / f"{place}.txt").write_text(traceback.format_exc())
-        if (elapsed := time.monotonic() - began) > seconds:
+        if (spent := time.process_time() - began) > seconds:
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
             print(
-                f"{name}: {sum(outcomes)} files, {outcomes[True]} read, in {elapsed:.0f} s "
-                f"({time.process_time():.0f} s of CPU, {peak:.0f} MB); {len(faults)} faults",
+                f"{name}: {sum(outcomes)} files, {outcomes[True]} read, in {spent:.0f} s of CPU "
+                f"and {peak:.0f} MB; {len(faults)} faults",
                 *sorted(faults),
                 flush=True,
             )
@@ -120,6 +120,7 @@ def fuzz(name, seconds, output):
 
     resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY))
     flags = ["-max_len=65536", "-mutate_depth=2", "-rss_limit_mb=0"]
+    flags += ["-timeout=0", "-report_slow_units=3600"]  # the harness times a file, by the CPU
     flags += [f"-artifact_prefix={output / name}/"]
     atheris.Setup([sys.argv[0], str(corpus), *flags], run, custom_mutator=mutate)
     atheris.Fuzz()
