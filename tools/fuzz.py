@@ -120,7 +120,7 @@ def fuzz(name, seconds, output):
 
     resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY))
     flags = ["-max_len=65536", "-mutate_depth=2", "-rss_limit_mb=0"]
-    flags += ["-timeout=0", "-report_slow_units=3600"]  # the harness times a file, by the CPU
+    flags += ["-report_slow_units=3600"]  # the harness times a file, by the CPU
     flags += [f"-artifact_prefix={output / name}/"]
     atheris.Setup([sys.argv[0], str(corpus), *flags], run, custom_mutator=mutate)
     atheris.Fuzz()
