@@ -92,10 +92,12 @@ def resample(source: Raster, grid: Grid) -> Floats:
     parts = max(1, min(math.ceil(4 * abs(down[1])), _MOST_STRIPS // len(values)))
     if parts > 1:
         values, down = np.repeat(values / parts, parts, axis=0), down / parts
-    strip_starts = origin[1] + down[1] * (np.arange(len(values)) + 0.5)
+    # Between parallel grids, the first row's edges serve for all, and so do the first column's.
+    turned = abs(down[1]) * len(values) + abs(right[0]) * values.shape[1] > _TOUCH
+    strip_starts = origin[1] + down[1] * (np.arange(len(values) if turned else 1) + 0.5)
     columns = _cut(values, (np.arange(grid.cols + 1) - strip_starts[:, None]) / right[1]).T
     slope = right[0] / right[1]
-    column_starts = origin[0] + slope * (np.arange(grid.cols) + 0.5 - origin[1])
+    column_starts = origin[0] + slope * (np.arange(grid.cols if turned else 1) + 0.5 - origin[1])
     edges = (np.arange(grid.rows + 1) - column_starts[:, None]) / (down[0] - slope * down[1])
     return np.ascontiguousarray(_cut(columns, edges).T)
 
@@ -109,7 +111,10 @@ def _axes(source: Grid, grid: Grid) -> tuple[Floats, Floats, Floats]:
 
 
 def _cut(values: Floats, edges: Floats) -> Floats:
-    """Return what lies between each row's edges, which are fractional columns in either order."""
+    """Return what lies between each row's edges, which are fractional columns in either order.
+
+    One row of edges stands for every row.
+    """
     count = values.shape[1]
     whole = np.rint(edges)
     edges = np.clip(np.where(np.abs(edges - whole) < _TOUCH, whole, edges), 0, count)
@@ -117,7 +122,8 @@ def _cut(values: Floats, edges: Floats) -> Floats:
     np.cumsum(values, axis=1, out=total[:, 1:-1])
     total[:, -1] = total[:, -2]
     col = edges.astype(np.int64)
-    before, after = np.take_along_axis(total, col, 1), np.take_along_axis(total, col + 1, 1)
+    at = col + (count + 2) * np.arange(len(values))[:, None]
+    before, after = total.ravel().take(at), total.ravel()[1:].take(at)
     return np.abs(np.diff(before + (after - before) * (edges - col), axis=1))
 
 

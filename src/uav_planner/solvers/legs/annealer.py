@@ -186,10 +186,13 @@ class Annealer:
 def _corners(path: Path) -> Path:
     """Return a path without repeated points, or any in the middle of a straight run."""
     ends = path[[0, -1]]
-    path = path[np.append(True, np.abs(np.diff(path, axis=0)).max(axis=1) > ROUNDING)]
+    kept = np.ones(len(path), bool)
+    kept[1:] = np.abs(path[1:] - path[:-1]).max(axis=1) > ROUNDING
+    path = path[kept]
     if len(path) == 1:
         return ends[:1] if (ends[0] == ends[1]).all() else ends
-    legs = np.diff(path, axis=0) @ (1, 1j)
-    path = path[np.r_[True, np.abs(np.angle(legs[1:] / legs[:-1])) > 1e-9, True]]
+    legs, kept = (path[1:] - path[:-1]) @ (1, 1j), np.ones(len(path), bool)
+    kept[1:-1] = np.abs(np.angle(legs[1:] / legs[:-1])) > 1e-9
+    path = path[kept]
     path[-1] = ends[1]
     return path

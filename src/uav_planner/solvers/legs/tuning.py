@@ -128,10 +128,16 @@ class LegTuning:
             coarse=1.5,
             fine=3.0,
             stages=(0.84, 0.0, 0.16),
-            start_share_when_shared=0.24,
-            urgent_spiral_share=0.3,
+            start_share_when_shared=0.42,
+            urgent_spiral_share=0.17,
             quench_share=0.02,
-            waypoint_price=0.03,
+            least_step=0.6,
+            warm_step=5.0,
+            rewiring_rate=2.0,
+            waypoint_price=0.022,
+            corner_loss=0.03,
+            work_in_a_step=1500,
+            shared_shakes=(0.22,),
         )
 
 
