@@ -18,6 +18,7 @@ from uav_planner.solvers.legs.tuning import Cooling
 
 _SPARE = 1e-4  # of a budget, for the kernel's table of the wind triangle
 _FINISHING_ROUNDS = 6
+_FAR_OVER = 8.0  # an overrun of one part in this many is charged twice
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,11 +149,9 @@ class Annealer:
         figures = self.search.figures()
         prices, outlay = figures[:, 2] if prices is None else prices, figures[:, 3]
         over = ((figures[:, :2] / sketch.budgets).max(axis=1) - 1) * self.field.free
-        value = (
-            self.search.found
-            - outlay.sum()
-            - (prices * (over.clip(-0.02) + over.clip(0) ** 2)).sum()
-        )
+        # A learnt price may be near nothing, and a route far over budget cannot just be trimmed.
+        excess = np.maximum(prices, self.first_prices()) * _FAR_OVER * over.clip(0) ** 2
+        value = self.search.found - (outlay + prices * over.clip(-0.02) + excess).sum()
         return Sketch(self.search.paths(), sketch.budgets, prices, float(value))
 
     def _legal(self, index: int, path: Path) -> Path:

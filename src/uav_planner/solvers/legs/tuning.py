@@ -58,9 +58,9 @@ class LegTuning:
     shapings: Shapings = Shapings()
     rewirings: Rewirings = Rewirings()
     tries: int = 3  # on each stretch that is reshaped
-    rewiring_rate: float = 1.3  # rewirings for each such stretch
-    least_step: float = 0.3  # swaths that a waypoint is moved by at most, when it is cold
-    warm_step: float = 2.5  # and more, times the root of the temperature
+    rewiring_rate: float = 2.0  # rewirings for each such stretch
+    least_step: float = 0.6  # swaths that a waypoint is moved by at most, when it is cold
+    warm_step: float = 5.0  # and more, times the root of the temperature
     hopeless: float = 2.0  # a rewiring that loses this much in time is not traced
 
     # The prices of budgets, and those that keep routes clean.
@@ -71,7 +71,7 @@ class LegTuning:
     spacing_in_swaths: float = 4.0  # or this, where it is less
     crowding_price: float = 0.3  # more, for each waypoint past those that the spacing allows
     length_price: float = 0.003  # for a swath's length, so that the shorter of equals wins
-    corner_loss: float = 0.06  # of a cell for each 45° of turn, in a start on a grid
+    corner_loss: float = 0.045  # of a cell for each 45° of turn, in a start on a grid
     standoff: float = 3.0  # metres from no-fly cells, for an autopilot's tracking error
 
     # People across the narrowest swath.
@@ -83,7 +83,7 @@ class LegTuning:
 
     # The shares of a solve.
     stages: tuple[float, float, float] = (0.73, 0.09, 0.18)  # exploring, refining and polishing
-    start_share: float = 0.25  # of exploring
+    start_share: float = 0.29  # of exploring
     start_share_when_shared: float = 0.3  # since a large plan changes too slowly on legs
     most_start_effort: float = 5e5
     spiral_share: float = 0.15  # of one thread's time for starts
@@ -101,7 +101,7 @@ class LegTuning:
     most_overhead: float = 0.2  # and so it is if laying out fine people would take this share
 
     # The coolings.
-    shakes: tuple[float, ...] = (0.6, 0.3, 0.45, 0.15)  # the temperatures that trials start from
+    shakes: tuple[float, ...] = (0.5, 0.22, 0.35, 0.12)  # the temperatures that trials start from
     give: float = 0.7  # in those
     quench: Cooling = Cooling(0.07, 0.02, 0.1)
     refining: Cooling = Cooling(0.06, 0.02, 0.1)
@@ -131,11 +131,7 @@ class LegTuning:
             start_share_when_shared=0.42,
             urgent_spiral_share=0.17,
             quench_share=0.02,
-            least_step=0.6,
-            warm_step=5.0,
-            rewiring_rate=2.0,
             waypoint_price=0.022,
-            corner_loss=0.03,
             work_in_a_step=1500,
             shared_shakes=(0.22,),
         )
