@@ -12,7 +12,8 @@ from uav_planner.model.fleet import Airborne
 from uav_planner.scoring.finds import Scorer
 from uav_planner.scoring.looks import Sweep, flights_of
 from uav_planner.scoring.remaining import drift_after
-from uav_planner.scoring.smoothing import smoothed, still_map
+from uav_planner.scoring.smoothing import smoothed
+from uav_planner.scoring.still_cloud import still_map
 
 
 def even(resolution=20, uavs=1, **settings):
@@ -129,7 +130,19 @@ def test_drift_is_a_map_only_for_as_long_as_it_stands_still():
     assert still_map(drift, grid, 50, until=1500) is None
     still = still_map(drift, grid, 50, until=600)
     near = np.abs(still.grid.centres(np.argwhere(still.values >= 0)) - 450).max(axis=1) < 70
-    assert still.values.ravel()[near].sum() == pytest.approx(0.8)
+    assert still.values.ravel()[near].sum() == pytest.approx(0.8, abs=1e-3)
+
+
+def test_still_cloud_loses_its_noise_and_keeps_a_trail_thin():
+    rng = np.random.default_rng(0)
+    field = rng.uniform((0, 0), (1000, 600), (3000, 2))
+    trail = rng.uniform((0, 880), (1000, 920), (1000, 2))
+    drift = Drift(np.zeros(1), np.vstack([field, trail])[None], np.full(4000, 1 / 4000))
+    still = still_map(drift, even().map.grid, 60, until=600)
+    north = still.grid.centres(np.argwhere(still.values >= 0))[:, 1]
+    level = still.values.ravel()[north < 450]
+    assert level.std() < 0.25 * level.mean()  # the sample's own is 0.7 times it
+    assert still.values.ravel()[np.abs(north - 900) < 25].sum() > 0.9 * 0.25
 
 
 def test_smoothing_keeps_only_the_times_of_the_search_and_few_of_those():

@@ -26,7 +26,7 @@ from uav_planner.planning.routes import (
 from uav_planner.scoring import bound
 from uav_planner.scoring.finds import longest_search
 from uav_planner.scoring.score import score
-from uav_planner.scoring.smoothing import still_map
+from uav_planner.scoring.still_cloud import still_map
 from uav_planner.solvers.cells import dijkstra
 from uav_planner.solvers.cells.bound import upper_bound
 from uav_planner.solvers.interface import Solution, Solver, Stop

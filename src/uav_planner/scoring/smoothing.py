@@ -5,41 +5,18 @@ import math
 import numpy as np
 
 from uav_planner.geometry.frames import Floats
-from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.legs import Ints
 from uav_planner.model.drift import Drift
-from uav_planner.scoring.people import picture_of
-from uav_planner.scoring.remaining import lattice
 
 _NEIGHBOURS = 24  # the most that share a kernel: more blur a trail, and fewer flatter a plan
 _KEPT, _NOISE = 0.8, 0.6  # shares of a group's spread. Their squares add up to 1
 _REGROUPED, _MOST_GROUPINGS = 10_000, 6  # fewer particles than this are grouped in several ways
-_FEWEST_TO_SMOOTH = 30  # fewer are cases that someone listed, and no sample
+FEWEST_TO_SMOOTH = 30  # fewer are cases that someone listed, and no sample
 _SOURCES = (10_000, 40_000)  # given particles that are used, for few fresh ones and for many
 _MOST_TIMES = 96  # that fresh particles have
-_PICTURED = 100_000  # fresh particles, in the map of a cloud that stands still
-_WATCHED = 500  # particles, by which that is judged
-_STILL = 0.25  # swaths that they may stray on average
 
 
-def still_map(drift: Drift, grid: Grid, swath: float, until: float) -> Raster | None:
-    """Return a drift as a map over a grid's ground, or None if it moves before `until` seconds.
-
-    The map is fine enough for a `swath` of so many metres.
-    """
-    watched = thinned(drift, _WATCHED, np.random.default_rng(0))
-    start = watched.at(0.0)
-    for time in np.linspace(0.0, np.clip(drift.times[-1], 0.0, until), _MOST_TIMES):
-        if np.hypot(*(watched.at(time) - start).T).mean() > _STILL * swath:
-            return None
-    # A search on a map is keen enough to chase the sample's own noise, so this is smoothed more.
-    people = smoothed(drift, _PICTURED, seed=0, until=0.0, neighbours=2 * _NEIGHBOURS)
-    return picture_of(people, lattice(grid, swath))
-
-
-def smoothed(
-    drift: Drift, count: int, seed: int, until: float = math.inf, neighbours: int = _NEIGHBOURS
-) -> Drift:
+def smoothed(drift: Drift, count: int, seed: int, until: float = math.inf) -> Drift:
     """Return fresh particles of equal weight, from the cloud that a drift is a sample of.
 
     Each is a given particle, drawn towards the mean of a group that travels near it, plus a share
@@ -55,10 +32,10 @@ def smoothed(
         times = np.linspace(max(times[0], 0.0), min(times[-1], until), _MOST_TIMES)
         places = np.array([drift.at(time) for time in times])
     given = Drift(times, places, drift.weights)
-    if np.count_nonzero(given.weights) < _FEWEST_TO_SMOOTH:
+    if np.count_nonzero(given.weights) < FEWEST_TO_SMOOTH:
         return given
     given = thinned(given, int(np.clip(2 * count, *_SOURCES)), rng)
-    sources, group = _neighbourhoods(given, neighbours, max(_REGROUPED, count // 3), rng)
+    sources, group = _neighbourhoods(given, max(_REGROUPED, count // 3), rng)
     sizes, own = np.bincount(group), drawn(given.weights[sources], count, rng)
     own_group = group[own]
     start, size = (sizes.cumsum() - sizes)[own_group], sizes[own_group]
@@ -87,9 +64,7 @@ def drawn(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
     return np.minimum(weights.cumsum().searchsorted(marks), len(weights) - 1)
 
 
-def _neighbourhoods(
-    drift: Drift, neighbours: int, room: int, rng: np.random.Generator
-) -> tuple[Ints, Ints]:
+def _neighbourhoods(drift: Drift, room: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
     """Return the particles that count, in order of their groups, and the group of each.
 
     Those of a group start and end near each other. Fresh particles crowd a group's middle, so a
@@ -97,7 +72,7 @@ def _neighbourhoods(
     differently each time.
     """
     sources = np.flatnonzero(drift.weights)
-    most = min(neighbours, math.isqrt(len(sources)))
+    most = min(_NEIGHBOURS, math.isqrt(len(sources)))
     groupings = int(np.clip(room // len(sources), 1, _MOST_GROUPINGS))
     sources, group = np.tile(sources, groupings), np.arange(groupings).repeat(len(sources))
     ends = np.vstack([drift.places[0, sources].T, drift.places[-1, sources].T])

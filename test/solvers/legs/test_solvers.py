@@ -173,6 +173,13 @@ def test_route_just_over_its_budget_keeps_its_far_hotspot_at_any_price():
     assert trimmed[:, 0].max() > 540
 
 
+def test_route_far_over_its_budget_loses_to_one_within_it_at_no_price():
+    problem = problem_of(hotspot(150, 300, 25) + hotspot(540, 300, 25), trip((40.0, 300.0), 60))
+    annealer, price = Annealer(field_of(problem, LEG_TUNING), 0), np.zeros(1)
+    near, far = (np.array([[40.0, 300], [x, 280], [x, 320], [40, 300]]) for x in (200, 580))
+    assert annealer.sketch([near], price).value > annealer.sketch([far], price).value
+
+
 @pytest.mark.parametrize(("half_life", "detection"), [(None, 1), (100, 1), (None, 0.6), (100, 0.6)])
 def test_kernel_scores_paths_as_flying_them_in_small_steps_does(half_life, detection):
     trips = [trip(name=name, seconds=120, settings={"detection": detection}) for name in "ab"]
