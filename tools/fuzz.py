@@ -23,7 +23,7 @@ import warnings
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-MEMORY = 2**31  # bytes, past which a reader gets a MemoryError
+MEMORY = 2**31  # bytes for one file, past which a reader gets a MemoryError
 READERS = re.compile(
     r"uav_planner\.(files(?!\.exports)|report\.backdrop|ros\.bags\.(reading|records|salvage))"
 )
@@ -90,6 +90,9 @@ def fuzz(name, seconds, output):
     good = collections.deque(seeds, maxlen=200)
 
     def run(content):
+        # atheris keeps every mutated file, so the limit rises with what the process has needed.
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1000
+        resource.setrlimit(resource.RLIMIT_DATA, (peak + MEMORY, resource.RLIM_INFINITY))
         try:
             outcomes[was_read := harness.attempt(target, content, folder)] += 1
             if was_read:
@@ -100,10 +103,9 @@ def fuzz(name, seconds, output):
                 (output / name / f"{place}.input").write_bytes(content)
                 (output / name / f"{place}.txt").write_text(traceback.format_exc())
         if (spent := time.process_time() - began) > seconds:
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
             print(
                 f"{name}: {sum(outcomes)} files, {outcomes[True]} read, in {spent:.0f} s of CPU "
-                f"and {peak:.0f} MB; {len(faults)} faults",
+                f"and {peak / 1e6:.0f} MB; {len(faults)} faults",
                 *sorted(faults),
                 flush=True,
             )
@@ -118,9 +120,8 @@ def fuzz(name, seconds, output):
         start = chance.choice([[content], seeds, good][seed % 4 - 1])
         return harness.mutated(start, chance)[:most]
 
-    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY))
     flags = ["-max_len=65536", "-mutate_depth=2", "-rss_limit_mb=0"]
-    flags += ["-report_slow_units=3600"]  # the harness times a file, by the CPU
+    flags += ["-timeout=3600", "-report_slow_units=3600"]  # the harness times a file, by the CPU
     flags += [f"-artifact_prefix={output / name}/"]
     atheris.Setup([sys.argv[0], str(corpus), *flags], run, custom_mutator=mutate)
     atheris.Fuzz()
