@@ -78,11 +78,12 @@ class Field:
         self.discounts = [*np.linspace(1, last, periods).tolist(), 0.0]
 
     def for_work(self, work: float) -> "Field":
-        """Return this field, with the tuning that suits a search of so much work."""
-        if not self.is_large or work >= self.tuning.pressed_below * self.size:
-            return self
+        """Return this field, with the tuning that suits it and a search of so much work."""
         field = copy.copy(self)
-        field.tuning = self.tuning.pressed()
+        if self.is_large and work < self.tuning.pressed_below * self.size:
+            field.tuning = self.tuning.pressed()
+        elif self.is_sure and not self.urgency and self.drift is None:
+            field.tuning = self.tuning.timeless()
         return field
 
     @property

@@ -121,6 +121,17 @@ class LegTuning:
     # The most give when cold, and its rise with the temperature: prices have few sweeps to settle.
     shared_give: tuple[float, float] = (0.015, 0.25)
 
+    def timeless(self) -> "LegTuning":
+        """Return this tuning for a plan whose order does not matter, which a grid scores well."""
+        return dataclasses.replace(
+            self,
+            stages=(0.6, 0.08, 0.32),
+            start_share=0.6,
+            most_start_effort=2e6,
+            spiral_share=0.04,
+            shakes=(0.5, 0.11, 0.25, 0.06),
+        )
+
     def pressed(self) -> "LegTuning":
         """Return this tuning for a plan that is large for its time: one cooling, fewer people."""
         return dataclasses.replace(
