@@ -51,9 +51,7 @@ def main():
             for deadline, seeds in ((1, args.seeds), (30, args.long_seeds))
         )
         shares = np.divide(short, np.mean(long))
-        print(
-            f"{name}: {shares.mean():.1%} of {np.mean(long):.4f}; {shares.min():.1%} at worst"
-        )
+        print(f"{name}: {shares.mean():.1%} of {np.mean(long):.4f}; {shares.min():.1%} at worst")
 
 
 if __name__ == "__main__":
