@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_planner.geometry.grid import Grid, Raster
+from uav_planner.geometry.resampling import covering_grid, resample
 from uav_planner.model.drift import Drift
 from uav_planner.scoring.people import picture_of
 from uav_planner.scoring.remaining import lattice
@@ -16,6 +17,7 @@ Singles = NDArray[np.float32]
 
 _WATCHED, _GLANCES = 500, 96  # particles and times, by which a cloud is judged to be still
 _STILL = 0.25  # swaths that they may stray on average
+_MOST_SIDE = 400  # bins, since this counts against the deadline
 _SCALES = 6  # of detail, each twice the last, from one cell
 _DOUBT = 1.15  # times its expected power, that noise is taken to have
 
@@ -30,14 +32,15 @@ def still_map(drift: Drift, grid: Grid, swath: float, until: float) -> Raster | 
     for time in np.linspace(0.0, np.clip(drift.times[-1], 0.0, until), _GLANCES):
         if np.hypot(*(watched.at(time) - start).T).mean() > _STILL * swath:
             return None
-    counted = picture_of(drift, grid := lattice(grid, 2 * swath))
-    total = counted.values.sum()
-    if np.count_nonzero(drift.weights) < FEWEST_TO_SMOOTH or not total:
-        return counted
-    variance = picture_of(dataclasses.replace(drift, weights=(drift.weights / total) ** 2), grid)
-    shares, spread = (each.astype(np.float32) for each in (counted.values / total, variance.values))
-    shares = _denoised(shares, spread, swath / grid.resolution).astype(np.float64)
-    return Raster(grid, shares * (total / shares.sum()))
+    grid = lattice(grid, 2 * swath)
+    bins = covering_grid(grid, grid.resolution * max(max(grid.shape) / _MOST_SIDE, 1))
+    counts = picture_of(drift, bins).values
+    if np.count_nonzero(drift.weights) < FEWEST_TO_SMOOTH or not (total := counts.sum()):
+        return picture_of(drift, grid)
+    variance = picture_of(dataclasses.replace(drift, weights=(drift.weights / total) ** 2), bins)
+    shares, spread = (each.astype(np.float32) for each in (counts / total, variance.values))
+    shares = _denoised(shares, spread, swath / bins.resolution).astype(np.float64)
+    return Raster(grid, resample(Raster(bins, shares * (total / shares.sum())), grid))
 
 
 def _denoised(values: Singles, variance: Singles, swath: float) -> Singles:
