@@ -91,6 +91,14 @@ def test_broken_shape_stops_the_run_near_the_map_and_is_a_note_far_from_it(tmp_p
         load(tmp_path, "n.kml")
 
 
+def test_outline_that_goes_round_twice_is_barred_and_a_hopeless_tangle_is_refused(tmp_path):
+    lap = shapely.get_coordinates(shapely.Point(500, 500).buffer(200, quad_segs=100))
+    scenario = drawn(tmp_path, Zone(shapely.Polygon([*lap, *lap])))
+    assert bars(scenario, (500, 500), (500, 690), (500, 720)) == [True, True, False]
+    with pytest.raises(InputError, match="crosses or repeats itself over 20,000 times"):
+        drawn(tmp_path, Zone(shapely.Polygon([*lap] * 30)))
+
+
 def test_polygon_whose_hole_is_larger_than_its_outline_is_barred_whole(tmp_path):
     scenario = drawn(
         tmp_path, Zone(shapely.Polygon(SQUARE.shape.exterior, [(CIRCLE - 500) * 2 + 500]))

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from uav_planner.errors import InputError
+from uav_planner.errors import InputError, TooLarge
 from uav_planner.files.maps.projection import Projection
 from uav_planner.files.maps.vectors.drawing import Part
 from uav_planner.geometry.frames import Floats
@@ -17,6 +17,8 @@ Shapes = NDArray[np.object_]
 _NO_GROUND = "its outline encloses no ground"
 INSIDE_OUT = f"{_NO_GROUND}, since its hole is the larger"
 _UNREADABLE = "each corner must be a longitude and a latitude, as numbers with decimal points"
+_MOST_CROSSINGS = 20_000  # of an outline with itself
+_SAMPLED_SIDES = 100  # by which those are counted
 
 
 def shapes_of(
@@ -128,4 +130,21 @@ def valid_area(shape: Any) -> Any:
 
 def _enclosed(ring: Any) -> Any:
     """All that a ring goes round, where the even-odd rule would leave a hole in a double loop."""
+    _refuse_if_tangled(shapely.get_coordinates(ring))
     return shapely.union_all(shapely.get_parts(shapely.polygonize([shapely.union_all([ring])])))
+
+
+def _refuse_if_tangled(corners: Floats) -> None:
+    """Crossings can be as many as pairs of sides, and untangling those could take gigabytes."""
+    if len(corners) ** 2 / 2 <= _MOST_CROSSINGS:
+        return
+    ends = np.stack([corners[:-1], corners[1:]], axis=1)
+    sides = shapely.linestrings(ends[(ends[:, 0] != ends[:, 1]).any(axis=1)])
+    sample = np.random.default_rng(0).permutation(sides)[:_SAMPLED_SIDES]
+    # Each side meets itself and its two neighbours.
+    met = shapely.STRtree(sides).query(sample, "intersects").shape[1] - 3 * len(sample)
+    if met * len(sides) / 2 > _MOST_CROSSINGS * len(sample):
+        raise TooLarge(
+            f"its outline from {corners[0, 0]:g}, {corners[0, 1]:g} crosses or repeats itself over "
+            f"{_MOST_CROSSINGS:,} times: draw it once round"
+        )
