@@ -120,6 +120,13 @@ def test_neighbouring_areas_add_up_and_overlapping_ones_are_searched_twice():
     assert found(logbook.geojson(*areas), "pod=50%", name="a.json") == 0.2 * 0.5 + 0.2 * 0.75
 
 
+def test_areas_that_overlap_only_off_the_map_still_add_up_on_it():
+    bent = [(225, 0), (400, 0), (400, 3000), (0, 3000), (0, 2000), (225, 2000), (225, 0)]
+    other = {"type": "Polygon", "coordinates": [[ring(x, y, x, y)[0] for x, y in bent]]}
+    areas = area(0, 0, 225, 3000, pod=1), (other, {"pod": 1})
+    assert found(logbook.geojson(*areas), name="a.json") == 0.4
+
+
 def test_line_with_no_times_beside_a_track_is_not_searched_ground():
     boundary = {"type": "LineString", "coordinates": ring(100, 100, 900, 300)}, {}
     assert (

@@ -129,7 +129,7 @@ def _without_areas(scenario: Scenario, areas: Sequence[Area], time: float) -> Sc
     # Shares of a cell add up, as those of neighbouring segments should. Ground that lies in two
     # areas was searched twice, so an area that overlaps another goes in a layer of its own.
     values = scenario.map.values.copy()
-    for layer in _layers(areas):
+    for layer in _layers(areas, grid):
         found = np.zeros(grid.shape)
         for area in layer:
             cells, shares = covered_shares(area.shape, grid)
@@ -138,9 +138,11 @@ def _without_areas(scenario: Scenario, areas: Sequence[Area], time: float) -> Sc
     return dataclasses.replace(scenario, map=Raster(grid, values))
 
 
-def _layers(areas: Sequence[Area]) -> list[list[Area]]:
-    """Sort areas into groups, within each of which none overlaps another by more than a sliver."""
-    cores = shapely.buffer([area.shape for area in areas], -_SLIVER)
+def _layers(areas: Sequence[Area], grid: Grid) -> list[list[Area]]:
+    """Sort areas into groups, in each of which none overlaps another on a grid but by a sliver."""
+    # Cut first, since a mistyped corner makes an area that takes minutes to shrink.
+    on_it = shapely.intersection([area.shape for area in areas], shapely.Polygon(grid.corners))
+    cores = shapely.buffer(on_it, -_SLIVER)
     tree, depths = shapely.STRtree(cores), np.zeros(len(areas), int)
     for index, core in enumerate(cores):
         earlier = (others := tree.query(core, "intersects"))[others < index]
