@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from uav_planner.errors import InputError, require
 
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 
 
 class Point(NamedTuple):

@@ -4,16 +4,14 @@ import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from uav_planner.geometry.frames import Singles
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.geometry.resampling import covering_grid, resample
 from uav_planner.model.drift import Drift
 from uav_planner.scoring.people import picture_of
 from uav_planner.scoring.remaining import lattice
 from uav_planner.scoring.smoothing import FEWEST_TO_SMOOTH, thinned
-
-Singles = NDArray[np.float32]
 
 _WATCHED, _GLANCES = 500, 96  # particles and times, by which a cloud is judged to be still
 _STILL = 0.25  # swaths that they may stray on average

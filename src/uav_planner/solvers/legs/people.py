@@ -9,14 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_planner.errors import MAX_SIDE
-from uav_planner.geometry.frames import Floats
+from uav_planner.geometry.frames import Floats, Singles
 from uav_planner.geometry.grid import Grid
 from uav_planner.geometry.resampling import covering_grid, resample
 from uav_planner.scoring.looks import visibility_at
 from uav_planner.scoring.smoothing import smoothed
 from uav_planner.solvers.legs.field import Field
-
-Singles = NDArray[np.float32]
 
 _MOST_PEOPLE = 1_500_000  # on a lattice
 _FAINTEST = 1e-15  # of all the probability; less would be slow to count, as subnormal numbers are
