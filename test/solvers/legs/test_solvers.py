@@ -18,7 +18,9 @@ from uav_planner.solvers.legs import dijkstra, vns
 from uav_planner.solvers.legs.annealer import Annealer
 from uav_planner.solvers.legs.field import field_of
 from uav_planner.solvers.legs.fitting import fit
+from uav_planner.solvers.legs.slots import Slot
 from uav_planner.solvers.legs.starts.aims import far_aims
+from uav_planner.solvers.legs.starts.formations import formations_of, in_formation
 from uav_planner.solvers.legs.tuning import LEG_TUNING
 
 GRID = Grid(60, 60, 10.0, first_row="south")
@@ -162,6 +164,84 @@ def test_large_fleet_is_aimed_at_far_hotspots_by_what_they_hold():
 def test_fleet_in_the_middle_of_its_hotspot_is_given_no_aims():
     trips = [trip(name=f"uav{n}", seconds=90, swath=8) for n in range(8)]
     assert not far_aims(field_of(problem_of(hotspot(300, 300, 90), *trips), LEG_TUNING))
+
+
+def test_formations_are_of_alike_uavs_that_set_off_together():
+    def formations(*trips):
+        return formations_of(field_of(problem_of(hotspot(300, 300, 90), *trips), LEG_TUNING))
+
+    here = [trip(name=f"uav{n}", swath=8) for n in range(6)]
+    there = [trip((50.0, 50.0 + n), name=f"far{n}", swath=8) for n in range(2)]
+    odd = [trip(name="wide", swath=9), trip(name="tired", swath=8, seconds=60)]
+    assert formations(*here, *there, *odd) == [[0, 1, 2], [3, 4, 5], [6, 7], [8], [9]]
+    assert not formations(*here[:4])
+    assert not formations(*(trip(name=f"uav{n}", swath=8 + n) for n in range(8)))
+
+
+def test_lanes_of_a_formation_lie_a_swath_apart_in_the_order_of_their_pads():
+    trips = [trip((100.0, 100.0 - 5 * n), name=f"uav{n}", swath=10) for n in range(3)]
+    field = field_of(problem_of(hotspot(300, 300, 90), *trips), LEG_TUNING)
+
+    def square(wide):
+        assert [own.swath for own in wide.trips] == [30]
+        return [np.array([[100.0, 100], [400, 100], [400, 400], [100, 400], [100, 100]])]
+
+    inner, middle, outer = in_formation(field, [[0, 1, 2]], square)
+    assert inner == pytest.approx(np.array([[390, 110], [390, 390], [110, 390]]))
+    assert middle == pytest.approx(np.array([[400, 100], [400, 400], [100, 400]]))
+    assert outer == pytest.approx(np.array([[410, 90], [410, 410], [90, 410]]))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("walled", [False, True])
+def test_fleet_from_one_station_finds_more_in_formations(threads, walled):
+    no_fly = (Raster(GRID, (abs(X - 400) < 20) & (Y > 350)),) if walled else ()
+    trips = [trip((200.0, 150.0), 250, f"uav{n}", swath=8, no_fly=no_fly) for n in range(8)]
+    problem = problem_of(hotspot(300, 300, 120), *trips, half_life=150)
+    paths = solved(problem, 1500, threads=threads)
+    assert_flyable(problem, paths)
+    assert found(problem, paths, 0.5) > 1.03 * found(problem, dijkstra.solve(problem), 0.5)
+
+
+def ascended(problem, paths):
+    annealer = Annealer(field_of(problem, LEG_TUNING), 0)
+    return annealer.finish(annealer.ascend(annealer.sketch(paths), Slot(3e6, math.inf))).paths
+
+
+def test_ascent_moves_a_stack_of_lanes_that_touch_on_to_its_ground():
+    problem = problem_of(((abs(X - 300) < 200) & (abs(Y - 320) < 120)) * 1.0, trip(seconds=1e4))
+    ends = [[80.0, 520.0][:: 1 - lane % 2 * 2] for lane in range(6)]
+    lanes = np.array([(x, 208.0 + 40 * lane) for lane in range(6) for x in ends[lane]])
+    (path,) = ascended(problem, [np.vstack([(80, 300), lanes, (80, 300)])])
+    crossings = path[2:-2, 1].reshape(6, 2).mean(axis=1)
+    assert crossings == pytest.approx(220 + 40 * np.arange(6), abs=1)
+
+
+@pytest.mark.parametrize(("half_life", "detection"), [(None, 1), (100, 1), (None, 0.6), (100, 0.6)])
+def test_ascent_spends_the_budget_and_finds_more(half_life, detection):
+    own = trip((100.0, 300.0), 110, settings={"detection": detection, "wind_speed": 3})
+    problem = problem_of(hotspot(400, 330, 70), own, half_life=half_life)
+    start = np.array([[100.0, 300], [420, 260], [440, 300], [100, 300]])
+    (path,) = ascended(problem, [start])
+    assert (105 if half_life else 109.9) < times_of(own, path)[1][-1] <= 110
+    assert found(problem, [path]) > 1.3 * found(problem, [start])
+
+
+@pytest.mark.parametrize("seed", [seed for seed in range(24) if seed % 4 != 3])
+def test_ascent_keeps_to_the_airspace_and_the_budgets(seed):
+    problem = random_problem(seed)
+    assert_flyable(problem, ascended(problem, dijkstra.solve(problem)))
+
+
+def test_ascent_that_loses_is_undone(monkeypatch):
+    def astray(_, sketch, slot):
+        tried.append(sketch.paths)
+        return dataclasses.replace(sketch, paths=(np.array([[300.0, 300], [9, 9], [300, 300]]),))
+
+    tried = []
+    monkeypatch.setattr(Annealer, "ascend", astray)
+    (path,) = solved(problem_of(hotspot(400, 330, 70)), 1000)
+    assert np.array_equal(path, tried[0][0])
 
 
 def test_route_just_over_its_budget_keeps_its_far_hotspot_at_any_price():

@@ -91,7 +91,17 @@ class Annealer:
             give = min(give, tuning.give_in_a_drift)
         self._look_for(fine=cooling.fine)
         self._load(sketch, active)
+        self.search.set_waypoint_price(tuning.waypoint_price * cooling.waypoint_price)
         self.search.anneal(hot, cold, give, slot.work + 1, slot.seconds)
+        return self._read(sketch)
+
+    def ascend(self, sketch: Sketch, slot: Slot) -> Sketch:
+        """Return a sketch with all its waypoints moved up the gradient, within their budgets."""
+        self._look_for(fine=True)
+        self._load(sketch)
+        detail = min(self.field.grain, self.field.narrowest / 2)
+        blurred, sharp = np.multiply(self.field.tuning.blurs, detail)
+        self.search.ascend(blurred, sharp, slot.work + 1, slot.seconds)
         return self._read(sketch)
 
     def judged(self, sketch: Sketch) -> Sketch:

@@ -13,7 +13,7 @@ import numpy as np
 
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.grid import Grid, Raster
-from uav_planner.geometry.resampling import covering_grid, window
+from uav_planner.geometry.resampling import covering_grid, resample, window
 from uav_planner.model.leg_problem import LegProblem, LegTrip
 from uav_planner.model.timing import ground_speed, turn_seconds
 from uav_planner.scoring.people import picture_of
@@ -23,6 +23,7 @@ from uav_planner.solvers.legs.tuning import LegTuning
 
 _MOST_LOOKS = 4  # that a plan is taken to have at all the ground, in judging its size
 _MOST_PARTICLES = 15_000  # that the search draws its own people from
+_CELLS_IN_A_SWATH, _MOST_CELLS = 6, 1_000_000  # of the `density`
 _LAST_PERIOD = (0.1, 0.75)  # the least and the most of the first discount at which it begins
 
 
@@ -123,6 +124,22 @@ class Field:
         for axis in (0, 1, 0, 1):
             values = (np.roll(values, 1, axis) + 2 * values + np.roll(values, -1, axis)) / 4
         return Raster(grid, values)
+
+    @functools.cached_property
+    def density(self) -> Raster:
+        """The value of a square metre of the map, with very fine cells merged."""
+        grid = self.map.grid
+        cells = self.narrowest / grid.resolution / _CELLS_IN_A_SWATH
+        merged = max(int(cells), math.ceil(math.sqrt(grid.rows * grid.cols / _MOST_CELLS)))
+        grid = covering_grid(grid, merged * grid.resolution)
+        return Raster(grid, resample(self.map, grid) / (self.total * grid.resolution**2))
+
+    @functools.cached_property
+    def grain(self) -> float:
+        """The metres across a typical feature of the map."""
+        values, side = self.density.values, self.density.grid.resolution
+        steps = np.abs(np.diff(values, axis=0)).sum() + np.abs(np.diff(values, axis=1)).sum()
+        return float(4 * side * values.sum() / steps) if steps else math.inf
 
     def _within_reach(self, raster: Raster) -> Raster:
         return window(raster, self._corners, 2 * raster.grid.resolution)

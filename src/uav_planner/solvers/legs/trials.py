@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 from uav_planner.solvers.legs.annealer import Annealer, Sketch
 from uav_planner.solvers.legs.slots import Slot
-from uav_planner.solvers.legs.starts.choice import build_starts
+from uav_planner.solvers.legs.starts.choice import LegSolver, build_starts
 from uav_planner.solvers.legs.team import LegTeam
 from uav_planner.solvers.legs.tuning import Cooling
 
@@ -15,14 +15,18 @@ def best_of(sketches: Iterable[Sketch]) -> Sketch:
     return max(sketches, key=lambda sketch: sketch.value)
 
 
-def explore(team: LegTeam, first: Sketch, slot: Slot, tell: Callable[[Sketch], None]) -> Sketch:
+def explore(
+    team: LegTeam, first: Sketch, slot: Slot, solve_wide: LegSolver, tell: Callable[[Sketch], None]
+) -> Sketch:
     """Return the best of the starts and the trials, as judged on the fine people.
 
     The earlier trials each shake a start, and the later ones the best sketch so far.
     """
     tuning, threads = team.field.tuning, len(team.annealers)
     building, quenching, *trying = _slots(team, slot)
-    starts = sorted([first, *build_starts(team, building)], key=lambda sketch: -sketch.value)
+    starts = sorted(
+        [first, *build_starts(team, building, solve_wide)], key=lambda sketch: -sketch.value
+    )
 
     def quench(own: int, annealer: Annealer) -> Sketch:
         return annealer.judged(annealer.anneal(starts[own % len(starts)], tuning.quench, quenching))

@@ -21,6 +21,7 @@ class Cooling:
     cold: float
     give: float
     fine: bool = False
+    waypoint_price: float = 1.0  # times the tuning's
 
     def steps(self, count: int) -> list["Cooling"]:
         """Return this cooling in equal parts."""
@@ -78,8 +79,10 @@ class LegTuning:
     coarse: float = 2.0
     fine: float = 4.0
 
-    # UAVs from which a fleet is given aims. For fewer, the search on a grid finds the hotspots.
+    # UAVs from which a fleet is given formations and aims. Fewer are searched well without.
     large_fleet: int = 6
+    abreast: int = 4  # the most UAVs in a formation
+    always_aim: bool = False
 
     # The shares of a solve.
     stages: tuple[float, float, float] = (0.73, 0.09, 0.18)  # exploring, refining and polishing
@@ -113,6 +116,14 @@ class LegTuning:
     cooler_in_a_drift: float = 0.2
     give_in_a_drift: float = 0.05
 
+    # Gradient ascent, where people are still.
+    ascent_share: float = 0.4  # of polishing, at most
+    ascent_effort: tuple[float, float] = (6e3, 4e4)  # the least that pays, and the most
+    blurs: tuple[float, float] = (0.14, 0.015)  # first and last: of half a swath, or a finer grain
+    momentum: float = 0.95
+    stride: float = 1.5  # blurs, for a pull as great as a waypoint's mass
+    least_mass: float = 1.0  # that of a leg this many swaths long, on typical ground
+
     # Threads that cool one sketch together.
     work_in_a_step: float = 2500  # the effort between their meetings
     most_steps: int = 40
@@ -130,7 +141,12 @@ class LegTuning:
             most_start_effort=2e6,
             spiral_share=0.04,
             shakes=(0.5, 0.11, 0.25, 0.06),
+            polishing=dataclasses.replace(self.polishing, waypoint_price=0.4),
         )
+
+    def for_formations(self) -> "LegTuning":
+        """Return this tuning for a few wide swaths, which have too little time to find hotspots."""
+        return dataclasses.replace(self, always_aim=True)
 
     def pressed(self) -> "LegTuning":
         """Return this tuning for a plan that is large for its time: one cooling, fewer people."""
@@ -139,12 +155,12 @@ class LegTuning:
             coarse=1.5,
             fine=3.0,
             stages=(0.84, 0.0, 0.16),
-            start_share_when_shared=0.42,
+            start_share_when_shared=0.5,
             urgent_spiral_share=0.17,
             quench_share=0.02,
             waypoint_price=0.022,
             work_in_a_step=1500,
-            shared_shakes=(0.22,),
+            shared_shakes=(0.15,),
         )
 
 

@@ -1,11 +1,11 @@
 """The default solver on legs: an anytime neighbourhood search over free waypoints.
 
 It builds starts of several shapes, and runs trials: each shakes a start, or the best plan so far,
-at one of several temperatures and cools it. The winner is polished on finer people, and then made
-to keep its budgets.
+at one of several temperatures and cools it. The winner is polished on finer people, made to keep
+its budgets, and moved up the exact gradient of what it finds.
 """
 
-import dataclasses
+import functools
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -20,6 +20,7 @@ from uav_planner.solvers.legs.annealer import Annealer, Sketch
 from uav_planner.solvers.legs.field import Field, field_of
 from uav_planner.solvers.legs.moving_frame import in_the_flow, moving_field, over_the_ground
 from uav_planner.solvers.legs.people import people_of
+from uav_planner.solvers.legs.polishing import polish
 from uav_planner.solvers.legs.slots import GUESSED_RATE, Slot
 from uav_planner.solvers.legs.team import LegTeam
 from uav_planner.solvers.legs.trials import best_of, explore
@@ -47,6 +48,7 @@ def solve(
     """
     start = dijkstra.solve(problem) if start_from is None else tuple(start_from)
     ground = field_of(problem, tuning)
+    solve_wide = functools.partial(solve, tuning=tuning.for_formations())
     if stop.iterations == 0 or not stop.remaining() or not (ground.total and ground.free.any()):
         return start
     spare = _seconds_to_finish(ground) + tuning.spare_share * stop.remaining()
@@ -78,12 +80,12 @@ def solve(
         if moving is not ground:
             first = team.annealers[0].sketch(in_the_flow(moving, start))
         exploring, refining, polishing = whole.split(*tuning.stages)
-        best = explore(team, first, exploring, tell)
+        best = explore(team, first, exploring, solve_wide, tell)
         refined = team.cool(best, tuning.refining, refining)
         best = best_of([best, team.annealers[0].judged(refined)])
         if moving is not ground:
             team = LegTeam(pool, ground, stop, seeds, finisher)
-        return _polish(team, landed(best), polishing).paths
+        return polish(team, landed(best), polishing).paths
 
 
 def _seconds_to_finish(field: Field) -> float:
@@ -100,18 +102,3 @@ def _is_hurried(field: Field, slot: Slot) -> bool:
     tuning, overhead = field.tuning, people_of(field, fine=False).cost
     needed = max(tuning.least_effort * field.size, overhead / tuning.most_overhead)
     return slot.size < needed or slot.seconds < tuning.least_seconds
-
-
-def _polish(team: LegTeam, sketch: Sketch, slot: Slot) -> Sketch:
-    """Cool to the end on fine people: with budgets as prices, and then as walls."""
-    tuning, finisher = team.field.tuning, team.annealers[0]
-    priced, walled = slot.split(1 - tuning.wall_share, tuning.wall_share)
-    sketch = team.cool(finisher.calibrate(sketch), tuning.polishing, priced)
-    sketch = finisher.finish(finisher.calibrate(sketch))
-    if not walled.seconds:
-        return sketch
-    # With the walls up, a lower price lets routes spend what they have left. One that was stuck
-    # over its budget has learnt a price at which it would rather stay down.
-    prices = tuning.walled_price * np.minimum(sketch.prices, finisher.first_prices())
-    sketch = dataclasses.replace(sketch, prices=prices)
-    return finisher.finish(team.cool(sketch, tuning.walled, walled))

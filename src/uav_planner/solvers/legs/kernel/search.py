@@ -10,6 +10,7 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import pow, sqrt
 from cython.cimports.uav_planner.solvers.legs.kernel.airspace import may_fly, may_visit
+from cython.cimports.uav_planner.solvers.legs.kernel.ascent import ascend
 from cython.cimports.uav_planner.solvers.legs.kernel.rewiring import rewire
 from cython.cimports.uav_planner.solvers.legs.kernel.routes import (
     forget_looks,
@@ -74,6 +75,10 @@ class LegKernel:
         for index in range(len(units)):
             self.state.routes[index].unit = units[index]
 
+    def set_waypoint_price(self, units: float) -> None:
+        """Take what each waypoint costs."""
+        self.state.waypoint_price = units
+
     def paths(self) -> tuple[Path, ...]:
         """Return each route's waypoints. One that stays on the ground has one."""
         paths = []
@@ -130,6 +135,16 @@ class LegKernel:
             self.found = recount(state)
         self._check_memory()
 
+    def ascend(self, blurred: float, sharp: float, work: float, seconds: float) -> None:
+        """Move the active routes up the gradient, while its blur falls between these metres."""
+        state = self.state
+        if not state.ground:
+            state.lay_ground(state.field.density, state.field.grain)
+        with cython.nogil:
+            _ascend(state, blurred, sharp, work, now() + seconds)
+            self.found = recount(state)
+        self._check_memory()
+
     def settle(self) -> None:
         """Shorten the active routes that are over budget, where that loses least."""
         state = self.state
@@ -162,6 +177,15 @@ def _cool(state: LegState, hot: float, cold: float, work: float, until: float) -
         sweeps += 1
         if sweeps % SWEEPS_IN_A_RECOUNT == 0:
             recount(state)
+        progress = max((state.work - first) / work, (now() - started) / (until - started))
+
+
+def _ascend(state: LegState, blurred: float, sharp: float, work: float, until: float) -> None:
+    first, started = state.work, now()
+    progress, step = 0.0, 0
+    while progress < 1 and now() < min(until, state.until) and not state.out_of_memory:
+        ascend(state, step, blurred * pow(sharp / blurred, progress))
+        step += 1
         progress = max((state.work - first) / work, (now() - started) / (until - started))
 
 

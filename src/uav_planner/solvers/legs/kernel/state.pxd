@@ -40,6 +40,12 @@ cdef struct Undo:
     Coverage* place
     Coverage before
 
+# A leg whose swath is near another's, between these metres along that one.
+cdef struct Neighbour:
+    LegData* leg
+    float first, last
+    float side  # 1 if it is near the left edge alone, -1 the right alone, or else 0
+
 cdef struct LegData:
     Xy start
     Xy end
@@ -56,6 +62,14 @@ cdef struct LegData:
     Sight* sights
     int count, room
     LegData* next_spare
+
+    # For gradient ascent. The pull and the velocity are those of the waypoint at its start.
+    Xy pull, velocity
+    Xy forward  # of length 1
+    double radius, detection  # its route's
+    double stiffness  # the value of the ground along an edge, for each metre that it moves
+    Neighbour* neighbours
+    int neighbour_count, neighbour_room
 ctypedef LegData* Leg
 
 cdef struct RouteData:
@@ -135,6 +149,10 @@ cdef class LegState:
     cdef float* visibility  # NULL where every look is sure to find
     cdef Coverage* looks
     cdef Coverage* chances  # the looks, each times its detection
+    cdef float* ground  # the value of a square metre in each cell of the map, in a border of zeros
+    cdef Frame ground_frame
+    cdef double ground_side  # of a cell, in metres
+    cdef double grain  # metres across a typical feature of the map
     cdef Xy* prospects
     cdef int prospect_count
     cdef double urgency  # the rate of discount, a second
@@ -162,6 +180,7 @@ cdef class LegState:
     cdef double temperature, waypoint_price  # in a route's units
     cdef double step, least_step, warm_step  # in swaths
     cdef double rewiring_rate, price_rate, crowding_price, length_price, hopeless
+    cdef double momentum, stride, least_mass
     cdef int tries
     cdef uint64_t seed
     cdef long long work

@@ -21,7 +21,7 @@ from cython.cimports.uav_planner.solvers.legs.kernel.state import (
     Xy,
 )
 
-from uav_planner.geometry.grid import Grid
+from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.solvers.legs.craft import Craft
 from uav_planner.solvers.legs.field import Field
 from uav_planner.solvers.legs.people import Lattice, Swarm
@@ -59,6 +59,8 @@ class LegState:
         self.rewiring_rate, self.tries = tuning.rewiring_rate, tuning.tries
         self.price_rate, self.crowding_price = tuning.price_rate, tuning.crowding_price
         self.hopeless, self.length_price = tuning.hopeless, tuning.length_price
+        self.momentum, self.stride = tuning.momentum, tuning.stride
+        self.least_mass = tuning.least_mass
 
     def populate(self, people: Lattice | Swarm) -> None:
         """Look for these people from now on. No leg may hold sights of the earlier ones."""
@@ -91,6 +93,13 @@ class LegState:
             own.vx = own.y + (own.y - own.x)
             own.vy = own.vx + (own.y - own.x)
 
+    def lay_ground(self, density: Raster, grain: float) -> None:
+        """Take the value of a square metre in each cell of a map, for gradient ascent."""
+        self.memory.append(bordered := np.pad(density.values.astype(np.float32), 1))
+        self.ground = cython.cast(cython.p_float, _address(bordered))
+        self.ground_frame, self.ground_side = _frame(density.grid), density.grid.resolution
+        self.grain = grain
+
     def __dealloc__(self) -> None:
         for index in range(self.route_count):
             route = self.routes + index
@@ -100,6 +109,7 @@ class LegState:
         while self.spare:
             leg, self.spare = self.spare, self.spare.next_spare
             free(leg.sights)
+            free(leg.neighbours)
             free(leg)
         free(self.splices[0].pieces)
         free(self.splices[1].pieces)
