@@ -9,7 +9,6 @@ import argparse
 import collections
 import importlib
 import multiprocessing
-import multiprocessing.connection
 import os
 import random
 import re
@@ -49,8 +48,8 @@ def main():
     harness.targets()  # imported once, before the forks
     runs, fork = [], multiprocessing.get_context("fork")
     for name in names:
-        if len(busy := [run.sentinel for run in runs if run.is_alive()]) >= args.jobs:
-            multiprocessing.connection.wait(busy)
+        while sum(run.is_alive() for run in runs) >= args.jobs:
+            time.sleep(1)
         runs.append(fork.Process(target=fuzz, name=name, args=(name, args.seconds, args.output)))
         runs[-1].start()
     for run in runs:

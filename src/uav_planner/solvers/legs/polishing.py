@@ -8,7 +8,7 @@ import numpy as np
 from uav_planner.scoring.finds import finds_among
 from uav_planner.scoring.looks import Sweep
 from uav_planner.scoring.people import StillPeople
-from uav_planner.solvers.legs.annealer import Annealer, Sketch
+from uav_planner.solvers.legs.annealer import Sketch
 from uav_planner.solvers.legs.field import Field
 from uav_planner.solvers.legs.slots import Slot
 from uav_planner.solvers.legs.team import LegTeam
@@ -26,7 +26,7 @@ def polish(team: LegTeam, sketch: Sketch, slot: Slot) -> Sketch:
     if not walled.seconds or not team.stop.remaining():
         return sketch
     if people:
-        return _ascend(finisher, sketch, walled, people)
+        return _ascend(team, sketch, walled, people)
     # With the walls up, a lower price lets routes spend what they have left. One that was stuck
     # over its budget has learnt a price at which it would rather stay down.
     prices = tuning.walled_price * np.minimum(sketch.prices, finisher.first_prices())
@@ -45,19 +45,19 @@ def _ascent_share(field: Field, slot: Slot) -> float:
     return field.tuning.ascent_share * min(most / effort, 1.0)
 
 
-def _ascend(annealer: Annealer, sketch: Sketch, slot: Slot, people: StillPeople) -> Sketch:
+def _ascend(team: LegTeam, sketch: Sketch, slot: Slot, people: StillPeople) -> Sketch:
     """Return a finished sketch moved up the gradient, unless that loses by the one score.
 
     It can: the gradient is sampled, and may miss specks of probability on smooth ground. The
     kernel's own score cannot tell, since its errors are as large as the gain.
     """
     began = time.monotonic()
-    before = _true_value(annealer.field, sketch, people)
+    before = _true_value(team.field, sketch, people)
     slot = Slot(slot.work, slot.ends - (time.monotonic() - began))  # to score it again
     if not slot.seconds:
         return sketch
-    moved = annealer.finish(annealer.ascend(sketch, slot))
-    return moved if _true_value(annealer.field, moved, people) > before else sketch
+    moved = team.annealers[0].finish(team.ascend(sketch, slot))
+    return moved if _true_value(team.field, moved, people) > before else sketch
 
 
 def _true_value(field: Field, sketch: Sketch, people: StillPeople) -> float:

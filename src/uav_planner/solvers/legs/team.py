@@ -59,6 +59,10 @@ class LegTeam:
                 sketch = self._share(sketch, free, part, own)
         return sketch
 
+    def ascend(self, sketch: Sketch, slot: Slot) -> Sketch:
+        """Move one sketch up the gradient. Sharing its routes out among threads gains nothing."""
+        return self.round(lambda own, one: sketch if own else one.ascend(sketch, slot))[0]
+
     def _race(self, sketch: Sketch, cooling: Cooling, slot: Slot) -> Sketch:
         found = self.round(lambda _, annealer: annealer.anneal(sketch, cooling, slot))
         return max(found, key=lambda each: each.value)
