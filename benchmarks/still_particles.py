@@ -20,6 +20,10 @@ MAPS = ("sooner-hotspots", "sooner-rings", "angle-points", "angle-trails", "angl
 def as_particles(scenario, count, seed):
     random, prior = np.random.default_rng(seed), scenario.map
     total = prior.values.sum()
+    if not count:
+        places = prior.grid.centres(np.argwhere(prior.values))
+        drift = Drift(np.zeros(1), places[None], prior.values[prior.values > 0])
+        return dataclasses.replace(scenario, drift=drift)
     cells = random.choice(prior.values.size, count, p=prior.values.ravel() / total)
     rows, cols = np.divmod(cells, prior.grid.cols) + random.random((2, count))
     places = np.column_stack(prior.grid.to_map(rows, cols))
@@ -29,7 +33,7 @@ def as_particles(scenario, count, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--particles", type=int, default=5000)
+    parser.add_argument("--particles", type=int, default=5000, help="0: one for each cell.")
     parser.add_argument("--seeds", type=int, default=6)
     args = parser.parse_args()
     for name in MAPS:

@@ -4,15 +4,16 @@ import math
 import numpy as np
 import pytest
 
-from uav_planner import Scenario
+from uav_planner import Scenario, plan
 from uav_planner.geometry.frames import Point
 from uav_planner.geometry.grid import Grid, Raster
 from uav_planner.model.drift import Drift
 from uav_planner.model.fleet import Airborne
 from uav_planner.scoring.finds import Scorer
 from uav_planner.scoring.looks import Sweep, flights_of
+from uav_planner.scoring.people import picture_of
 from uav_planner.scoring.remaining import drift_after
-from uav_planner.scoring.smoothing import smoothed
+from uav_planner.scoring.smoothing import cell_side, smoothed
 from uav_planner.scoring.still_cloud import still_map
 
 
@@ -133,16 +134,71 @@ def test_drift_is_a_map_only_for_as_long_as_it_stands_still():
     assert still.values.ravel()[near].sum() == pytest.approx(0.8, abs=1e-3)
 
 
-def test_still_cloud_loses_its_noise_and_keeps_a_trail_thin():
+def test_still_cloud_is_nearer_to_a_broad_hotspot_than_its_sample_is():
+    places = np.random.default_rng(0).normal(2000, 500, (1, 3000, 2))
+    drift = Drift(np.zeros(1), places, np.full(3000, 1 / 3000))
+    still = still_map(drift, Grid(200, 200, 20.0), 60, until=600)
+    centres = still.grid.centres(np.argwhere(still.values >= 0))
+    truth = np.exp(-((centres - 2000) ** 2).sum(axis=1) / (2 * 500**2))
+    own, raw = (
+        np.abs(each.values.ravel() - truth / truth.sum()).sum()
+        for each in (still, picture_of(drift, still.grid))
+    )
+    assert own < 0.5 * raw
+
+
+def test_still_cloud_keeps_a_trail_thin():
     rng = np.random.default_rng(0)
     field = rng.uniform((0, 0), (1000, 600), (3000, 2))
     trail = rng.uniform((0, 880), (1000, 920), (1000, 2))
     drift = Drift(np.zeros(1), np.vstack([field, trail])[None], np.full(4000, 1 / 4000))
     still = still_map(drift, even().map.grid, 60, until=600)
     north = still.grid.centres(np.argwhere(still.values >= 0))[:, 1]
-    level = still.values.ravel()[north < 450]
-    assert level.std() < 0.25 * level.mean()  # the sample's own is 0.7 times it
     assert still.values.ravel()[np.abs(north - 900) < 25].sum() > 0.9 * 0.25
+
+
+def listed_cells():
+    """Return 60 scattered cells of 10 m, as their centres and their weights."""
+    rng = np.random.default_rng(0)
+    cells = np.column_stack(np.divmod(rng.choice(100 * 100, 60, replace=False), 100))
+    return 10.0 * cells + 5, rng.uniform(0.001, 0.02, 60)
+
+
+def test_only_weighted_places_on_a_lattice_are_taken_for_a_maps_cells():
+    places, weights = listed_cells()
+    jitter = np.random.default_rng(1).uniform(0, 10, places.shape)
+    assert cell_side(places, weights) == pytest.approx(10)
+    assert cell_side((places * 3.0012 + 1e5).round(2), weights) == pytest.approx(30.012, abs=1e-3)
+    assert not cell_side(places, np.full(60, 0.01))
+    assert not cell_side(places + jitter, weights)
+    assert not cell_side((places + jitter).round(), weights)
+    assert not cell_side(places[[0, *range(59)]], weights)
+    assert not cell_side(places * 0, weights)
+
+
+def test_listed_cells_keep_their_places_and_take_on_the_motion():
+    places, weights = listed_cells()
+    drift = Drift(np.array([0.0, 600]), np.array([places, np.add(places, (300, 0))]), weights)
+    fresh = smoothed(drift, 6000, seed=1)
+    away = np.abs(fresh.places[0, :, None] - places).max(axis=2)
+    assert away.min(axis=1).max() <= 5
+    assert np.bincount(away.argmin(axis=1), fresh.weights) == pytest.approx(weights, abs=1e-3)
+    assert fresh.places[1] - fresh.places[0] == pytest.approx(np.tile([300, 0], (6000, 1)))
+
+
+def test_listed_cells_that_stand_still_are_their_own_map():
+    places, weights = listed_cells()
+    drift, grid = Drift(np.zeros(1), places[None], weights), even(resolution=10).map.grid
+    assert still_map(drift, grid, 60, 600).values == pytest.approx(picture_of(drift, grid).values)
+
+
+@pytest.mark.parametrize(("jitter", "warned"), [(0, False), (10, True)])
+def test_few_still_particles_that_are_no_cells_get_a_warning(jitter, warned):
+    places, weights = listed_cells()
+    places += np.random.default_rng(1).uniform(0, jitter, places.shape)
+    scenario = dataclasses.replace(even(), drift=Drift(np.zeros(1), places[None], weights))
+    warnings = plan(scenario, solver="dijkstra").warnings
+    assert any("60 particles never move" in each for each in warnings) == warned
 
 
 def test_smoothing_keeps_only_the_times_of_the_search_and_few_of_those():

@@ -15,10 +15,14 @@ from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.legs import ROUNDING
 from uav_planner.geometry.routes import sorties_of
 from uav_planner.model.checks import reentered_cells
+from uav_planner.model.drift import Drift
 from uav_planner.model.problem import Route
 from uav_planner.model.wording import listed
+from uav_planner.scoring.smoothing import FEWEST_TO_SMOOTH, cell_side
 from uav_planner.solvers.cells.break_even import break_even_alphas
 from uav_planner.solvers.registry import is_baseline
+
+_FEW_PARTICLES = 1000
 
 
 def troubles(
@@ -56,6 +60,7 @@ def describe(
     flying = [(own, way) for own, way in zip(assignments, waypoints, strict=True) if len(way) > 1]
     too_high, heights = _heights(task, flying)
     warnings = [*too_high, *_close_pads(task, flying), *_drift_ends(task, routes, waypoints)]
+    warnings += _few_still_particles(task.scenario.drift) if not task.problem.stepped else []
     if flying and not task.scenario.drift:
         notes.append(
             "The plan takes the person to be still. For one who drifts or walks, give map.drift, "
@@ -75,6 +80,18 @@ def _drift_ends(task: Task, routes: Sequence[Route], waypoints: Sequence[Floats]
     return [
         f"The drift ends after {ends:.0f} {unit} and the flights after {math.ceil(last)} {unit}: "
         "from then on the person is taken to be still."
+    ]
+
+
+def _few_still_particles(drift: Drift | None) -> list[str]:
+    count = np.count_nonzero(drift.weights) if drift else 0
+    if not drift or not FEWEST_TO_SMOOTH <= count < _FEW_PARTICLES:
+        return []
+    if np.ptp(drift.places, axis=0).any() or cell_side(drift.places[0], drift.weights):
+        return []
+    return [
+        f"The drift's {count} particles never move, and are taken for a thin sample of the ground "
+        "round them. If they are exact places, give them as a map of points."
     ]
 
 

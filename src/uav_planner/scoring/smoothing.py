@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from uav_planner.errors import MAX_SIDE
 from uav_planner.geometry.frames import Floats
 from uav_planner.geometry.legs import Ints
 from uav_planner.model.drift import Drift
@@ -13,6 +14,7 @@ _KEPT, _NOISE = 0.8, 0.6  # shares of a group's spread. Their squares add up to 
 _REGROUPED, _MOST_GROUPINGS = 10_000, 6  # fewer particles than this are grouped in several ways
 FEWEST_TO_SMOOTH = 30  # fewer are cases that someone listed, and no sample
 _SOURCES = (10_000, 40_000)  # given particles that are used, for few fresh ones and for many
+_LEAST_SIDE, _ROUNDING = 2.0, 0.15  # metres. A finer lattice is only the rounding of a table
 _MOST_TIMES = 96  # that fresh particles have
 
 
@@ -22,6 +24,7 @@ def smoothed(drift: Drift, count: int, seed: int, until: float = math.inf) -> Dr
     Each is a given particle, drawn towards the mean of a group that travels near it, plus a share
     of the difference between two of that group. So the kernel is narrow where the cloud is dense,
     and each group keeps its mean and spread: a thin trail stays as thin as it was.
+    Particles that list a map's cells start anywhere in their own, and only their motion is blended.
     Only the times that matter from 0 to `until` seconds are kept, thinned if they are many.
     """
     rng, total = np.random.default_rng(seed), float(drift.weights.sum())
@@ -34,20 +37,43 @@ def smoothed(drift: Drift, count: int, seed: int, until: float = math.inf) -> Dr
     given = Drift(times, places, drift.weights)
     if np.count_nonzero(given.weights) < FEWEST_TO_SMOOTH:
         return given
-    given = thinned(given, int(np.clip(2 * count, *_SOURCES)), rng)
+    few = thinned(given, int(np.clip(2 * count, *_SOURCES)), rng)
+    side, given = cell_side(drift.places[0], drift.weights) if few is given else 0.0, few
     sources, group = _neighbourhoods(given, max(_REGROUPED, count // 3), rng)
     sizes, own = np.bincount(group), drawn(given.weights[sources], count, rng)
     own_group = group[own]
     start, size = (sizes.cumsum() - sizes)[own_group], sizes[own_group]
     one, other = start + (rng.random((2, count)) * size).astype(np.int64)
-    fresh = np.empty((len(times), count, 2))
-    for now, then in zip(fresh, given.places, strict=True):
+    fresh, ways = np.zeros((len(times), count, 2)), given.places
+    if side:
+        fresh += drift.places[0, sources[own]] + side * rng.uniform(-0.5, 0.5, (count, 2))
+        ways = ways - drift.places[0]
+    for now, then in zip(fresh, ways, strict=True):
         for axis in (0, 1):
             at = then[:, axis][sources]
             mean = np.bincount(group, at)[own_group] / size
             noise = (at[one] - at[other]) * math.sqrt(0.5)
-            now[:, axis] = mean + _KEPT * (at[own] - mean) + _NOISE * noise
+            now[:, axis] += mean + _KEPT * (at[own] - mean) + _NOISE * noise
     return Drift(times, fresh, np.full(count, total / count))
+
+
+def cell_side(places: Floats, weights: Floats) -> float:
+    """Return the metres across a cell if weighted places list the cells of a map, or else 0.
+
+    They do if they lie on a square lattice, one to a place, and their weights are not all equal.
+    """
+    if not np.ptp(weights):
+        return 0.0
+    offsets = places - places.min(axis=0)
+    gaps = np.diff(np.sort(offsets, axis=0), axis=0)
+    side, span = gaps.min(initial=math.inf, where=gaps > _ROUNDING), offsets.max()
+    if not max(_LEAST_SIDE, span / (MAX_SIDE - 1)) <= side < math.inf:
+        return 0.0
+    cells = np.rint(offsets / side)
+    side = span / cells.max()
+    on_lattice = np.abs(offsets - side * cells).max() <= _ROUNDING
+    once = on_lattice and len(np.unique(cells @ (1, MAX_SIDE))) == len(cells)
+    return float(side) if once else 0.0
 
 
 def thinned(drift: Drift, most: int, rng: np.random.Generator) -> Drift:

@@ -11,7 +11,7 @@ from uav_planner.geometry.resampling import covering_grid, resample
 from uav_planner.model.drift import Drift
 from uav_planner.scoring.people import picture_of
 from uav_planner.scoring.remaining import lattice
-from uav_planner.scoring.smoothing import FEWEST_TO_SMOOTH, thinned
+from uav_planner.scoring.smoothing import FEWEST_TO_SMOOTH, cell_side, thinned
 
 _WATCHED, _GLANCES = 500, 96  # particles and times, by which a cloud is judged to be still
 _STILL = 0.25  # swaths that they may stray on average
@@ -31,6 +31,11 @@ def still_map(drift: Drift, grid: Grid, swath: float, until: float) -> Raster | 
         if np.hypot(*(watched.at(time) - start).T).mean() > _STILL * swath:
             return None
     grid = lattice(grid, 2 * swath)
+    places = drift.at(0.0)
+    if side := cell_side(places, drift.weights):
+        cols, rows = (np.rint(np.ptp(places, axis=0) / side).astype(int) + 1).tolist()
+        cells = Grid(rows, cols, side, *(places.min(axis=0) - side / 2).tolist())
+        return Raster(grid, resample(picture_of(drift, cells), grid))
     bins = covering_grid(grid, grid.resolution * max(max(grid.shape) / _MOST_SIDE, 1))
     counts = picture_of(drift, bins).values
     if np.count_nonzero(drift.weights) < FEWEST_TO_SMOOTH or not (total := counts.sum()):
@@ -45,14 +50,15 @@ def _denoised(values: Singles, variance: Singles, swath: float) -> Singles:
     """Keep the detail of each scale where it stands out from the noise, given a swath in cells.
 
     One blur for all the map would either leave a hotspot noisy or widen a trail. Noise within a
-    swath does no harm and a blur does, so such detail is kept wherever the next coarser is.
+    swath does less harm than a blur, so such detail is kept wherever the next coarser is: all but
+    the finest, which would show single particles.
     """
     *bands, (_, kept, _) = _bands(values, variance)
     share = np.zeros_like(values)
     for step, detail, noise in reversed(bands):
         power = _blurred(_blurred(detail**2, step), 2 * step)
         own = 1 - (_DOUBT * noise / power.clip(1e-30)).clip(max=1) ** 2
-        share = np.maximum(own, share) if step < swath / 2 else own
+        share = np.maximum(own, share) if swath / 4 < step < swath else own
         kept = kept + share * detail
     return kept.clip(0)
 
