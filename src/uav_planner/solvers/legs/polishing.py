@@ -15,18 +15,23 @@ from uav_planner.solvers.legs.team import LegTeam
 
 
 def polish(team: LegTeam, sketch: Sketch, slot: Slot) -> Sketch:
-    """Cool to the end with budgets as prices, and then go on with them as walls."""
+    """Cool a sketch to the end, and then move it up the gradient if there is time for that."""
+    share = _ascent_share(team.field, slot)
+    if not share:
+        return _cool(team, sketch, slot)
+    cooling, ascending = slot.split(1 - share, share)
+    people = StillPeople(team.field.map, team.field.narrowest)  # while time can be made up
+    return _ascend(team, _cool(team, sketch, cooling), ascending, people)
+
+
+def _cool(team: LegTeam, sketch: Sketch, slot: Slot) -> Sketch:
+    """Cool with budgets as prices, and then as walls."""
     tuning, finisher = team.field.tuning, team.annealers[0]
-    ascent = _ascent_share(team.field, slot)
-    people = StillPeople(team.field.map, team.field.narrowest) if ascent else None
-    share = ascent or tuning.wall_share
-    priced, walled = slot.split(1 - share, share)
+    priced, walled = slot.split(1 - tuning.wall_share, tuning.wall_share)
     sketch = team.cool(finisher.calibrate(sketch), tuning.polishing, priced)
     sketch = finisher.finish(finisher.calibrate(sketch))
-    if not walled.seconds or not team.stop.remaining():
+    if not walled.seconds:
         return sketch
-    if people:
-        return _ascend(team, sketch, walled, people)
     # With the walls up, a lower price lets routes spend what they have left. One that was stuck
     # over its budget has learnt a price at which it would rather stay down.
     prices = tuning.walled_price * np.minimum(sketch.prices, finisher.first_prices())
@@ -51,6 +56,8 @@ def _ascend(team: LegTeam, sketch: Sketch, slot: Slot, people: StillPeople) -> S
     It can: the gradient is sampled, and may miss specks of probability on smooth ground. The
     kernel's own score cannot tell, since its errors are as large as the gain.
     """
+    if not slot.seconds or not team.stop.remaining():
+        return sketch
     began = time.monotonic()
     before = _true_value(team.field, sketch, people)
     slot = Slot(slot.work, slot.ends - (time.monotonic() - began))  # to score it again

@@ -94,8 +94,8 @@ class LegTuning:
     quench_share: float = 0.06  # of exploring, to see what the best starts are worth
     trial_effort: float = 1.2e5  # the rounds of trials are the root of the effort, in these
     quench_in_a_trial: float = 0.15
-    wall_share: float = 0.2  # of polishing
-    finishing_effort: float = 1200  # is kept back, to make the last sketch keep its budgets
+    wall_share: float = 0.2  # of the last cooling
+    finishing_effort: float = 1600  # is kept back, to make the last sketch keep its budgets
     timing_seconds: float = 0.005  # and this for each route over hills, whose true time is slow
     spare_share: float = 0.005  # and this much of the time, for a busy machine
     pressed_below: float = 8e4  # with less effort, a large fleet's tuning is `pressed`
@@ -117,8 +117,8 @@ class LegTuning:
     give_in_a_drift: float = 0.05
 
     # Gradient ascent, where people are still.
-    ascent_share: float = 0.4  # of polishing, at most
-    ascent_effort: tuple[float, float] = (6e3, 4e4)  # the least that pays, and the most
+    ascent_share: float = 0.3  # of polishing, at most
+    ascent_effort: tuple[float, float] = (5e3, 4e4)  # the least that pays, and the most
     blurs: tuple[float, float] = (0.14, 0.015)  # first and last: of half a swath, or a finer grain
     momentum: float = 0.95
     stride: float = 1.5  # blurs, for a pull as great as a waypoint's mass
@@ -142,6 +142,7 @@ class LegTuning:
             spiral_share=0.04,
             shakes=(0.5, 0.11, 0.25, 0.06),
             polishing=dataclasses.replace(self.polishing, waypoint_price=0.4),
+            walled=dataclasses.replace(self.walled, waypoint_price=0.4),
         )
 
     def for_formations(self) -> "LegTuning":

@@ -37,7 +37,7 @@ from uav_planner.solvers.legs.tuning import LegTuning
 
 SWEEPS_IN_A_RECOUNT = 6
 LEAST_STIFFNESS = 0.1  # of a route's typical value, where its price has fallen below that
-MOST_TRIMS = 80  # sweeps, each at a higher price
+MOST_TRIMS = 200  # sweeps, each at a higher price
 FEWEST_MOVES = 8  # in a sweep, so that a route on the ground gets its chances
 
 
@@ -216,5 +216,5 @@ def _trim(state: LegState, route: Route) -> None:
         for _ in range(max(route.count // 2, FEWEST_MOVES)):
             if load(route) > 1:
                 reshape(state, route)
-        route.surcharge *= 1.06 + 0.02 * sweep
+        route.surcharge *= 1.05 + 0.003 * sweep  # slowly, so that the cheap cuts are found first
     route.price = price
