@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from uav_planner.solvers.legs.annealer import Annealer, Sketch
 from uav_planner.solvers.legs.slots import Slot
 from uav_planner.solvers.legs.starts.choice import LegSolver, build_starts
+from uav_planner.solvers.legs.starts.formations import formations_of
 from uav_planner.solvers.legs.team import LegTeam
 from uav_planner.solvers.legs.tuning import Cooling
 
@@ -54,6 +55,8 @@ def _slots(team: LegTeam, slot: Slot) -> list[Slot]:
     tuning, effort = team.field.tuning, max(slot.size / team.field.size, 1.0)
     rounds = max(round(math.sqrt(effort / tuning.trial_effort)), 1)
     share = tuning.start_share_when_shared if team.shares_routes else tuning.start_share
+    if formations_of(team.field):
+        share = max(share, tuning.start_share_in_formation)
     cap = min(tuning.most_start_effort / share / effort, 1.0)
     shares = [cap * share, cap * tuning.quench_share]
     return slot.split(*shares, *[(1 - sum(shares)) / rounds] * rounds)

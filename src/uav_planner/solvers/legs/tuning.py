@@ -88,6 +88,7 @@ class LegTuning:
     stages: tuple[float, float, float] = (0.73, 0.09, 0.18)  # exploring, refining and polishing
     start_share: float = 0.29  # of exploring
     start_share_when_shared: float = 0.3  # since a large plan changes too slowly on legs
+    start_share_in_formation: float = 0.3
     most_start_effort: float = 5e5
     spiral_share: float = 0.15  # of one thread's time for starts
     urgent_spiral_share: float = 0.6  # with a half-life or a drift, where spirals often win
@@ -156,12 +157,13 @@ class LegTuning:
             coarse=1.5,
             fine=3.0,
             stages=(0.84, 0.0, 0.16),
-            start_share_when_shared=0.5,
+            start_share_when_shared=0.42,
+            start_share_in_formation=0.7,
             urgent_spiral_share=0.17,
             quench_share=0.02,
             waypoint_price=0.022,
             work_in_a_step=1500,
-            shared_shakes=(0.15,),
+            shared_shakes=(0.17,),
         )
 
 
