@@ -37,8 +37,8 @@ def smoothed(drift: Drift, count: int, seed: int, until: float = math.inf) -> Dr
     given = Drift(times, places, drift.weights)
     if np.count_nonzero(given.weights) < FEWEST_TO_SMOOTH:
         return given
-    few = thinned(given, int(np.clip(2 * count, *_SOURCES)), rng)
-    side, given = cell_side(drift.places[0], drift.weights) if few is given else 0.0, few
+    given = thinned(given, int(np.clip(2 * count, *_SOURCES)), rng)
+    side = cell_side(drift.places[0], given.weights)  # 0 once thinned, as weights are then equal
     sources, group = _neighbourhoods(given, max(_REGROUPED, count // 3), rng)
     sizes, own = np.bincount(group), drawn(given.weights[sources], count, rng)
     own_group = group[own]

@@ -82,13 +82,13 @@ class LegTuning:
     # UAVs from which a fleet is given formations and aims. Fewer are searched well without.
     large_fleet: int = 6
     abreast: int = 4  # the most UAVs in a formation
-    always_aim: bool = False
+    always_aim: bool = False  # even a small fleet
 
     # The shares of a solve.
     stages: tuple[float, float, float] = (0.73, 0.09, 0.18)  # exploring, refining and polishing
     start_share: float = 0.29  # of exploring
     start_share_when_shared: float = 0.3  # since a large plan changes too slowly on legs
-    start_share_in_formation: float = 0.3
+    start_share_in_formation: float = 0.3  # at least
     most_start_effort: float = 5e5
     spiral_share: float = 0.15  # of one thread's time for starts
     urgent_spiral_share: float = 0.6  # with a half-life or a drift, where spirals often win
