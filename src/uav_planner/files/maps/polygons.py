@@ -180,21 +180,23 @@ def _spanned(one: Floats, other: Floats, inset: float, count: int) -> tuple[Cell
 
 def covered_shares(shape: Any, grid: Grid) -> tuple[Cells, Floats]:
     """Return the cells that a shape in metres may overlap, and the share of each that it covers."""
-    local, inside, edge = _sort_cells(shape, grid)
-    shares = np.zeros(len(edge))
-    for row in np.unique(edge[:, 0]):
-        # Cutting a row out first spares each cell the whole of a long outline.
-        strip, chosen = local & shapely.box(row, 0, row + 1, grid.cols), edge[:, 0] == row
-        shares[chosen] = shapely.area(shapely.intersection(valid_area(strip), _boxes(edge[chosen])))
-    return np.concatenate([inside, edge]), np.concatenate([np.ones(len(inside)), shares])
-
-
-def _sort_cells(shape: Any, grid: Grid) -> tuple[Any, Cells, Cells]:
-    """Return a shape in (row, col), the cells wholly inside it, and those about its outline."""
     local = shapely.transform(shape, lambda points: np.column_stack(grid.to_grid(*points.T)))
     local = valid_area(valid_area(local) & shapely.box(0, 0, grid.rows, grid.cols))
     if local.is_empty:
-        return local, np.zeros((0, 2), np.int64), np.zeros((0, 2), np.int64)
+        return np.zeros((0, 2), np.int64), np.zeros(0)
+    cells, on_edge = _cells_under(local)
+    shares, rows = np.ones(len(cells)), cells[on_edge, 0]
+    for row in np.unique(rows):
+        # Cutting a row out first spares each cell the whole of a long outline.
+        strip, chosen = local & shapely.box(row, 0, row + 1, grid.cols), on_edge[rows == row]
+        shares[chosen] = shapely.area(
+            shapely.intersection(valid_area(strip), _boxes(cells[chosen]))
+        )
+    return cells, shares
+
+
+def _cells_under(local: Any) -> tuple[Cells, Cells]:
+    """Return the cells under a shape in (row, col), and the indices of those about its outline."""
     shapely.prepare(local)
     first = np.floor(local.bounds[:2]).astype(np.int64)
     size = np.ceil(local.bounds[2:]).astype(np.int64) - first
@@ -203,9 +205,11 @@ def _sort_cells(shape: Any, grid: Grid) -> tuple[Any, Cells, Cells]:
     on_edge = np.zeros(size, bool)
     for shift in ((-0.25, -0.25), (-0.25, 0.25), (0.25, -0.25), (0.25, 0.25)):
         on_edge[tuple(np.clip(samples + shift, 0, size - 1).astype(np.int64).T)] = True
-    rest = np.argwhere(~on_edge) + first
-    inside = shapely.contains_xy(local, rest[:, 0] + 0.5, rest[:, 1] + 0.5)
-    return local, rest[inside], np.argwhere(on_edge) + first
+    rows, cols = np.ogrid[: size[0], : size[1]]
+    under = on_edge | shapely.contains_xy(local, rows + first[0] + 0.5, cols + first[1] + 0.5)
+    cells = np.argwhere(under)
+    cells += first  # in place, since a whole map's cells take 270 MB
+    return cells, np.flatnonzero(on_edge[under])
 
 
 def _boxes(cells: Cells) -> Any:

@@ -31,14 +31,14 @@ def last_seen_map(
     reach = float(np.interp(SHARES[-1], _found_within(far, radii)[0], far))
     size, notes = cell_size(2 * reach, cell, finest=radii[0] / 5)
     half = math.ceil(reach / size - 0.5)
-    steps = np.arange(-half, half + 1)
-    distance = np.hypot(*np.meshgrid(steps, steps)) * size
+    distance = np.hypot(*np.ogrid[: half + 1, : half + 1]) * size  # one quarter, to save memory
     # The density can be endless at the point itself, so its cell is taken as a disc of equal area.
-    distance[half, half] = size / math.sqrt(math.pi)
+    distance[0, 0] = size / math.sqrt(math.pi)
     share, per_metre = _found_within(distance, radii)
     values = per_metre / (2 * math.pi * distance) * size**2
-    values[half, half] = share[half, half]
-    grid = Grid(len(steps), len(steps), size)
+    values[0, 0] = share[0, 0]
+    values = np.pad(values, (half, 0), "reflect")
+    grid = Grid(len(values), len(values), size)
     origin = origin_south_west_of(GeoOrigin(*point, alt), *grid.centre((half, half))[:2])
     rings = ", ".join(f"{p:.0%} within {r:g} m" for p, r in zip(SHARES, radii, strict=False))
     return Raster(grid, as_probability(values)), origin, f"last seen at {point}: {rings}", notes
