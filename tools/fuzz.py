@@ -22,7 +22,7 @@ import warnings
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-MEMORY = 2**31  # bytes for one file, past which a reader gets a MemoryError
+MEMORY = 1_500_000_000  # bytes for one file, then a MemoryError. The largest map takes 1 GB
 READERS = re.compile(
     r"uav_planner\.(files(?!\.exports)|report\.backdrop|ros\.bags\.(reading|records|salvage))"
 )
@@ -89,9 +89,9 @@ def fuzz(name, seconds, output):
     good = collections.deque(seeds, maxlen=200)
 
     def run(content):
-        # atheris keeps every mutated file, so the limit rises with what the process has needed.
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1000
-        resource.setrlimit(resource.RLIMIT_DATA, (peak + MEMORY, resource.RLIM_INFINITY))
+        # atheris keeps every mutated file, so the limit is on top of what the process holds.
+        held = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_DATA, (held + MEMORY, resource.RLIM_INFINITY))
         try:
             outcomes[was_read := harness.attempt(target, content, folder)] += 1
             if was_read:
@@ -103,8 +103,8 @@ def fuzz(name, seconds, output):
                 (output / name / f"{place}.txt").write_text(traceback.format_exc())
         if (spent := time.process_time() - began) > seconds:
             print(
-                f"{name}: {sum(outcomes)} files, {outcomes[True]} read, in {spent:.0f} s of CPU "
-                f"and {peak / 1e6:.0f} MB; {len(faults)} faults",
+                f"{name}: {sum(outcomes)} files, {outcomes[True]} read, in {spent:.0f} s of CPU; "
+                f"{len(faults)} faults",
                 *sorted(faults),
                 flush=True,
             )
