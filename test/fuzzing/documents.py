@@ -9,11 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from fuzzing.harness import Target
+from fuzzing.logs import saved_plan, searched_areas
 from uav_planner import load_plan, load_scenario
 from uav_planner.errors import InputError
 from uav_planner.files.mission_state import StateFile
 from uav_planner.files.submissions import load_submission
+from uav_planner.geometry.frames import Point
 from uav_planner.mission.mission import Mission
+from uav_planner.model.fleet import Airborne
+from uav_planner.model.knowledge import SegmentResult
 from uav_planner.model.settings import Settings
 from uav_planner.ros.bags.reading import open_bag
 from uav_planner.ros.bags.records import DamagedBag
@@ -28,12 +32,37 @@ endurance: 900
 swath: 40
 detection: 80%
 """
+WEATHER = """\
+map: {file: map.csv, resolution: 30, origin: "51.117,-2.705", no_fly: no-fly.csv}
+fleet:
+  - {id: a, station: [2, 0], speed: 12, sorties: 2, swap_time: 60, max_distance: 900}
+  - {id: b, station: [2, 0], airspeed: 15, camera_fov: 70, altitude: 45, reserve: 0.1}
+endurance: 200
+swath: 30
+sidelap: 0.2
+half_life: 900
+wind_speed: 4
+wind_from: 250
+no_fly_margin: 5
+searched: [{file: searched.json, pod: 0.5, ago: 60}]
+"""
+MOTIONS = [
+    "",
+    "elapsed: 100\ncurrent_speed: 0.4\ncurrent_toward: 80\nleeway: 0.02\ndrift_error: 0.2\n",
+    "walk_speed: 0.5\nstart_time: 2025-06-01T10:10Z\n",
+]
 
 
 def scenarios(folder):
     for name in ("map.csv", "no-fly.csv"):
         shutil.copy(STORED / name, folder)
     return [(STORED / "scenario.yaml").read_bytes(), SCENARIO]
+
+
+def in_the_weather(folder):
+    scenarios(folder)
+    (folder / "searched.json").write_text(searched_areas(None))
+    return [WEATHER + motion for motion in MOTIONS]
 
 
 def restored(path):
@@ -43,13 +72,11 @@ def restored(path):
     return mission
 
 
-def state_head(saved_again):
+def state_head(version, **more):
     def seeds(folder):
-        shutil.copy(STORED / "state.npz", whole := folder / "whole.npz")
-        if saved_again:  # in today's version
-            StateFile(whole).save(restored(whole))
+        shutil.copy(STORED.with_name(version) / "state.npz", whole := folder / "whole.npz")
         with np.load(whole) as archive:
-            return [archive["head"].tobytes()]
+            return [json.dumps(json.loads(archive["head"].tobytes()) | more)]
 
     return seeds
 
@@ -67,7 +94,11 @@ def plans(_):
     plan = json.loads((STORED / "plan.json").read_text())
     for uav in plan["uavs"]:
         uav.update(cells=uav["cells"][:3], waypoints=uav["waypoints"][:3])
-    return [json.dumps(plan, indent=0)]
+    newer = json.loads(saved_plan(None))
+    newer["uavs"][0]["sector"] = [[0, 0], [90, 0], [0, 90], [0, 0]]
+    newer["segments"] = [vars(SegmentResult("Wood", 0.5, 0.4, 0.2, 0.6, 0.3))]
+    newer["limits"]["fleet"][0]["airborne"] = vars(Airborne(Point(9, 9, 50), layer=50))
+    return [json.dumps(plan, indent=0), json.dumps(newer | {"found_by": [0, 0.5]})]
 
 
 def submissions(folder):
@@ -94,12 +125,22 @@ def bags(storage):
     return seeds
 
 
+LATER_STATE = {
+    "settings": {"range": 250, "swath": 30},
+    "grounded": {"the map": "it cannot be read"},
+    "directives": {
+        "fleet": "SEARCH",
+        "own": {"alpha": "HOLD"},
+        "sightings": [["cap", [20, 30, 0], 15, 0.6, "OPEN"]],
+    },
+}
 TARGETS = {
     "scenario": Target("scenario.yaml", load_scenario, scenarios),
+    "scenario-weather": Target("scenario.yaml", load_scenario, in_the_weather),
     "plan": Target("plan.json", load_plan, plans),
     "submission": Target("plan.json", load_submission, submissions),
-    "state": Target("state.npz", restore_with_head, state_head(saved_again=True)),
-    "state-1": Target("state.npz", restore_with_head, state_head(saved_again=False)),
+    "state": Target("state.npz", restore_with_head, state_head("2", **LATER_STATE)),
+    "state-1": Target("state.npz", restore_with_head, state_head("1")),
     "bag-mcap": Target("bag.mcap", play, bags("MCAP")),
     "bag-sqlite": Target("bag.db3", play, bags("SQLITE3")),
 }

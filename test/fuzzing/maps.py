@@ -55,7 +55,9 @@ def ros_maps(folder):
 
 def geotiffs(folder):
     places = {"EPSG:32630": (30, 0, 520400, 0, -30, 5663100), None: (20, 5, 0, 5, -20, 60)}
-    return [geotiff(folder / "seed.tif", VALUES, *place).read_bytes() for place in places.items()]
+    plain = [geotiff(folder / "seed.tif", VALUES, *place).read_bytes() for place in places.items()]
+    masked = geotiff(folder / "seed.tif", [VALUES, VALUES > 0], None, places[None], alpha="yes")
+    return [*plain, masked.read_bytes()]
 
 
 TARGETS = {

@@ -54,9 +54,9 @@ def small_map():
     return load_prior(parse_source(MAP, None))
 
 
-def reader(key, name=None):
+def reader(key, names=None):
     def read(path):
-        source = parse_source(MAP | {key: name or path.name}, path.parent)
+        source = parse_source(MAP | {key: names or path.name}, path.parent)
         station = Point(*small_map().origin.to_map(51.117, -2.705))
         return load_layers(source, small_map(), Settings(range=500), [Uav("a", station)])
 
@@ -102,7 +102,7 @@ def shapefile(suffix):
 
 
 def geopackage(folder):
-    path = files.write_layer(folder / "seed.gpkg", AREAS[:1])
+    path = files.write_geopackage(folder / "seed.gpkg", AREAS)
     with contextlib.closing(sqlite3.connect(path)) as database:  # small, for changes to tell
         database.executescript("PRAGMA page_size = 512; VACUUM")
     return [path.read_bytes()]
@@ -116,6 +116,7 @@ def archive(folder):
 
 def heights(folder):
     values, place = np.arange(256).reshape(16, 16) * 3, (30, 0, 520400, 0, -30, 5663100)
+    geotiff(folder / "beside.tif", values, "EPSG:32630", (30, 0, 520650, 0, -30, 5663100))
     return [
         geotiff(folder / "seed.tif", values, "EPSG:32630", place, **profile).read_bytes()
         for profile in ({}, {"compress": "deflate", "nodata": 3})
@@ -148,7 +149,7 @@ TARGETS = {
     "shapefile-table": Target("z.dbf", reader("no_fly", "z.shp"), shapefile(".dbf")),
     "shapefile-zip": Target("all.zip", NO_FLY, archive),
     "geopackage": Target("z.gpkg", NO_FLY, geopackage),
-    "terrain-geotiff": Target("dem.tif", reader("terrain"), heights),
+    "terrain-geotiff": Target("dem.tif", reader("terrain", ["dem.tif", "beside.tif"]), heights),
     "terrain-srtm": Target("N51W003.hgt.zip", reader("terrain"), srtm),
     "terrain-prj": Target("dem.prj", reader("terrain", "dem.asc"), prj),
 }
