@@ -68,6 +68,15 @@ def test_log_that_is_cut_short_counts_up_to_the_cut(read, name, padding):
     assert read(cut + padding, name)[0] == pytest.approx(780, 0.04)
 
 
+def test_px4_log_that_ends_in_blank_blocks_counts_up_to_them(read):
+    content, blank = logbook.ulog(LEG), bytes(70_000) + b"\xff" * 512
+    metres, said, _ = read(content + blank, "a.ulg")
+    assert metres == 1000
+    assert "is damaged in places" in said
+    with pytest.raises(InputError, match="no track"):
+        read(content[:16] + blank, "a.ulg")
+
+
 def test_cut_is_told_and_one_before_any_point_is_refused(read):
     told = "is cut short, and counts up to the cut"
     assert read(gpx(LEG)[:-40])[:2] == (900, told)

@@ -17,6 +17,7 @@ from uav_planner.geometry.frames import Floats
 
 _POSITIONS = ("vehicle_global_position", "vehicle_gps_position", "sensor_gps")  # the best first
 _LAND_DETECTOR = "vehicle_land_detected"
+_STEPS_BACK, _BYTES_FOR_A_STEP = 100_000, 100  # in any ULog, and for each one more
 # The start of a MAVLink 1 or 2 frame, of HEARTBEAT, GPS_RAW_INT, GLOBAL_POSITION_INT or
 # EXTENDED_SYS_STATE. Its checksum then tells a frame from bytes that only look like one.
 _FRAME = re.compile(
@@ -27,11 +28,27 @@ _STAMP = 8  # bytes before each frame: microseconds since 1970
 _ARMED, _ON_GROUND, _NO_AUTOPILOT, _FIX_2D = 128, 1, 8, 2  # from MAVLink's enumerations
 
 
+class _UlogFile(io.BufferedReader):
+    """A file that ends once its reader has stepped back too often.
+
+    At damage, pyulog steps back to try the next byte. Near the end of a file it can step too far,
+    and then goes round for ever.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+        self._steps_left = _STEPS_BACK + path.stat().st_size // _BYTES_FOR_A_STEP
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        self._steps_left -= offset < 0
+        return super().seek(*((offset, whence) if self._steps_left > 0 else (0, io.SEEK_END)))
+
+
 def read_ulog(path: Path) -> Log:
     """Read the estimated positions or, failing those, the receiver's, and the land detector."""
     parse = require("pyulog", "Reading a PX4 log").ULog
     try:
-        with path.open("rb") as file, contextlib.redirect_stdout(io.StringIO()):  # it prints faults
+        with _UlogFile(path) as file, contextlib.redirect_stdout(io.StringIO()):  # it prints faults
             log = parse(file, [*_POSITIONS, _LAND_DETECTOR])
         topics = {each.name: each.data for each in reversed(log.data_list)}
         tracks = [_ulog_fixes(topics, name) for name in _POSITIONS if name in topics][:1]
