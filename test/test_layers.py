@@ -48,7 +48,7 @@ def test_every_package_has_its_place_in_the_order():
 @pytest.mark.parametrize("layer", LAYERS)
 def test_package_imports_only_those_before_it(layer):
     # The public names are left out too, since they would be a way round the order.
-    allowed = {*LAYERS[: LAYERS.index(layer) + 1], "errors", "__version__"}
+    allowed = {*LAYERS[: LAYERS.index(layer) + 1], "errors", "subprocesses", "__version__"}
     assert not [
         (file, ".".join(name))
         for file, name in imports_of(layer)

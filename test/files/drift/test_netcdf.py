@@ -3,6 +3,7 @@ import pytest
 
 from fuzzing.drift import write_run
 from uav_planner.errors import InputError
+from uav_planner.files.drift import netcdf
 from uav_planner.files.scenario import read_document
 
 
@@ -26,5 +27,15 @@ def test_particles_wait_for_their_release_and_stay_where_they_strand(tmp_path, b
 def test_a_file_that_is_cut_short_is_refused(tmp_path):
     path = write_run(tmp_path / "run.nc")
     path.write_bytes(path.read_bytes()[:900])
+    with pytest.raises(InputError, match="cannot be read as NetCDF"):
+        read(path)
+
+
+def test_a_file_that_hdf5_would_read_for_ever_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(netcdf, "PATIENCE", 2)
+    path = write_run(tmp_path / "run.nc")
+    content = bytearray(path.read_bytes())
+    content[content.index(b"GCOL") + 48] = 125  # the size of the second object in the global heap
+    path.write_bytes(content)
     with pytest.raises(InputError, match="cannot be read as NetCDF"):
         read(path)

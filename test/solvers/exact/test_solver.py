@@ -102,18 +102,18 @@ def test_search_that_runs_out_of_time_claims_a_true_bound_and_no_proof(tmp_path)
 @pytest.fixture
 def signal_glpk(monkeypatch):
     """Return a function that has each GLPK process sent a signal. It returns their list."""
-    start, children = process._start, []
+    start, children = process.start_module, []
     # GLPK is not started for a plan that has reached the planner's own bound.
     monkeypatch.setattr(searches, "upper_bound", lambda problem: 1.0)
 
     def arrange(number, then=lambda: None):
-        def started(folder):
-            children.append(start(folder))
+        def started(*arguments):
+            children.append(start(*arguments))
             children[-1].send_signal(number)
             then()
             return children[-1]
 
-        monkeypatch.setattr(process, "_start", started)
+        monkeypatch.setattr(process, "start_module", started)
         return children
 
     return arrange

@@ -1,5 +1,11 @@
-"""Particles from NetCDF, as OpenDrift writes them: `lon` and `lat` by trajectory and time."""
+"""Particles from NetCDF, as OpenDrift writes them: `lon` and `lat` by trajectory and time.
 
+The file is read in a child process, since two wrong bytes can send HDF5 into an endless loop.
+"""
+
+import faulthandler
+import pickle
+import sys
 import warnings
 from pathlib import Path
 from typing import Any
@@ -9,24 +15,54 @@ import numpy as np
 from uav_planner.errors import InputError, require
 from uav_planner.files.drift.particles import Particles, check_count
 from uav_planner.files.maps.projection import WGS84
+from uav_planner.files.parsing.staging import scratch_folder
 from uav_planner.files.parsing.times import unix_time
+from uav_planner.subprocesses import cause_of_failure, start_module
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+PATIENCE = 30.0  # seconds, after which a file is taken to be damaged
+_FOUND, _HUNG = "found", "hung"  # files that the child leaves
 
 
 def read(path: Path) -> Particles:
     """Read trajectories. A particle has no place before its release, or after it has stopped."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of attributes that the library cannot apply
-        library = require("netCDF4", "Reading a drift from NetCDF")
+    _library()
+    with scratch_folder() as folder:
+        # An absolute path, which the library cannot take for an address to fetch.
+        child = start_module(__name__, folder, str(path.resolve()), str(PATIENCE))
         try:
-            # An absolute path, which the library cannot take for an address to fetch.
-            with library.Dataset(path.resolve()) as file:
-                return _particles(file.variables, library)
-        except InputError:
-            raise
-        except Exception as error:  # the library raises a dozen kinds for a damaged file
-            raise InputError(f"it cannot be read as NetCDF ({error}): write it again") from None
+            status = child.wait()
+        finally:
+            child.kill()
+            child.wait()
+        if status:
+            hung = (folder / _HUNG).exists() and (folder / _HUNG).stat().st_size
+            late = f"it was still being read after {PATIENCE:g} s"
+            raise _unreadable(late if hung else cause_of_failure(status, folder))
+        found: Particles | InputError = pickle.loads((folder / _FOUND).read_bytes())
+    if isinstance(found, InputError):
+        raise found
+    return found
+
+
+def _library() -> Any:
+    return require("netCDF4", "Reading a drift from NetCDF")
+
+
+def _unreadable(cause: object) -> InputError:
+    return InputError(f"it cannot be read as NetCDF ({cause}): write it again")
+
+
+def _read_here(path: str) -> Particles | InputError:
+    library = _library()
+    warnings.simplefilter("ignore")  # of attributes that the library cannot apply
+    try:
+        with library.Dataset(path) as file:
+            return _particles(file.variables, library)
+    except InputError as error:
+        return error
+    except Exception as error:  # the library raises a dozen kinds for a damaged file
+        return _unreadable(error)
 
 
 def _particles(variables: dict[str, Any], library: Any) -> Particles:
@@ -70,3 +106,10 @@ def _stopped(status: Any, dimensions: tuple[str, ...], by_time: int) -> tuple[st
         if code and (count := int((codes == code).any(axis=by_time).sum())):
             notes.append(f"{count:,} particles end as {meaning!r}, and stay where they stop.")
     return tuple(notes)
+
+
+if __name__ == "__main__":
+    with Path(_HUNG).open("w") as hung, Path(_FOUND).open("wb") as result:
+        # This watchdog needs neither the GIL nor the parent, which may have gone.
+        faulthandler.dump_traceback_later(float(sys.argv[2]), file=hung, exit=True)
+        pickle.dump(_read_here(sys.argv[1]), result, pickle.HIGHEST_PROTOCOL)

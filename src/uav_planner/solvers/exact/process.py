@@ -4,7 +4,6 @@ import contextlib
 import os
 import pickle
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -14,6 +13,7 @@ from uav_planner.errors import MAX_DEADLINE, PlannerError
 from uav_planner.solvers.exact.library import Finding
 from uav_planner.solvers.exact.network import Network
 from uav_planner.solvers.interface import Stop
+from uav_planner.subprocesses import cause_of_failure, start_module
 
 JOB, FINDING = "job", "finding"  # files in the folder that the two processes share
 _POLL = 0.02  # seconds between looks at whether the solve is cancelled
@@ -39,7 +39,7 @@ def search_in_child(network: Network, to_beat: float, stop: Stop) -> Finding:
     with tempfile.TemporaryDirectory(prefix="uav-planner-glpk-") as name:
         folder = Path(name)
         (folder / JOB).write_bytes(pickle.dumps(job))
-        child = _start(folder)
+        child = start_module(f"{__package__}.child", folder, str(folder), str(os.getpid()))
         try:
             while child.poll() is None and not stop.cancel.is_set():
                 if (left := kill_at - time.monotonic()) <= 0:
@@ -52,27 +52,6 @@ def search_in_child(network: Network, to_beat: float, stop: Stop) -> Finding:
             child.wait()
         # GLPK aborts when its time runs out between two of its own checks: that is no failure.
         if status and time.monotonic() < job.until:
-            raise PlannerError(f"GLPK failed: {_cause(status, folder)}")
+            raise PlannerError(f"GLPK failed: {cause_of_failure(status, folder)}")
         finding = folder / FINDING
         return pickle.loads(finding.read_bytes()) if finding.exists() else Finding()
-
-
-def _start(folder: Path) -> "subprocess.Popen[bytes]":
-    """Not `multiprocessing`, which would import the caller's script again in the child."""
-    with (folder / "output").open("wb") as output:
-        return subprocess.Popen(
-            [sys.executable, "-m", f"{__package__}.child", str(folder), str(os.getpid())],
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-            cwd=folder,  # `-m` imports from here first, so it must hold nothing of the user's
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the parent, which then kills the child
-        )
-
-
-def _cause(status: int, folder: Path) -> str:
-    if status < 0:
-        return f"its process was ended by signal {-status}"
-    said = (folder / "output").read_text(errors="replace").strip().splitlines()
-    return said[-1] if said else f"its process ended with status {status}"
