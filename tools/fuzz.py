@@ -2,7 +2,8 @@
 
 Each runs in a process of its own, guided by coverage through atheris (`pip install atheris`).
 Its corpus is kept for the next run, as is one file for each distinct fault, with its traceback.
-`--again` retries those.
+`--again` retries those. A file that crashes or hangs a compiled library ends its target's run, and
+is left in `files/`.
 """
 
 import argparse
@@ -23,6 +24,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 MEMORY = 1_500_000_000  # bytes for one file, then a MemoryError. The largest map takes 1 GB
+STUCK = 60  # CPU seconds on one file, then the end: the harness cannot interrupt compiled code
 READERS = re.compile(
     r"uav_planner\.(files(?!\.exports)|report\.backdrop|ros\.bags\.(reading|records|salvage))"
 )
@@ -78,20 +80,24 @@ def fuzz(name, seconds, output):
 
     from fuzzing import harness
 
-    target, folder = harness.targets()[name], Path(tempfile.mkdtemp())
-    corpus = output / name / "corpus"
-    corpus.mkdir(parents=True, exist_ok=True)
+    target = harness.targets()[name]
+    folder, corpus = output / name / "files", output / name / "corpus"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    corpus.mkdir(exist_ok=True)
     os.dup2(os.open(output / name / "log", os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 2)
     seeds = harness.seeds_of(target, folder)
     for number, seed in enumerate(seeds):
         (corpus / f"seed-{number}").write_bytes(seed)
-    faults, outcomes, began = set(), [0, 0], time.process_time()
+    faults, outcomes, began = set(), [0, 0], cpu_seconds()
     good = collections.deque(seeds, maxlen=200)
 
     def run(content):
         # atheris keeps every mutated file, so the limit is on top of what the process holds.
         held = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_DATA, (held + MEMORY, resource.RLIM_INFINITY))
+        until = int(time.process_time()) + STUCK
+        resource.setrlimit(resource.RLIMIT_CPU, (until, resource.RLIM_INFINITY))
         try:
             outcomes[was_read := harness.attempt(target, content, folder)] += 1
             if was_read:
@@ -101,7 +107,7 @@ def fuzz(name, seconds, output):
                 faults.add(place)
                 (output / name / f"{place}.input").write_bytes(content)
                 (output / name / f"{place}.txt").write_text(traceback.format_exc())
-        if (spent := time.process_time() - began) > seconds:
+        if (spent := cpu_seconds() - began) > seconds:
             print(
                 f"{name}: {sum(outcomes)} files, {outcomes[True]} read, in {spent:.0f} s of CPU; "
                 f"{len(faults)} faults",
@@ -124,6 +130,11 @@ def fuzz(name, seconds, output):
     flags += [f"-artifact_prefix={output / name}/"]
     atheris.Setup([sys.argv[0], str(corpus), *flags], run, custom_mutator=mutate)
     atheris.Fuzz()
+
+
+def cpu_seconds():
+    """With those of any children, in which some readers run."""
+    return sum(os.times()[:4])
 
 
 def place_of(error):
