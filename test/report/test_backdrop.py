@@ -122,6 +122,15 @@ def test_geotiff_on_a_turned_grid_lies_in_place(tmp_path, kind):
         basemap_image(str(path), GeoOrigin(LAT + 1, LON), VIEW)
 
 
+@pytest.mark.parametrize(
+    ("west", "cause"), [(np.nan, "where it lies"), (1e308, "nothing on the ground")]
+)
+def test_basemap_with_a_damaged_place_is_refused(tmp_path, west, cause):
+    path = geotiff(tmp_path / "a.tif", np.ones((2, 2)), "EPSG:32630", (50, 0, west, 0, -50, 0))
+    with pytest.raises(InputError, match=cause):
+        basemap_image(str(path), ORIGIN, VIEW)
+
+
 def test_basemap_that_cannot_be_opened_is_refused_before_planning(tmp_path):
     pytest.importorskip("rasterio")
     for source, cause in [

@@ -16,6 +16,7 @@ from uav_planner.report.drawing import WIDTH, View, data_address
 
 _PIXELS = 1400  # across the picture: 190 an inch on a printed page
 _PATCHES = 8  # along each side. Their corners are projected, and the rest is interpolated
+_FURTHEST = 1e12  # pixels from a file's corner, past which the view is not on it
 
 
 def check_basemap(source: str, origin: GeoOrigin | None) -> None:
@@ -56,7 +57,8 @@ def _on_earth(origin: GeoOrigin | None) -> GeoOrigin:
 
 def _check_placed(dataset: Any, origin: GeoOrigin | None) -> None:
     """A file with no coordinate system is in the map frame, if that has no origin either."""
-    if dataset.transform.is_identity or dataset.transform.is_degenerate:
+    place = dataset.transform
+    if place.is_identity or place.is_degenerate or not np.isfinite(place[:6]).all():
         raise InputError("it does not say where it lies: export it with its georeferencing")
     if dataset.crs:
         _on_earth(origin)
@@ -75,9 +77,10 @@ def _from_geotiff(
         except pyproj.exceptions.ProjError:
             raise InputError("its coordinate system has no place on Earth") from None
         x, y = to_file.transform(x, y)
-    if not np.isfinite([x, y]).all():
+    with np.errstate(all="ignore"):
+        row, col = Affine(*dataset.transform[:6]).inverse(x, y)
+    if not (np.abs([row, col]) < _FURTHEST).all():
         return None
-    row, col = Affine(*tuple(dataset.transform)[:6]).inverse(x, y)
     top, bottom = max(0, math.floor(row.min())), min(dataset.height, math.ceil(row.max()))
     left, right = max(0, math.floor(col.min())), min(dataset.width, math.ceil(col.max()))
     if top >= bottom or left >= right:
