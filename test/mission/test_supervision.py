@@ -243,6 +243,16 @@ def test_uav_with_a_clear_way_to_a_sighting_goes_before_a_nearer_one_behind_a_wa
     assert settle(mission)[0].reason == "b is sent to sighting coat"
 
 
+@pytest.mark.parametrize(("apart", "kept"), [(40, True), (170, False)])
+def test_sighting_that_moves_keeps_its_uav_unless_another_is_much_nearer(apart, kept):
+    flight, names = searching(12), ("uav1", "uav2")
+    fly_while(flight, lambda: math.dist(*(position(flight, name)[:2] for name in names)) < apart)
+    for name, sent in zip(names, ("uav1", "uav1" if kept else "uav2"), strict=True):
+        flight.mission.report(Sighting("kayak", Point(*position(flight, name)[:2])))
+        fly_for(flight, 0.5)
+        assert f"{sent} is sent" in lines(flight)["sighting kayak"]
+
+
 def test_uav_follows_a_sighting_that_drifts_and_the_other_searches_the_moving_ground():
     first = np.random.default_rng(0).uniform(60, 300, (300, 2))
     drift = Drift(np.array([0.0, 200.0]), np.array([first, first + 100]), np.full(300, 1 / 300))

@@ -19,6 +19,7 @@ from uav_planner.model.timing import ground_speed
 from uav_planner.planning.homing import WayFinder
 
 _OVERHEAD = 6.0  # metres from where it is to hover, which allows for noise in its position
+_WORTH_A_HANDOVER = 10.0  # seconds that another UAV must gain, to take over a sighting that moved
 
 
 @dataclass
@@ -48,6 +49,7 @@ class Visits:
             if uav.flying and uav.phase is not Phase.DESCENT
             if directives.mode_of(uav.id) is Mode.SEARCH
         }
+        before = {visit.sighting.id: name for name, visit in self._visits.items()}
         self._unable = {pair for pair in self._unable if pair[0] in free and pair[1] in wanted}
         self._visits = {n: v for n, v in self._visits.items() if n in free and v.sighting in wanted}
         for sighting in wanted:
@@ -58,7 +60,7 @@ class Visits:
             ]
             unvisited = able and sighting not in self.sightings().values()
             if unvisited and not is_off_map(sighting.place, sighting.radius, world):
-                soonest = _soonest(sighting.place, able, world)
+                soonest = _soonest(sighting.place, able, world, before.get(sighting.id))
                 self._visits[soonest.id] = _Visit(sighting)
                 kind = "confirmed sighting" if directives.found else "sighting"
                 yield f"{soonest.id} is sent to {kind} {sighting.id}"
@@ -84,9 +86,14 @@ class Visits:
         self._unable.clear()
 
 
-def _soonest(place: Point, uavs: Sequence[TrackedUav], world: World) -> TrackedUav:
+def _soonest(
+    place: Point, uavs: Sequence[TrackedUav], world: World, visitor: str | None
+) -> TrackedUav:
     """Return the UAV that would be at a place first. Detours are sought only if they matter."""
-    straight = {uav: _seconds_to(place, uav, world) for uav in uavs}
+    straight = {
+        uav: _seconds_to(place, uav, world) - _WORTH_A_HANDOVER * (uav.id == visitor)
+        for uav in uavs
+    }
     best, least = uavs[0], math.inf
     for uav in sorted(uavs, key=straight.__getitem__):
         if (
