@@ -90,6 +90,7 @@ def test_ascii_grid_takes_its_system_from_the_prj_file(tmp_path):
         ("m.pgm", b"P6 1 1 255 \xff\0\0", InputError, "in colour"),
         ("m.tif", "not a picture", InputError, "not a GeoTIFF"),
         ("m.npy", "not an array", InputError, "numpy.save"),
+        ("m.npy", b"\x93NUMPY\1\0\x0d\0{1: 1, '': 2}", InputError, "numpy.save"),
         ("m.kmz", "not a zip", InputError, "not a KMZ"),
         ("m.xlsx", "a workbook", InputError, "save the sheet as CSV"),
         ("m.csv", "", InputError, "empty"),

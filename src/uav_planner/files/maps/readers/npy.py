@@ -1,6 +1,5 @@
 """NumPy's .npy files."""
 
-import tokenize
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,9 @@ def read(path: Path, settings: MapSettings) -> Sheet:
     """Read a 2-D array. It is mapped first, so that its size is known before it is loaded."""
     try:
         mapped = np.lib.format.open_memmap(path, mode="r")
-    except (ValueError, EOFError, OverflowError, SyntaxError, tokenize.TokenError) as error:
+    except OSError:
+        raise
+    except Exception as error:  # the header is a Python literal, which can fail in many ways
         _check_declared_size(path)
         raise InputError(
             f"this is not a whole array of numbers as numpy.save writes ({error})"
@@ -35,7 +36,7 @@ def _check_declared_size(path: Path) -> None:
         with path.open("rb") as file:
             np.lib.format.read_magic(file)
             shape = np.lib.format.read_array_header_1_0(file)[0]
-    except (ValueError, SyntaxError, tokenize.TokenError):
+    except Exception:
         return
     if len(shape) == 2:
         check_size(*shape)
