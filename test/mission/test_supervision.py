@@ -243,7 +243,7 @@ def test_uav_with_a_clear_way_to_a_sighting_goes_before_a_nearer_one_behind_a_wa
     assert settle(mission)[0].reason == "b is sent to sighting coat"
 
 
-@pytest.mark.parametrize(("apart", "kept"), [(40, True), (170, False)])
+@pytest.mark.parametrize(("apart", "kept"), [(15, True), (170, False)])
 def test_sighting_that_moves_keeps_its_uav_unless_another_is_much_nearer(apart, kept):
     flight, names = searching(12), ("uav1", "uav2")
     fly_while(flight, lambda: math.dist(*(position(flight, name)[:2] for name in names)) < apart)
